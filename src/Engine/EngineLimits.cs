@@ -1,0 +1,53 @@
+namespace AeWeak.Engine;
+
+/// <summary>The sizes past which the engine refuses a request.</summary>
+public static class EngineLimits
+{
+    /// <summary>State variables in a model.</summary>
+    public static int States => 10;
+
+    /// <summary>Brownian motions in a model.</summary>
+    public static int BrownianMotions => 20;
+
+    /// <summary>Parameters in a typed model.</summary>
+    public static int Parameters => 100;
+
+    /// <summary>Characters in the name of a state or a parameter.</summary>
+    public static int NameLength => 64;
+
+    /// <summary>Characters in an expression.</summary>
+    public static int ExpressionLength => 2000;
+
+    /// <summary>Brackets and powers nested in an expression.</summary>
+    public static int ExpressionDepth => 32;
+
+    /// <summary>Options in a request.</summary>
+    public static int Options => 10_000;
+
+    /// <summary>Years to an expiry.</summary>
+    public static double Expiry => 100;
+
+    /// <summary>The absolute value of a spot, a strike or a parameter.</summary>
+    public static double Magnitude => 1e12;
+
+    /// <summary>The absolute value of a rate or a yield.</summary>
+    public static double Rate => 2;
+
+    /// <summary>Steps of the method <c>expansion</c>.</summary>
+    public static int Steps => 1024;
+
+    /// <summary>The least partition exponent γ.</summary>
+    public static double LeastPartitionExponent => 0.05;
+
+    /// <summary>The greatest partition exponent γ.</summary>
+    public static double GreatestPartitionExponent => 5;
+
+    /// <summary>Estimated multiply-adds in a request.</summary>
+    public static double Operations => 3e10;
+
+    /// <summary>Estimated working memory of a request, in bytes.</summary>
+    public static double Bytes => 256e6;
+
+    /// <summary>The highest order of a weight for so many states.</summary>
+    public static int Order(int states) => states switch { 1 => 8, 2 => 6, _ => 2 };
+}

@@ -1,0 +1,73 @@
+namespace AeWeak.Engine.Expressions;
+
+/// <summary>Questions about a formula, and new formulas made from it.</summary>
+internal static class Rewriting
+{
+    /// <summary>Replaces symbols, and simplifies what that allows.</summary>
+    public static Expr Substitute(this Expr formula, Func<Symbol, Expr> replacement)
+    {
+        var done = new Dictionary<Expr, Expr>();
+        return Visit(formula);
+
+        Expr Visit(Expr part) => done.TryGetValue(part, out var result) ? result : done[part] = part switch
+        {
+            Symbol symbol => replacement(symbol),
+            Sum sum => Algebra.Add([sum.Offset, .. sum.Terms.Select(term => Algebra.Scale(term.Coefficient, Visit(term.Term)))]),
+            Product product => Algebra.Multiply([.. product.Factors.Select(factor => Algebra.Power(Visit(factor.Base), Visit(factor.Exponent)))]),
+            Call call => Algebra.Apply(call.Function, [.. call.Arguments.Select(Visit)]),
+            _ => part,
+        };
+    }
+
+    public static Expr Substitute(this Expr formula, Symbol variable, Expr value) =>
+        formula.DependsOn(variable) ? formula.Substitute(symbol => symbol.Equals(variable) ? value : symbol) : formula;
+
+    /// <summary>The value at one point. Many points go through a compiled program instead.</summary>
+    public static double Evaluate(this Expr formula, ReadOnlySpan<double> slots)
+    {
+        switch (formula)
+        {
+            case Symbol symbol:
+                return slots[symbol.Slot];
+            case Sum sum:
+                var total = sum.Offset;
+                foreach (var (coefficient, term) in sum.Terms)
+                    total += coefficient * term.Evaluate(slots);
+                return total;
+            case Product product:
+                double result = 1;
+                foreach (var (@base, exponent) in product.Factors)
+                    result *= exponent is Constant { Value: 1 } ? @base.Evaluate(slots) : Math.Pow(@base.Evaluate(slots), exponent.Evaluate(slots));
+                return result;
+            case Call call:
+                return call.Function.At(call.Arguments[0].Evaluate(slots), call.Arguments.Length > 1 ? call.Arguments[1].Evaluate(slots) : 0);
+            default:
+                return ((Constant)formula).Value;
+        }
+    }
+
+    /// <summary>Whether scaling the variable by any λ > 0 scales the formula by λ^degree.</summary>
+    public static bool IsHomogeneous(this Expr formula, Symbol variable, double degree) => formula.IsZero || Degree(formula, variable) == degree;
+
+    /// <summary>The formulas whose changes of sign are the kinks and jumps.</summary>
+    public static IEnumerable<Expr> Switches(this Expr formula) =>
+        formula.Parts().OfType<Call>().Select(call => call.Switch).OfType<Expr>().Where(@switch => @switch.Variables != 0);
+
+    /// <summary>NaN where there is none, which spreads upward and equals nothing.</summary>
+    private static double Degree(Expr formula, Symbol variable)
+    {
+        if (!formula.DependsOn(variable))
+            return 0;
+        return formula switch
+        {
+            Sum sum => Common(sum.Offset == 0 ? sum.Children : sum.Children.Append(Expr.One)),
+            Product product => product.Factors.Sum(factor => Degree(factor.Base, variable) is var degree && degree == 0 ? 0
+                : factor.Exponent is Constant exponent ? degree * exponent.Value : double.NaN),
+            Call { Function: Function.Abs or Function.Max } call => Common(call.Arguments.Where(argument => !argument.IsZero)),
+            Call call => Common(call.Arguments.Append(Expr.One)),
+            _ => 1,
+        };
+
+        double Common(IEnumerable<Expr> parts) => parts.Select(part => Degree(part, variable)).Aggregate((a, b) => a == b ? a : double.NaN);
+    }
+}

@@ -1,0 +1,93 @@
+using AeWeak.Engine.Expressions;
+
+namespace AeWeak.Engine.Models;
+
+/// <summary>
+/// The formulas of a diffusion, with its parameters left as symbols. Equal dynamics share every compiled program,
+/// so new parameter values cost nothing to derive.
+/// </summary>
+internal sealed class Dynamics : IEquatable<Dynamics>, Programs.ISized
+{
+    /// <summary>Every model's first two parameters are the market's.</summary>
+    public const int RateIndex = 0, YieldIndex = 1, FirstOwnIndex = 2;
+
+    public static readonly Symbol Rate = Symbol.Parameter(RateIndex), Yield = Symbol.Parameter(YieldIndex);
+
+    private readonly int _hash;
+
+    public Dynamics(Expr[] drift, Expr[][] covariance, Expr?[] lowerBounds, Expr underlying, int parameterCount)
+    {
+        Drift = drift;
+        Covariance = covariance;
+        LowerBounds = lowerBounds;
+        Underlying = underlying;
+        ParameterCount = parameterCount;
+        Variables = Coefficients.Aggregate(0, (all, coefficient) => all | coefficient.Variables);
+        _hash = Formulas.Aggregate(parameterCount, HashCode.Combine);
+    }
+
+    public Expr[] Drift { get; }
+
+    /// <summary>The full symmetric matrix a = σ ρ σᵀ.</summary>
+    public Expr[][] Covariance { get; }
+
+    /// <summary>Formulas of the parameters alone; null for a state with no bound.</summary>
+    public Expr?[] LowerBounds { get; }
+
+    public Expr Underlying { get; }
+
+    public int ParameterCount { get; }
+
+    public int Dimension => Drift.Length;
+
+    public int SlotCount => Symbol.FirstParameterSlot + ParameterCount;
+
+    /// <summary>The states and time that some coefficient holds, as in <see cref="Expr.Variables"/>.</summary>
+    public int Variables { get; }
+
+    public bool DependsOnTime => (Variables & Symbol.Time.Variables) != 0;
+
+    /// <summary>The drift, then the upper triangle of the covariance by rows.</summary>
+    public IEnumerable<Expr> Coefficients => Drift.Concat(Covariance.SelectMany((row, i) => row[i..]));
+
+    public long Bytes => 500 + (200L * Coefficients.Append(Underlying).Sum(formula => formula.Parts().Count()));
+
+    private IEnumerable<Expr?> Formulas => Coefficients.Concat(LowerBounds).Append(Underlying);
+
+    public static Dynamics OfLoadings(Expr[] drift, Expr[][] loadings, Func<int, int, Expr> correlation, Expr?[] lowerBounds, Expr underlying, int parameterCount)
+    {
+        var covariance = Symmetric(drift.Length, (i, j) => Algebra.Add(
+            from k in Enumerable.Range(0, loadings[i].Length)
+            where !loadings[i][k].IsZero
+            from l in Enumerable.Range(0, loadings[j].Length)
+            where !loadings[j][l].IsZero
+            select Algebra.Multiply([loadings[i][k], k == l ? Expr.One : correlation(k, l), loadings[j][l]])));
+        return new Dynamics(drift, covariance, lowerBounds, underlying, parameterCount);
+    }
+
+    public static T[][] Symmetric<T>(int size, Func<int, int, T> upperEntry)
+    {
+        var matrix = Enumerable.Range(0, size).Select(_ => new T[size]).ToArray();
+        for (var i = 0; i < size; i++)
+        {
+            for (var j = i; j < size; j++)
+                matrix[i][j] = matrix[j][i] = upperEntry(i, j);
+        }
+
+        return matrix;
+    }
+
+    public Dynamics Substitute(Func<Symbol, Expr> replacement) => new(
+        [.. Drift.Select(formula => formula.Substitute(replacement))],
+        Symmetric(Dimension, (i, j) => Covariance[i][j].Substitute(replacement)),
+        [.. LowerBounds.Select(formula => formula?.Substitute(replacement))],
+        Underlying.Substitute(replacement),
+        ParameterCount);
+
+    public bool Equals(Dynamics? other) => ReferenceEquals(this, other)
+        || (other is not null && _hash == other._hash && ParameterCount == other.ParameterCount && Formulas.SequenceEqual(other.Formulas));
+
+    public override bool Equals(object? obj) => Equals(obj as Dynamics);
+
+    public override int GetHashCode() => _hash;
+}

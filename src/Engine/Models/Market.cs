@@ -1,0 +1,49 @@
+using AeWeak.Engine.Errors;
+
+namespace AeWeak.Engine;
+
+/// <summary>Today's underlying, and continuously compounded rates.</summary>
+public sealed class Market
+{
+    private Market(double spot, double rate, double dividendYield, bool isForward)
+    {
+        Spot = spot;
+        Rate = rate;
+        DividendYield = dividendYield;
+        IsForward = isForward;
+    }
+
+    /// <summary>Where the first state starts: the spot, or the forward.</summary>
+    internal double Spot { get; }
+
+    internal double Rate { get; }
+
+    internal double DividendYield { get; }
+
+    internal bool IsForward { get; }
+
+    internal string SpotPath => IsForward ? "market.forward" : "market.spot";
+
+    /// <summary>An underlying that drifts at the rate less the yield.</summary>
+    public static Market OfSpot(double spot, double rate = 0, double dividendYield = 0)
+    {
+        var checks = new InputChecks();
+        checks.Bounded("spot", spot);
+        checks.InRange("rate", rate, -EngineLimits.Rate, EngineLimits.Rate);
+        checks.InRange("dividendYield", dividendYield, -EngineLimits.Rate, EngineLimits.Rate);
+        checks.ThrowIfAny();
+        return new Market(spot, rate, dividendYield, isForward: false);
+    }
+
+    /// <summary>An underlying with no drift, such as a future or a swap rate.</summary>
+    public static Market OfForward(double forward, double rate = 0)
+    {
+        var checks = new InputChecks();
+        checks.Bounded("forward", forward);
+        checks.InRange("rate", rate, -EngineLimits.Rate, EngineLimits.Rate);
+        checks.ThrowIfAny();
+        return new Market(forward, rate, rate, isForward: true);
+    }
+
+    internal double Discount(double time) => Math.Exp(-Rate * time);
+}

@@ -1,0 +1,60 @@
+using AeWeak.Engine.Errors;
+using AeWeak.Engine.Models;
+
+namespace AeWeak.Engine;
+
+/// <summary>An Itô diffusion of any dimension under the pricing measure. Built-in and typed models are the same type.</summary>
+public sealed class Sde
+{
+    internal Sde(SdeShape shape, double[] parameters, BuiltInModel? builtIn = null, double? statedSpot = null)
+    {
+        Shape = shape;
+        Parameters = parameters;
+        BuiltIn = builtIn;
+        StatedSpot = statedSpot;
+    }
+
+    internal SdeShape Shape { get; }
+
+    /// <summary>The model's own parameters, which follow the market's rate and yield.</summary>
+    internal double[] Parameters { get; }
+
+    internal BuiltInModel? BuiltIn { get; }
+
+    /// <summary>A typed model's initial value of its first state, which the market must agree with.</summary>
+    internal double? StatedSpot { get; }
+
+    /// <summary>dS = (r − q) S dt + σ S dW.</summary>
+    public static Sde BlackScholes(double sigma) => Of(BuiltInModels.BlackScholes, BuiltInModels.BlackScholesShape, [sigma]);
+
+    /// <summary>dS = (r − q) S dt + σ dW.</summary>
+    public static Sde Bachelier(double sigma) => Of(BuiltInModels.Bachelier, BuiltInModels.BachelierShape, [sigma]);
+
+    /// <summary>dS = (r − q) S dt + σ (S + shift)^β dW, absorbed at −shift.</summary>
+    public static Sde Cev(double sigma, double beta, double shift = 0) => Of(BuiltInModels.Cev, BuiltInModels.CevShape, [sigma, beta, shift]);
+
+    /// <summary>dS = (r − q) S dt + a (S + shift)^β dW and da = ν a dZ from α; absorbed at −shift unless β is 0.</summary>
+    public static Sde Sabr(double alpha, double beta, double nu, double rho, double shift = 0) =>
+        Of(BuiltInModels.Sabr, beta == 0 ? BuiltInModels.NormalSabrShape : BuiltInModels.SabrShape, [alpha, beta, nu, rho, shift]);
+
+    /// <summary>dS = (r − q) S dt + √v S dW and dv = κ (θ − v) dt + ξ √v dZ from v0.</summary>
+    public static Sde Heston(double v0, double kappa, double theta, double xi, double rho) =>
+        Of(BuiltInModels.Heston, BuiltInModels.HestonShape, [v0, kappa, theta, xi, rho]);
+
+    /// <summary>Reads a typed model.</summary>
+    /// <exception cref="InvalidInputException">Lists each fault, with its position where it is in an expression.</exception>
+    public static Sde Parse(SdeDefinition definition)
+    {
+        SdeDefinitionChecks.Run(definition);
+        return SdeParser.Parse(definition);
+    }
+
+    private static Sde Of(BuiltInModel model, SdeShape shape, double[] values)
+    {
+        var checks = new InputChecks();
+        for (var i = 0; i < values.Length; i++)
+            checks.InRange(model.Parameters[i].Name, values[i], model.Parameters[i].Minimum, model.Parameters[i].Maximum);
+        checks.ThrowIfAny();
+        return new Sde(shape, values, model);
+    }
+}

@@ -1,0 +1,122 @@
+using System.Text;
+using AeWeak.Engine.Errors;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Programs;
+
+namespace AeWeak.Engine.Models;
+
+/// <summary>
+/// Turns a checked definition into a shape and its numbers. The numbers are the named parameters, the initial values
+/// after the first, the bounds, and the correlations that are not zero, so the text is parsed once however they move.
+/// </summary>
+internal static class SdeParser
+{
+    /// <summary>Multiplying the loadings out must stay quick. Twenty dense correlated loadings on ten states are past it.</summary>
+    private const int MostCovarianceText = 400_000;
+
+    public static Sde Parse(SdeDefinition definition)
+    {
+        // Sorted, so that the order in which JSON lists them changes no digit.
+        var named = definition.Parameters?.OrderBy(pair => pair.Key, StringComparer.Ordinal).ToArray() ?? [];
+        var correlated = CorrelatedPairs(definition);
+        double[] values =
+        [
+            .. named.Select(pair => pair.Value),
+            .. definition.State.Skip(1).Select(state => state.Initial!.Value),
+            .. definition.State.Select(state => state.LowerBound).OfType<double>(),
+            .. correlated.Select(pair => definition.Correlation![pair.Row][pair.Column]),
+        ];
+        string[] names = [.. named.Select(pair => pair.Key)];
+        var shape = ShapeCache.Get(Key(definition, names, correlated), key => Build(definition, names, correlated) with { TextLength = key.Length });
+        return new Sde(shape, values, statedSpot: definition.State[0].Initial);
+    }
+
+    private static List<(int Row, int Column)> CorrelatedPairs(SdeDefinition definition)
+    {
+        var pairs = new List<(int, int)>();
+        for (var row = 0; row < (definition.Correlation?.Count ?? 0); row++)
+        {
+            for (var column = row + 1; column < definition.Correlation!.Count; column++)
+            {
+                if (definition.Correlation[row][column] != 0)
+                    pairs.Add((row, column));
+            }
+        }
+
+        return pairs;
+    }
+
+    /// <summary>Each text follows its length, so that no two definitions run together into one key.</summary>
+    private static string Key(SdeDefinition definition, string[] names, List<(int Row, int Column)> correlated)
+    {
+        var key = new StringBuilder().AppendJoin(',', names).Append(';');
+        foreach (var (row, column) in correlated)
+            key.Append(row).Append('-').Append(column).Append(',');
+        foreach (var state in definition.State)
+        {
+            key.Append(state.LowerBound is null ? '(' : '[').Append(state.Name).Append(' ');
+            foreach (var text in state.Diffusion.Prepend(state.Drift))
+                key.Append(text.Length).Append(':').Append(text);
+        }
+
+        return key.Append(definition.Underlying is null ? '.' : '=').Append(definition.Underlying).ToString();
+    }
+
+    private static SdeShape Build(SdeDefinition definition, string[] parameterNames, List<(int Row, int Column)> correlated)
+    {
+        var states = definition.State;
+        string[] stateNames = [.. states.Select(state => state.Name)];
+        var scope = Scope(stateNames, parameterNames);
+        var checks = new InputChecks();
+        Expr[] drift = [.. states.Select((state, i) => Read($"state[{i}].drift", state.Drift))];
+        Expr[][] loadings = [.. states.Select((state, i) => state.Diffusion.Select((text, k) => Read($"state[{i}].diffusion[{k}]", text)).ToArray())];
+        var underlying = definition.Underlying is null ? Symbol.State(0) : Read("underlying", definition.Underlying);
+        checks.ThrowIfAny();
+        if ((underlying.Variables & ~Symbol.Time.Variables) == 0)
+            throw new InvalidInputException("underlying", "Must depend on a state.");
+
+        var next = Dynamics.FirstOwnIndex + parameterNames.Length;
+        Expr?[] initials = [null, .. states.Skip(1).Select(_ => Symbol.Parameter(next++))];
+        Expr?[] bounds = [.. states.Select(state => state.LowerBound is null ? null : Symbol.Parameter(next++))];
+        var correlations = correlated.ToDictionary(pair => pair, Expr (_) => Symbol.Parameter(next++));
+        CheckCovarianceSize(definition, loadings, correlated);
+        var dynamics = Dynamics.OfLoadings(drift, loadings, (k, l) => correlations.GetValueOrDefault((Math.Min(k, l), Math.Max(k, l)), Expr.Zero), bounds, underlying, next);
+        return new SdeShape(stateNames, [.. parameterNames, .. stateNames.Skip(1)], initials, dynamics);
+
+        Expr Read(string path, string text)
+        {
+            try
+            {
+                return ExpressionParser.Parse(text, scope);
+            }
+            catch (FormatException fault)
+            {
+                checks.Add(path, fault.Message);
+                return Expr.Zero;
+            }
+        }
+    }
+
+    private static void CheckCovarianceSize(SdeDefinition definition, Expr[][] loadings, List<(int Row, int Column)> correlated)
+    {
+        var motions = Enumerable.Range(0, loadings[0].Length).ToArray();
+        var users = motions.Select(k => loadings.Count(row => !row[k].IsZero)).ToArray();
+        var text = motions.Select(k => definition.State.Where((_, i) => !loadings[i][k].IsZero).Sum(state => (long)state.Diffusion[k].Length + 5)).ToArray();
+        var size = motions.Sum(k => users[k] * text[k]) + correlated.Sum(pair => (users[pair.Row] * text[pair.Column]) + (users[pair.Column] * text[pair.Row]));
+        if (size > MostCovarianceText)
+            throw new WorkLimitException($"Written out, this model's covariance has about {size} characters, and the limit is {MostCovarianceText}. Use fewer Brownian motions for each state.");
+    }
+
+    private static Dictionary<string, Expr> Scope(string[] stateNames, string[] parameterNames)
+    {
+        var scope = new Dictionary<string, Expr>();
+        for (var i = 0; i < stateNames.Length; i++)
+            scope[stateNames[i]] = Symbol.State(i);
+        for (var i = 0; i < parameterNames.Length; i++)
+            scope[parameterNames[i]] = Symbol.Parameter(Dynamics.FirstOwnIndex + i);
+        scope["t"] = Symbol.Time;
+        scope["r"] = Dynamics.Rate;
+        scope["q"] = Dynamics.Yield;
+        return scope;
+    }
+}

@@ -1,0 +1,20 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Programs;
+
+namespace AeWeak.Engine.Models;
+
+/// <summary>All of a model but its numbers.</summary>
+/// <param name="StateNames">As a user knows them.</param>
+/// <param name="ParameterNames">Of the leading parameters, which a user can name; bounds and correlations may follow them unnamed.</param>
+/// <param name="Initials">Formulas of the parameters; null for the first state, which starts at the market's spot.</param>
+/// <param name="Dynamics">The coefficients.</param>
+internal sealed record SdeShape(string[] StateNames, string[] ParameterNames, Expr?[] Initials, Dynamics Dynamics) : ISized
+{
+    /// <summary>Counts the text that it was parsed from, which is its key in the cache.</summary>
+    public long Bytes => Dynamics.Bytes + (2L * TextLength);
+
+    public int TextLength { get; init; }
+
+    /// <summary>The first state's bound absorbs even where the drift points inward, as it may under a shift.</summary>
+    public bool AlwaysAbsorbs { get; init; }
+}

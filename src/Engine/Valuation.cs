@@ -1,0 +1,30 @@
+namespace AeWeak.Engine;
+
+/// <summary>The result for one option.</summary>
+/// <param name="Price">The discounted expected payoff of one unit.</param>
+/// <param name="ErrorEstimate">How far the price may be from the model's true price; null where the method cannot tell.</param>
+/// <param name="Method">What really ran.</param>
+/// <param name="Warnings">Reasons to doubt the price.</param>
+public sealed record Valuation(double Price, double? ErrorEstimate, MethodRun Method, IReadOnlyList<PricingWarning> Warnings);
+
+/// <summary>A method and the settings that it ran with.</summary>
+/// <param name="Type">Its name, such as <c>expansion</c>.</param>
+public sealed record MethodRun(string Type)
+{
+    /// <summary>The order of the weight.</summary>
+    public int? Order { get; init; }
+
+    /// <summary>The number of time steps.</summary>
+    public int? Steps { get; init; }
+
+    /// <summary>The partition exponent γ.</summary>
+    public double? PartitionExponent { get; init; }
+
+    /// <summary>The drift scaling k.</summary>
+    public int? DriftScaling { get; init; }
+}
+
+/// <summary>A reason to doubt a result.</summary>
+/// <param name="Code">A stable name, from an open set.</param>
+/// <param name="Message">The cause, and what to do about it.</param>
+public sealed record PricingWarning(string Code, string Message);
