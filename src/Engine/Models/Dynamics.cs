@@ -1,4 +1,5 @@
 using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Programs;
 
 namespace AeWeak.Engine.Models;
 
@@ -6,7 +7,7 @@ namespace AeWeak.Engine.Models;
 /// The formulas of a diffusion, with its parameters left as symbols. Equal dynamics share every compiled program,
 /// so new parameter values cost nothing to derive.
 /// </summary>
-internal sealed class Dynamics : IEquatable<Dynamics>, Programs.ISized
+internal sealed class Dynamics : IEquatable<Dynamics>, ISized
 {
     /// <summary>Every model's first two parameters are the market's.</summary>
     public const int RateIndex = 0, YieldIndex = 1, FirstOwnIndex = 2;
@@ -24,6 +25,13 @@ internal sealed class Dynamics : IEquatable<Dynamics>, Programs.ISized
         ParameterCount = parameterCount;
         Variables = Coefficients.Aggregate(0, (all, coefficient) => all | coefficient.Variables);
         _hash = Formulas.Aggregate(parameterCount, HashCode.Combine);
+
+        var parts = Coefficients.Append(underlying).SelectMany(formula => formula.Parts()).Distinct().ToArray();
+        Size = parts.Sum(part => 1 + part.Children.Count());
+        Switches = [.. Coefficients.SelectMany(formula => formula.Switches()).Distinct()];
+        IsExponent = new bool[parameterCount];
+        foreach (var symbol in parts.OfType<Product>().SelectMany(product => product.Factors).SelectMany(factor => factor.Exponent.Parts()).OfType<Symbol>())
+            IsExponent[symbol.Slot - Symbol.FirstParameterSlot] = true;
     }
 
     public Expr[] Drift { get; }
@@ -50,7 +58,16 @@ internal sealed class Dynamics : IEquatable<Dynamics>, Programs.ISized
     /// <summary>The drift, then the upper triangle of the covariance by rows.</summary>
     public IEnumerable<Expr> Coefficients => Drift.Concat(Covariance.SelectMany((row, i) => row[i..]));
 
-    public long Bytes => 500 + (200L * Coefficients.Append(Underlying).Sum(formula => formula.Parts().Count()));
+    /// <summary>The formulas whose changes of sign are kinks or jumps of a coefficient.</summary>
+    public Expr[] Switches { get; }
+
+    /// <summary>For each parameter, whether it stands in an exponent.</summary>
+    public bool[] IsExponent { get; }
+
+    /// <summary>The operations in all the formulas, counting a shared part once.</summary>
+    public int Size { get; }
+
+    public long Bytes => 1000 + (100L * Size);
 
     private IEnumerable<Expr?> Formulas => Coefficients.Concat(LowerBounds).Append(Underlying);
 

@@ -1,4 +1,5 @@
 using AeWeak.Engine.Errors;
+using AeWeak.Engine.Expressions;
 
 namespace AeWeak.Engine;
 
@@ -46,16 +47,23 @@ public abstract class StrikeOption : Option
     internal double Sign => Right == Right.Call ? 1 : -1;
 
     internal abstract double Payoff(double underlying);
+
+    /// <summary>The payoff as a formula of the state.</summary>
+    internal abstract Expr PayoffOn(Expr underlying);
 }
 
 /// <summary>Pays how far the underlying ends beyond the strike.</summary>
 public sealed class European(Right right, double strike, double expiry) : StrikeOption(right, strike, expiry)
 {
     internal override double Payoff(double underlying) => Math.Max(Sign * (underlying - Strike), 0);
+
+    internal override Expr PayoffOn(Expr underlying) => Algebra.Apply(Function.Max, Sign * (underlying - Strike), 0);
 }
 
 /// <summary>Pays 1. A call pays above the strike and a put at or below it, so that the two sum to a bond.</summary>
 public sealed class Digital(Right right, double strike, double expiry) : StrikeOption(right, strike, expiry)
 {
     internal override double Payoff(double underlying) => underlying > Strike == (Right == Right.Call) ? 1 : 0;
+
+    internal override Expr PayoffOn(Expr underlying) => (Right == Right.Call ? 0 : 1) + (Sign * Algebra.Apply(Function.Step, underlying - Strike));
 }

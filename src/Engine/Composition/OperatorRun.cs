@@ -1,0 +1,138 @@
+using System.Numerics.Tensors;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Grids;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Weights;
+
+namespace AeWeak.Engine.Composition;
+
+/// <summary>One evaluation of Q(s_n)⋯Q(s_1) on the options of one expiry, and the signs of trouble seen on the way.</summary>
+internal sealed class OperatorRun(Process process, Expansion method, StrikeOption[] options, WorkMeter meter)
+{
+    private readonly Step[] _steps = Partition.Of(options[0].Expiry, method.Steps, method.PartitionExponent);
+    private readonly double[] _slots = (double[])process.Slots.Clone();
+
+    /// <summary>Undiscounted.</summary>
+    public double[] Values { get; } = new double[options.Length];
+
+    /// <summary>The mass that froze beyond a bound, or where the model has no density.</summary>
+    public double FrozenMass { get; private set; }
+
+    /// <summary>The sum of the masses' absolute values before the last step. It is 1 for a true law.</summary>
+    public double Variation { get; private set; }
+
+    /// <summary>The mean amplitude of the last step's highest order.</summary>
+    public double Growth { get; private set; }
+
+    private WeightShape Joint => new(process.Dynamics, method.Order, method.DriftScaling);
+
+    /// <summary>One or two steps need no grid: today's landings go straight into the closed form.</summary>
+    public void Direct(SimpleUnderlying underlying, NormalRule first, NormalRule second)
+    {
+        if (_steps.Length == 1)
+        {
+            Finish(Cloud.At(process.Start), underlying);
+            return;
+        }
+
+        using var machine = new WeightMachine(Joint, process.Slots, meter);
+        machine.Run(process.Start, 0, _steps[0].Length);
+        var landings = new Landings(process.Dimension);
+        landings.Fill(machine, 0, first, second);
+        var (live, frozen, bounds) = (new Cloud(), new Cloud(), FreezingBounds.Of(process));
+        for (var p = 0; p < landings.FirstCount; p++)
+        {
+            var masses = landings.Masses(p);
+            for (var q = 0; q < masses.Length; q++)
+            {
+                var (x, y) = (landings.First(p), landings.Second(p, q));
+                if (!(Math.Abs(masses[q]) < OperatorGrid.NegligibleMass))
+                    (bounds.Freezes(x, y) ? frozen : live).Add(x, y, masses[q]);
+            }
+        }
+
+        Freeze(frozen, 1);
+        Finish(live, underlying);
+    }
+
+    public void OnGrid(Axis[] axes, SimpleUnderlying? simple, int splits)
+    {
+        using var machine = new WeightMachine(Joint, process.Slots, meter);
+        var grid = new OperatorGrid(process, axes, samplesSecondFinely: simple is not { Coordinate: 0 }, meter);
+        grid.Sweep(machine, simple is null ? _steps : _steps.AsSpan(..^1), Freeze);
+        if (simple is { } underlying)
+        {
+            Finish(grid.Refine(underlying.Coordinate, splits), underlying);
+            return;
+        }
+
+        Variation = TensorPrimitives.SumOfMagnitudes(grid.Masses);
+        var states = (double[])process.Slots.Clone();
+        states[Symbol.TimeSlot] = options[0].Expiry;
+        for (var i = 0; i < options.Length; i++)
+        {
+            var payoff = new PayoffSampler(options[i].PayoffOn(process.Shape.Dynamics.Underlying), states).Sample(axes, meter);
+            Values[i] += TensorPrimitives.Dot(grid.Masses, payoff);
+        }
+    }
+
+    private void Finish(Cloud cloud, SimpleUnderlying underlying)
+    {
+        using var machine = new WeightMachine(Joint with { Marginal = underlying.Coordinate, ByOrder = true }, process.Slots, meter);
+        var last = new LastStep(underlying);
+        double[] thresholds = [.. options.Select(last.Threshold)];
+        var (stuck, bound) = (new Cloud(), process.LowerBound(underlying.Coordinate));
+        var beyondBound = new Digital(Right.Put, 0, 0);
+        Span<Lanes> start = stackalloc Lanes[process.Dimension];
+        for (var offset = 0; offset < cloud.Count; offset += LaneMath.Width)
+        {
+            meter.Spend(LaneMath.Width * options.Length * LastStep.Operations(method.Order));
+            var masses = cloud.Load(offset, start);
+            machine.Run(start, _steps[^1].Start, _steps[^1].Length);
+            last.Load(machine, method.Order);
+            var regular = machine.Regular;
+            for (var i = 0; i < options.Length; i++)
+                Values[i] += Vector512.Sum(masses * last.Value(options[i], thresholds[i]) & regular);
+            for (var lane = 0; lane < LaneMath.Width; lane++)
+            {
+                if (regular[lane] == 0 && masses[lane] != 0)
+                    stuck.Add(start[0][lane], start[^1][lane], masses[lane]);
+            }
+
+            Variation += Vector512.Sum(Vector512.Abs(masses));
+            if (method.Order > 0)
+                Growth += Vector512.Sum(Vector512.Abs(masses) * Vector512.Min(SeriesGrowth.Amplitude(machine, method.Order), LaneMath.All(10)) & regular);
+            if (double.IsFinite(bound))
+                FrozenMass += Vector512.Sum(masses * last.Value(beyondBound, bound) & regular);
+        }
+
+        Freeze(stuck, 1);
+    }
+
+    private void Freeze(Cloud points, double factor)
+    {
+        _slots[Symbol.TimeSlot] = options[0].Expiry;
+        var (level, mass) = (0.0, 0.0);
+        for (var point = 0; point < points.Count; point++)
+        {
+            (_slots[0], _slots[1]) = (points.First[point], points.Second[point]);
+
+            // Neighbours in the cloud mostly share their underlying, and are then paid together.
+            var underlying = process.Dynamics.Underlying.Evaluate(_slots);
+            if (underlying != level)
+                Pay();
+            (level, mass) = (underlying, mass + (factor * points.Masses[point]));
+        }
+
+        Pay();
+
+        void Pay()
+        {
+            meter.Spend(10 * options.Length);
+            for (var i = 0; i < options.Length && double.IsFinite(level); i++)
+                Values[i] += mass * options[i].Payoff(level);
+            (FrozenMass, mass) = (FrozenMass + mass, 0);
+        }
+    }
+}

@@ -1,0 +1,17 @@
+namespace AeWeak.Engine.Composition;
+
+/// <summary>A step forward in calendar time.</summary>
+internal readonly record struct Step(double Start, double Length);
+
+internal static class Partition
+{
+    /// <summary>
+    /// The paper's t_k = T (k/n)^γ, in calendar order. Its s_1 acts on the payoff first, so that is the last step here.
+    /// </summary>
+    public static Step[] Of(double expiry, int steps, double exponent)
+    {
+        return [.. Enumerable.Range(0, steps).Select(i => steps - i).Select(k => new Step(expiry - Remaining(k), exponent == 1 ? expiry / steps : Remaining(k) - Remaining(k - 1)))];
+
+        double Remaining(int k) => expiry * Math.Pow((double)k / steps, exponent);
+    }
+}

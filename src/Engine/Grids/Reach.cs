@@ -1,0 +1,113 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Programs;
+
+namespace AeWeak.Engine.Grids;
+
+/// <summary>A stretch of a straightened coordinate.</summary>
+internal readonly record struct Extent(double Low, double High)
+{
+    public double Width => High - Low;
+
+    public double Middle => (Low + High) / 2;
+}
+
+/// <summary>
+/// How far one or two states travel within so many standard deviations. Each lane follows the true drift while it is
+/// pushed in one direction of the noise, at the pace that keeps it on that quantile of its own accumulated variance.
+/// That sees mean reversion, a volatility that moves, and a state that has no noise but the other's.
+/// </summary>
+internal static class Reach
+{
+    private const int OutputsPerState = 3;
+
+    public static Extent[] Of(Process process, StateRange[] ranges, double horizon, double deviations)
+    {
+        var dimension = process.Dimension;
+        using var machine = new LaneMachine(ShapeCache.Get(new Key(process.Dynamics), static key => Compile(key.Dynamics)), process.Slots);
+        machine.Run();
+        var lanes = dimension == 1 ? 2 : LaneMath.Width;
+        Span<double> states = stackalloc double[dimension * LaneMath.Width], spreads = stackalloc double[dimension * LaneMath.Width];
+        var pushes = Directions(machine, dimension);
+        var extents = new Extent[dimension];
+        double stiffness = 0;
+        for (var i = 0; i < dimension; i++)
+        {
+            var start = Math.Clamp(process.Slots[i], ranges[i].Least, ranges[i].Greatest);
+            states.Slice(i * LaneMath.Width, LaneMath.Width).Fill(start);
+            extents[i] = new Extent(ranges[i].Map.Of(start), ranges[i].Map.Of(start));
+            stiffness = double.MaxNumber(stiffness, Math.Abs(machine[(OutputsPerState * i) + 1][0]) * horizon);
+        }
+
+        var steps = (process.Dynamics.DependsOnTime ? 128 : 12) + (int)Math.Min(stiffness, 100);
+        for (var step = 0; step < steps; step++)
+        {
+            var length = horizon * ((2 * step) + 1) / (steps * steps);
+            for (var i = 0; i < dimension; i++)
+                machine.Set(i, LaneMath.Load(states, i * LaneMath.Width));
+            machine.Set(Symbol.TimeSlot, LaneMath.All((horizon * step * step / (steps * steps)) + (length / 2)));
+            machine.Run();
+            for (var i = 0; i < dimension; i++)
+            {
+                for (int lane = 0, at = i * LaneMath.Width, output = OutputsPerState * i; lane < lanes; lane++, at++)
+                {
+                    var local = (machine[output][lane], machine[output + 1][lane], machine[output + 2][lane]);
+                    var straight = Advance(ranges[i], local, length, deviations * pushes[at], ref states[at], ref spreads[at]);
+                    extents[i] = new Extent(double.MinNumber(extents[i].Low, straight), double.MaxNumber(extents[i].High, straight));
+                }
+            }
+        }
+
+        for (var i = 0; i < dimension; i++)
+            extents[i] = new Extent(Math.Max(extents[i].Low, ranges[i].Map.Of(ranges[i].Least)), Math.Min(extents[i].High, ranges[i].Map.Of(ranges[i].Greatest)));
+        return extents;
+    }
+
+    /// <summary>Returns the new straightened state, or NaN where the model has no value and the lane stays put.</summary>
+    private static double Advance(StateRange range, (double Drift, double Gradient, double Variance) local, double length, double push, ref double state, ref double spread)
+    {
+        var growth = double.IsFinite(local.Gradient) ? Math.Min(local.Gradient * length, 3) : 0;
+        var drifted = Math.Clamp(state + (local.Drift * length * MeanOfExponential(growth)), range.Least, range.Greatest);
+        var slope = range.Map.Slope(state);
+        var contraction = Math.Min(growth + Math.Log(range.Map.Slope(drifted) / slope), 3);
+        var variance = local.Variance * length * MeanOfExponential(2 * contraction);
+        var carried = spread * Math.Exp(contraction);
+        var next = Math.Sqrt((carried * carried) + (variance * slope * slope));
+
+        // Itô's term counts only where it widens the reach, so that the mean of the state is covered as well as its median.
+        var ito = 0.5 * variance * slope * range.Map.Bend(state);
+        var straight = range.Map.Of(drifted) + (push * (next - carried)) + (ito * push > 0 ? ito : 0);
+        if (double.IsFinite(straight))
+            (state, spread) = (Math.Clamp(range.Map.Inverse(straight), range.Least, range.Greatest), next);
+        return straight;
+    }
+
+    private static double MeanOfExponential(double x) => Math.Abs(x) < 1e-3 ? 1 + (x / 2) : (Math.Exp(x) - 1) / x;
+
+    /// <summary>Along each state's own noise and halfway between the two, each both ways.</summary>
+    private static double[] Directions(LaneMachine machine, int dimension)
+    {
+        if (dimension == 1)
+            return [1, -1];
+        var correlation = machine[2 * OutputsPerState][0] / Math.Sqrt(machine[2][0] * machine[OutputsPerState + 2][0]);
+        var rho = double.IsFinite(correlation) ? Math.Clamp(correlation, -1, 1) : 0;
+        var (with, against) = (Math.Sqrt((1 + rho) / 2), Math.Sqrt((1 - rho) / 2));
+        return [1, -1, rho, -rho, with, -with, against, -against, rho, -rho, 1, -1, with, -with, -against, against];
+    }
+
+    /// <summary>For each state its drift, the drift's derivative in that state, and its variance; then the covariance.</summary>
+    private static StraightLineProgram Compile(Dynamics dynamics)
+    {
+        var builder = new ProgramBuilder();
+        var expander = new TaylorExpander(builder, 1, inTime: false);
+        return builder.Compile(
+        [
+            .. dynamics.Drift.Select(expander.Expand).SelectMany((drift, i) =>
+                new[] { drift.ConstantTerm, drift.GetValueOrDefault(Monomial.Of(i)), expander.Expand(dynamics.Covariance[i][i]).ConstantTerm }),
+            expander.Expand(dynamics.Covariance[0][^1]).ConstantTerm,
+        ]);
+    }
+
+    private sealed record Key(Dynamics Dynamics);
+}

@@ -1,0 +1,65 @@
+using AeWeak.Engine.Expressions;
+
+namespace AeWeak.Engine.Models;
+
+/// <summary>A model in a market: the formulas, and the numbers that fill their slots. This is all that a solver sees.</summary>
+/// <param name="Shape">The model as the user gave it.</param>
+/// <param name="Dynamics">Its coefficients, perhaps simplified for these numbers or in other coordinates.</param>
+/// <param name="Slots">Today's state, time zero, and the parameters.</param>
+/// <param name="Logarithms">Bit i is set if coordinate i is the logarithm of state i.</param>
+internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots, int Logarithms = 0)
+{
+    public int Dimension => Dynamics.Dimension;
+
+    public ReadOnlySpan<double> Start => Slots.AsSpan(0, Dimension);
+
+    public double Underlying => Dynamics.Underlying.Evaluate(Slots);
+
+    public static Process Of(Sde sde, Market market)
+    {
+        if (sde.StatedSpot is { } stated && stated != market.Spot)
+            throw new InvalidInputException("model.state[0].initial", $"The first state starts at {market.SpotPath}, {market.Spot}, but this says {stated}. Leave it out, or make them agree.");
+
+        var slots = new double[sde.Shape.Dynamics.SlotCount];
+        slots[0] = market.Spot;
+        slots[Dynamics.Rate.Slot] = market.Rate;
+        slots[Dynamics.Yield.Slot] = market.DividendYield;
+        sde.Parameters.CopyTo(slots, Symbol.FirstParameterSlot + Dynamics.FirstOwnIndex);
+        for (var i = 1; i < sde.Shape.Initials.Length; i++)
+            slots[i] = sde.Shape.Initials[i]!.Evaluate(slots);
+
+        var process = new Process(sde.Shape, SpecialValues.Simplify(sde.Shape.Dynamics, slots), slots);
+        process.CheckStart(market);
+        return process;
+    }
+
+    public bool IsLogarithm(int coordinate) => (Logarithms >> coordinate & 1) != 0;
+
+    public string NameOf(int coordinate) => IsLogarithm(coordinate) ? $"log({Shape.StateNames[coordinate]})" : Shape.StateNames[coordinate];
+
+    /// <summary>The coordinate of a value of a state.</summary>
+    public double CoordinateOf(int index, double state) => !IsLogarithm(index) ? state : state > 0 ? Math.Log(state) : double.NegativeInfinity;
+
+    /// <summary>In this process's coordinates; minus infinity if there is none.</summary>
+    public double LowerBound(int coordinate) => CoordinateOf(coordinate, Dynamics.LowerBounds[coordinate]?.Evaluate(Slots) ?? double.NegativeInfinity);
+
+    private void CheckStart(Market market)
+    {
+        if (!(Slots[0] >= LowerBound(0)))
+        {
+            var hint = Shape.ParameterNames.Contains("shift") ? " A larger shift lowers the bound." : "";
+            throw new InvalidInputException(market.SpotPath, $"Must be at least the model's lower bound, {LowerBound(0) + 0}, but is {market.Spot}.{hint}");
+        }
+
+        for (var i = 0; i < Dimension; i++)
+        {
+            if (!double.IsFinite(Dynamics.Drift[i].Evaluate(Slots)))
+                throw new InvalidInputException("model", $"The drift of {NameOf(i)} has no finite value at today's state.");
+            if (Dynamics.Covariance[i][i].Evaluate(Slots) is not (>= 0 and <= double.MaxValue))
+                throw new InvalidInputException("model", $"The diffusion of {NameOf(i)} has no finite value at today's state.");
+        }
+
+        if (!double.IsFinite(Underlying))
+            throw new InvalidInputException("model.underlying", "Has no finite value at today's state.");
+    }
+}

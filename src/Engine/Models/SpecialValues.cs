@@ -1,0 +1,39 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Programs;
+
+namespace AeWeak.Engine.Models;
+
+/// <summary>
+/// Writes into the formulas those parameter values that change their shape: a zero, a whole or half exponent, and a
+/// yield equal to the rate. That is how S^beta is seen to be lognormal at beta = 1, whoever typed it.
+/// </summary>
+internal static class SpecialValues
+{
+    private const char General = '\0', SameAsRate = '\u0001';
+    private const int CodeOfZero = 100, LargestExponent = 32;
+
+    public static Dynamics Simplify(Dynamics dynamics, double[] slots)
+    {
+        var pattern = string.Create(dynamics.ParameterCount, (dynamics, slots), static (codes, state) =>
+        {
+            var values = state.slots.AsSpan(Symbol.FirstParameterSlot);
+            for (var i = 0; i < codes.Length; i++)
+            {
+                var special = values[i] == 0 || (state.dynamics.IsExponent[i] && double.IsInteger(2 * values[i]) && Math.Abs(values[i]) <= LargestExponent);
+                codes[i] = special ? (char)(CodeOfZero + (2 * values[i])) : General;
+            }
+
+            if (codes[Dynamics.YieldIndex] == General && values[Dynamics.YieldIndex] == values[Dynamics.RateIndex])
+                codes[Dynamics.YieldIndex] = SameAsRate;
+        });
+        return ShapeCache.Get(new Key(dynamics, pattern), static key => key.Dynamics.Substitute(symbol =>
+            (symbol.IsParameter ? key.Pattern[symbol.Slot - Symbol.FirstParameterSlot] : General) switch
+            {
+                General => symbol,
+                SameAsRate => Dynamics.Rate,
+                var code => new Constant((code - CodeOfZero) / 2.0),
+            }));
+    }
+
+    private sealed record Key(Dynamics Dynamics, string Pattern);
+}

@@ -1,0 +1,34 @@
+namespace AeWeak.Engine.Numerics;
+
+/// <summary>Polynomial interpolation as weights on nodes, which is the form that a row of a step's matrix needs.</summary>
+internal static class Lagrange
+{
+    /// <summary>One over the product of each node's distances to the others.</summary>
+    public static void Scales(ReadOnlySpan<double> nodes, Span<double> scales)
+    {
+        for (var i = 0; i < nodes.Length; i++)
+        {
+            double product = 1;
+            for (var j = 0; j < nodes.Length; j++)
+                product *= i == j ? 1 : nodes[i] - nodes[j];
+            scales[i] = 1 / product;
+        }
+    }
+
+    public static void Weights(ReadOnlySpan<double> nodes, ReadOnlySpan<double> scales, double x, Span<double> weights)
+    {
+        double product = 1;
+        for (var i = 0; i < nodes.Length; i++)
+        {
+            weights[i] = product * scales[i];
+            product *= x - nodes[i];
+        }
+
+        product = 1;
+        for (var i = nodes.Length - 1; i >= 0; i--)
+        {
+            weights[i] *= product;
+            product *= x - nodes[i];
+        }
+    }
+}

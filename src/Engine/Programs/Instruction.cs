@@ -1,0 +1,36 @@
+using AeWeak.Engine.Expressions;
+
+namespace AeWeak.Engine.Programs;
+
+internal enum Operation : byte
+{
+    Input,
+    SumOfProducts,
+    Reciprocal,
+    SquareRoot,
+    Call,
+}
+
+/// <summary>For a sum of products, <c>First</c> to <c>Second</c> is a range of terms; otherwise they are the operands.</summary>
+internal readonly record struct Instruction(Operation Operation, Function Function, int Target, int First, int Second);
+
+/// <summary>A constant times two operands.</summary>
+internal readonly record struct Term(double Coefficient, int Left, int Right);
+
+/// <summary>A multiple of a node of a program being built. Constant factors ride along and cost no instruction.</summary>
+internal readonly record struct Value(double Scale, int Node)
+{
+    public const int OneNode = 0;
+
+    public static Value Zero => default;
+
+    public static Value One => new(1, OneNode);
+
+    public bool IsZero => Scale == 0;
+
+    public bool IsConstant => Node == OneNode;
+
+    public static Value operator *(double factor, Value value) => factor == 0 || value.IsZero ? Zero : new(factor * value.Scale, value.Node);
+
+    public static Value operator -(Value value) => -1 * value;
+}

@@ -1,0 +1,89 @@
+using System.Runtime.CompilerServices;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Numerics;
+
+namespace AeWeak.Engine.Programs;
+
+/// <summary>Runs a program on eight sets of inputs at once. Inputs keep their values from run to run.</summary>
+internal sealed unsafe class LaneMachine : IDisposable
+{
+    private readonly StraightLineProgram _program;
+    private readonly AlignedBuffer _memory;
+
+    /// <summary>The leading inputs start at the given values in every lane.</summary>
+    public LaneMachine(StraightLineProgram program, ReadOnlySpan<double> inputs)
+    {
+        _program = program;
+        _memory = new AlignedBuffer((long)program.RegisterCount * LaneMath.Width);
+        Registers[0] = Lanes.One;
+        Reset(inputs);
+    }
+
+    public int Operations => _program.Operations * LaneMath.Width;
+
+    private Lanes* Registers => (Lanes*)_memory.Pointer;
+
+    public ref readonly Lanes this[int output] => ref Registers[_program.OutputRegisters[output]];
+
+    public void Reset(ReadOnlySpan<double> inputs)
+    {
+        foreach (var (index, register) in _program.Inputs)
+            Registers[register] = LaneMath.All(index < inputs.Length ? inputs[index] : 0);
+    }
+
+    public void Set(int input, Lanes value)
+    {
+        foreach (var (index, register) in _program.Inputs)
+        {
+            if (index == input)
+            {
+                Registers[register] = value;
+                return;
+            }
+        }
+    }
+
+    /// <summary>Sets consecutive inputs.</summary>
+    public void Set(int firstInput, ReadOnlySpan<Lanes> values)
+    {
+        foreach (var (index, register) in _program.Inputs)
+        {
+            if ((uint)(index - firstInput) < (uint)values.Length)
+                Registers[register] = values[index - firstInput];
+        }
+    }
+
+    public void Run() => _program.Run<Lanes, Arithmetic>(Registers);
+
+    public void CopyOutputs(Span<Lanes> destination)
+    {
+        for (var i = 0; i < destination.Length; i++)
+            destination[i] = this[i];
+    }
+
+    public void Dispose() => _memory.Dispose();
+
+    private readonly struct Arithmetic : IArithmetic<Lanes>
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Lanes MultiplyAdd(double coefficient, Lanes left, Lanes right, Lanes sum) => LaneMath.Fma(left * coefficient, right, sum);
+
+        public static Lanes Reciprocal(Lanes x) => Lanes.One / x;
+
+        public static Lanes SquareRoot(Lanes x) => Vector512.Sqrt(x);
+
+        public static Lanes Call(Function function, Lanes x, Lanes y) => function switch
+        {
+            Function.Exp => Vector512.Exp(x),
+            Function.Log => Vector512.Log(x),
+            Function.Sin => Vector512.Sin(x),
+            Function.Cos => Vector512.Cos(x),
+            Function.Abs => Vector512.Abs(x),
+            Function.Max => Vector512.Max(x, y),
+            Function.Step => (Vector512.GreaterThan(x, Lanes.Zero) & Lanes.One) | (Vector512.IsNaN(x) & x),
+            _ => EachLane(function, x),
+        };
+
+        private static Lanes EachLane(Function function, Lanes x) => LaneMath.Each(x, value => function.At(value));
+    }
+}
