@@ -1,0 +1,28 @@
+using System.Net.Mime;
+using AeWeak.Api.Json;
+using AeWeak.Contracts;
+
+namespace AeWeak.Api.Hosting;
+
+internal static class ComputeEndpoints
+{
+    /// <summary>Maps a route that reads a JSON request, computes until done or until the client leaves, and answers in JSON.</summary>
+    public static RouteHandlerBuilder MapCompute<TRequest, TResponse>(this IEndpointRouteBuilder routes, string pattern, Func<TRequest, CancellationToken, TResponse> compute)
+        where TRequest : class
+    {
+        var route = routes.MapPost(pattern, async (HttpContext context, ComputeGate gate) =>
+        {
+            // A slot is held neither while receiving nor while sending, where a slow client sets the pace.
+            var body = await context.Request.ReadJsonBytesAsync();
+            byte[] answer;
+            using (await gate.EnterAsync(context.RequestAborted))
+                answer = ContractJson.Write(compute(RequestReader.Read<TRequest>(body), context.RequestAborted));
+            await context.Response.WriteBytesAsync(answer, MediaTypeNames.Application.Json);
+        });
+
+        route.Accepts<TRequest>(MediaTypeNames.Application.Json).Produces<TResponse>();
+        foreach (var status in (int[])[400, 413, 415, 422, 429])
+            route.Produces<Problem>(status, MediaTypeNames.Application.ProblemJson);
+        return route;
+    }
+}

@@ -1,0 +1,54 @@
+using System.Collections;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+
+namespace AeWeak.Api.Json;
+
+/// <summary>The JSON form of the contract records. Reading is strict, so that a mistake never becomes a default.</summary>
+internal static class ContractJson
+{
+    public static JsonSerializerOptions Options { get; } = CreateOptions();
+
+    public static byte[] Write<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Options);
+
+    /// <summary>The records that may stand for a polymorphic one, by their <c>type</c>, in the order declared.</summary>
+    public static OrderedDictionary<string, Type> Variants(Type type) => new(
+        Options.GetTypeInfo(type).PolymorphismOptions?.DerivedTypes.Select(variant => KeyValuePair.Create((string)variant.TypeDiscriminator!, variant.DerivedType)) ?? []);
+
+    public static string NameOf(object enumValue) => JsonNamingPolicy.CamelCase.ConvertName(enumValue.ToString()!);
+
+    private static JsonSerializerOptions CreateOptions()
+    {
+        var options = new JsonSerializerOptions(JsonSerializerDefaults.Strict)
+        {
+            PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+            AllowOutOfOrderMetadataProperties = true,
+            MaxDepth = ServiceLimits.JsonDepth,
+            DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+
+            // Keeps quotes and signs in messages readable in a terminal. Answers are never served as HTML.
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+            Converters = { new FiniteNumberConverter(), new WholeNumberConverter(), new ExactEnumConverter() },
+            TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RefuseNullItems } },
+        };
+        options.MakeReadOnly();
+        return options;
+    }
+
+    /// <summary>The serializer honours nullable annotations on properties, but not on the items of a collection.</summary>
+    private static void RefuseNullItems(JsonTypeInfo type)
+    {
+        if (type.ElementType is not { IsValueType: false })
+            return;
+        type.OnDeserialized = collection =>
+        {
+            foreach (var item in (collection as IDictionary)?.Values ?? (IEnumerable)collection)
+            {
+                if (item is null)
+                    throw new JsonException();
+            }
+        };
+    }
+}

@@ -1,0 +1,62 @@
+using System.Diagnostics;
+using AeWeak.Api.Problems;
+using AeWeak.Contracts;
+using AeWeak.Engine;
+
+namespace AeWeak.Api.Mapping;
+
+/// <summary>Builds the engine's objects from the parts of a request. The engine checks their ranges.</summary>
+internal static class EngineParts
+{
+    /// <summary>The parts that can be built, and so checked, without the rest of their request.</summary>
+    public static IReadOnlyDictionary<Type, Func<object, object>> Builders { get; } = new Dictionary<Type, Func<object, object>>
+    {
+        [typeof(ModelSpec)] = spec => ToSde((ModelSpec)spec),
+        [typeof(MarketSpec)] = spec => ToMarket((MarketSpec)spec),
+        [typeof(OptionSpec)] = spec => ToOption((OptionSpec)spec),
+        [typeof(MethodSpec)] = spec => ToMethod((MethodSpec)spec),
+    };
+
+    public static Sde ToSde(ModelSpec spec) => spec switch
+    {
+        BlackScholesModel model => Sde.BlackScholes(model.Sigma),
+        BachelierModel model => Sde.Bachelier(model.Sigma),
+        CevModel model => Sde.Cev(model.Sigma, model.Beta, model.Shift ?? 0),
+        SabrModel model => Sde.Sabr(model.Alpha, model.Beta, model.Nu, model.Rho, model.Shift ?? 0),
+        HestonModel model => Sde.Heston(model.V0, model.Kappa, model.Theta, model.Xi, model.Rho),
+        CustomModel model => Sde.Parse(ToDefinition(model)),
+        _ => throw new UnreachableException(),
+    };
+
+    public static Market ToMarket(MarketSpec spec) => spec switch
+    {
+        { Spot: not null, Forward: not null } => throw InputErrors.Refusal("forward", "Give either spot or forward, not both."),
+        { Forward: not null, DividendYield: not null } => throw InputErrors.Refusal("dividendYield", "A forward has no yield. Leave this out, or give a spot instead."),
+        { Spot: { } spot } => Market.OfSpot(spot, spec.Rate ?? 0, spec.DividendYield ?? 0),
+        { Forward: { } forward } => Market.OfForward(forward, spec.Rate ?? 0),
+        _ => throw InputErrors.Refusal("spot", "Is required, unless you give forward for an underlying with no drift."),
+    };
+
+    public static Option ToOption(OptionSpec spec) => spec switch
+    {
+        EuropeanOption option => new European(ToRight(option.Right), option.Strike, option.Expiry),
+        DigitalOption option => new Digital(ToRight(option.Right), option.Strike, option.Expiry),
+        _ => throw new UnreachableException(),
+    };
+
+    public static PricingMethod ToMethod(MethodSpec spec) => spec switch
+    {
+        ExpansionMethod method => new Expansion(method.Order, method.Steps, method.PartitionExponent ?? 1, method.DriftScaling ?? 1),
+        _ => throw new UnreachableException(),
+    };
+
+    private static Right ToRight(OptionRight right) => right == OptionRight.Call ? Right.Call : Right.Put;
+
+    private static SdeDefinition ToDefinition(CustomModel model) =>
+        new([.. model.State.Select(state => new StateDefinition(state.Name, state.Drift, state.Diffusion) { Initial = state.Initial, LowerBound = state.LowerBound })])
+        {
+            Parameters = model.Parameters,
+            Correlation = model.Correlation,
+            Underlying = model.Underlying,
+        };
+}

@@ -1,0 +1,52 @@
+using AeWeak.Api.Json;
+using AeWeak.Contracts;
+using AeWeak.Engine;
+using Microsoft.OpenApi;
+using Swashbuckle.AspNetCore.SwaggerGen;
+
+namespace AeWeak.Api.OpenApi;
+
+internal static class OpenApiSetup
+{
+    private static readonly string Conventions = $"""
+        Prices options under any diffusion by the asymptotic expansion with Malliavin weights of Takahashi and Yamada (2016).
+
+        - Times are in years, rates are continuously compounded, and volatilities are decimals: 0.2 is 20%.
+        - Names are camelCase and case-sensitive. `type` may stand anywhere in its object. An optional field that is null counts as left out.
+        - An unknown property is an error, so a typo never becomes a default.
+        - The same request gives the same digits on one platform and version, whatever the load. No answer holds NaN or infinity.
+        - Errors are problem details (RFC 9457) with a stable `code`. A 400 has `errors` keyed by path, such as `options[3].strike`.
+        - A request may have {EngineLimits.Options:N0} options, {EngineLimits.Steps:N0} steps, and expiries up to {EngineLimits.Expiry} years.
+          The order may be {EngineLimits.Order(1)} for one state, {EngineLimits.Order(2)} for two and {EngineLimits.Order(3)} for up to {EngineLimits.States}.
+          `partitionExponent` is from {EngineLimits.LeastPartitionExponent} to {EngineLimits.GreatestPartitionExponent}.
+          An expression may have {EngineLimits.ExpressionLength:N0} characters and nest {EngineLimits.ExpressionDepth} deep.
+        - `GET /health/live` and `GET /health/ready` answer 200 with the text `Healthy`.
+        """;
+
+    public static IServiceCollection AddOpenApiDocument(this IServiceCollection services) => services
+        .AddEndpointsApiExplorer()
+        .AddSingleton<ISerializerDataContractResolver>(new JsonSerializerDataContractResolver(ContractJson.Options))
+        .AddSwaggerGen(options =>
+        {
+            options.SwaggerDoc("v1", new OpenApiInfo { Title = "AeWeak", Version = "v1", Description = Conventions });
+            options.IncludeXmlComments(typeof(PriceRequest).Assembly);
+            options.SchemaFilter<VariantSchemaFilter>();
+            options.SchemaFilter<RangeSchemaFilter>();
+            options.SchemaFilter<NullabilitySchemaFilter>();
+            options.OperationFilter<OperationDetailsFilter>();
+        });
+
+    public static void UseOpenApiPages(this WebApplication app)
+    {
+        // From 3.1 on, the schemas are plain JSON Schema, which any validator can use.
+        app.UseSwagger(options => options.OpenApiVersion = OpenApiSpecVersion.OpenApi3_1);
+        app.UseSwaggerUI(options =>
+        {
+            options.DocumentTitle = "AeWeak";
+            options.SwaggerEndpoint("v1/swagger.json", "v1");
+            options.EnableTryItOutByDefault();
+            options.DisplayRequestDuration();
+        });
+        app.MapGet("/", () => TypedResults.Redirect("swagger")).ExcludeFromDescription();
+    }
+}

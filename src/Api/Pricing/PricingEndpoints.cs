@@ -1,0 +1,64 @@
+using System.Diagnostics;
+using AeWeak.Api.Hosting;
+using AeWeak.Api.Mapping;
+using AeWeak.Api.Models;
+using AeWeak.Api.Problems;
+using AeWeak.Contracts;
+using AeWeak.Engine;
+
+namespace AeWeak.Api.Pricing;
+
+internal static class PricingEndpoints
+{
+    public static void MapPrices(this IEndpointRouteBuilder routes) => routes
+        .MapCompute<PriceRequest, PriceResponse>("/prices", Price)
+        .WithName("price")
+        .WithTags("Pricing")
+        .WithSummary("Price options under a model")
+        .WithDescription("Gives one result for each option, in order. The examples `cev` and `sabr` are the paper's own. Closing the connection stops the computation.")
+        .WithMetadata(ModelExamples.Requests(Example));
+
+    public static PriceResponse Price(PriceRequest request, CancellationToken cancellation)
+    {
+        var started = Stopwatch.GetTimestamp();
+        var errors = new InputErrors();
+        var sde = errors.Build("model", request.Model, EngineParts.ToSde);
+        var market = errors.Build("market", request.Market, EngineParts.ToMarket);
+        var options = errors.BuildEach("options", request.Options, EngineParts.ToOption);
+        var method = errors.Build("method", request.Method, EngineParts.ToMethod);
+        errors.ThrowIfAny();
+
+        var valuations = Pricer.Price(sde, market, options, method, cancellation);
+        return new PriceResponse
+        {
+            Results = [.. valuations.Select((valuation, i) => ToResult(valuation, request.Options[i].Id))],
+            ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds,
+            EngineVersion = EngineInfo.Version,
+        };
+    }
+
+    private static PriceResult ToResult(Valuation valuation, string? id) => new()
+    {
+        Id = id,
+        Price = valuation.Price,
+        ErrorEstimate = valuation.ErrorEstimate,
+        Method = ToReport(valuation.Method),
+        Warnings = [.. valuation.Warnings.Select(warning => new Warning { Code = warning.Code, Message = warning.Message })],
+    };
+
+    private static MethodReport ToReport(MethodRun run) =>
+        new() { Type = run.Type, Order = run.Order, Steps = run.Steps, PartitionExponent = run.PartitionExponent, DriftScaling = run.DriftScaling };
+
+    private static PriceRequest Example(ModelSpec model) => new()
+    {
+        Model = model,
+        Market = ModelExamples.Market,
+        Options =
+        [
+            new EuropeanOption { Id = "put-80", Right = OptionRight.Put, Strike = 80, Expiry = 1 },
+            new EuropeanOption { Id = "call-100", Right = OptionRight.Call, Strike = 100, Expiry = 1 },
+            new EuropeanOption { Id = "call-120", Right = OptionRight.Call, Strike = 120, Expiry = 1 },
+        ],
+        Method = new ExpansionMethod { Order = 2, Steps = 2 },
+    };
+}

@@ -1,0 +1,59 @@
+using System.Net.Mime;
+using AeWeak.Api.Hosting;
+using AeWeak.Api.Json;
+using AeWeak.Contracts;
+using Microsoft.AspNetCore.Connections;
+using Serilog;
+
+namespace AeWeak.Api.Problems;
+
+/// <summary>Turns every failure, routing's own included, into problem details.</summary>
+internal sealed class ProblemMiddleware(RequestDelegate next, IDiagnosticContext requestLog)
+{
+    public async Task InvokeAsync(HttpContext context)
+    {
+        var response = context.Response;
+        Problem? problem;
+        try
+        {
+            await next(context);
+            problem = response.HasStarted ? null : OfRouting(response);
+        }
+        catch (Exception exception) when (ClientLeft(context, exception))
+        {
+            if (!response.HasStarted)
+                response.StatusCode = StatusCodes.Status499ClientClosedRequest;
+            return;
+        }
+        catch (Exception exception) when (!response.HasStarted)
+        {
+            problem = KnownProblems.For(exception);
+            if (problem is null)
+                requestLog.SetException(exception);
+            problem ??= KnownProblems.InternalError;
+        }
+
+        if (problem is not null)
+            await WriteAsync(response, problem);
+    }
+
+    private static bool ClientLeft(HttpContext context, Exception exception) =>
+        exception is ConnectionAbortedException || (exception is OperationCanceledException && context.RequestAborted.IsCancellationRequested);
+
+    private static Problem? OfRouting(HttpResponse response) => response.StatusCode switch
+    {
+        StatusCodes.Status404NotFound => KnownProblems.NotFound,
+        StatusCodes.Status405MethodNotAllowed => KnownProblems.MethodNotAllowed(response.Headers.Allow),
+        StatusCodes.Status415UnsupportedMediaType => KnownProblems.UnsupportedMediaType,
+        _ => null,
+    };
+
+    private Task WriteAsync(HttpResponse response, Problem problem)
+    {
+        requestLog.Set("ProblemCode", problem.Code);
+        response.StatusCode = problem.Status;
+        if (problem.Status == StatusCodes.Status429TooManyRequests)
+            response.Headers.RetryAfter = "1";
+        return response.WriteBytesAsync(ContractJson.Write(problem), MediaTypeNames.Application.ProblemJson);
+    }
+}

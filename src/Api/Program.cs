@@ -1,0 +1,24 @@
+using AeWeak.Api.Hosting;
+using AeWeak.Api.Models;
+using AeWeak.Api.OpenApi;
+using AeWeak.Api.Pricing;
+using AeWeak.Api.Problems;
+using AeWeak.Api.Weights;
+
+// Settings files are read from beside the program, so it behaves alike from any directory.
+var builder = WebApplication.CreateBuilder(new WebApplicationOptions { Args = args, ContentRootPath = AppContext.BaseDirectory });
+builder.ListenOnLoopbackByDefault();
+builder.Services.AddJsonLogs().AddComputeGate().AddOpenApiDocument().AddHealthChecks();
+
+var app = builder.Build();
+app.UseRequestLogs();
+app.UseMiddleware<ProblemMiddleware>();
+app.UseOpenApiPages();
+
+var v1 = app.MapGroup("/v1");
+v1.MapPrices();
+v1.MapWeights();
+v1.MapModels();
+app.MapHealth();
+
+app.Run();

@@ -1,0 +1,13 @@
+namespace AeWeak.Api;
+
+/// <summary>The limits of the HTTP layer. Those of the mathematics are in <see cref="Engine.EngineLimits"/>.</summary>
+internal static class ServiceLimits
+{
+    /// <summary>Room for the most options that the engine takes, indented and with long ids.</summary>
+    public const int BodyBytes = 4_000_000;
+
+    public const int JsonDepth = 32;
+
+    /// <summary>Checking stops at this many faults, so a bad request costs little to refuse.</summary>
+    public const int ReportedErrors = 100;
+}

@@ -1,0 +1,89 @@
+using System.Text.Json;
+using Json.Schema;
+using static AeWeak.Api.Tests.Support.Bodies;
+
+namespace AeWeak.Api.Tests.OpenApi;
+
+public sealed class OpenApiTests(Service service) : IClassFixture<Service>
+{
+    [Fact]
+    public async Task The_root_leads_to_swagger_ui() =>
+        Assert.Contains("swagger-ui", await service.Client.GetStringAsync("/"), StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData("/v1/prices")]
+    [InlineData("/v1/weights")]
+    public async Task Each_model_has_an_example_that_the_service_and_the_schema_accept(string route)
+    {
+        var document = await Document();
+        var operation = document["paths"]![route]!["post"]!;
+        var request = Content(operation["requestBody"]!);
+        var examples = request["examples"]!.AsObject();
+
+        Assert.Equal(document["components"]!["schemas"]!["ModelSpec"]!["discriminator"]!["mapping"]!.AsObject().Select(model => model.Key).Order(), examples.Select(example => example.Key).Order());
+        foreach (var (name, example) in examples)
+        {
+            var body = example!["value"]!.ToJsonString();
+            var answer = await service.Post(route, body);
+            Assert.Equal(name, (string?)example["value"]!["model"]!["type"]);
+            Assert.True(Accepts(document, request, body), body);
+            Assert.True(Accepts(document, Content(operation["responses"]!["200"]!), answer.Ok().ToJsonString()), answer.Text);
+            Assert.DoesNotContain("expansionUnreliable", answer.Text, StringComparison.Ordinal);
+        }
+    }
+
+    [Fact]
+    public async Task The_first_example_gives_the_papers_cev_price()
+    {
+        var first = Content((await Document())["paths"]!["/v1/prices"]!["post"]!["requestBody"]!)["examples"]!.AsObject().First().Value!;
+
+        Assert.Equal(15.87795949, (await service.Price(first["value"]!.ToJsonString())).Prices()[1], 1e-5);
+    }
+
+    [Theory]
+    [InlineData("'type':'cev',", "")]
+    [InlineData("'cev'", "'sabr'")]
+    [InlineData("'sigma':4,", "")]
+    [InlineData("'beta':0.5", "'beta':1.5")]
+    [InlineData("'beta':0.5", "'beta':0.5,'nu':1")]
+    [InlineData("'spot':100", "'spot':'100'")]
+    [InlineData("'call'", "'Call'")]
+    [InlineData(",'expiry':1", "")]
+    [InlineData("'steps':2", "'steps':2.5")]
+    [InlineData(Call, "null")]
+    [InlineData("[" + Call + "]", "null")]
+    [InlineData(Cev, "null")]
+    public async Task The_schema_rejects_what_the_service_rejects_and_describes_the_problem(string from, string to)
+    {
+        var document = await Document();
+        var operation = document["paths"]!["/v1/prices"]!["post"]!;
+        var body = Prices().With(from, to);
+
+        Assert.True(Accepts(document, Content(operation["requestBody"]!), Prices()));
+        Assert.False(Accepts(document, Content(operation["requestBody"]!), body));
+        Assert.True(Accepts(document, Content(operation["responses"]!["400"]!), (await service.Price(body)).Problem(400, "invalidInput").ToJsonString()));
+    }
+
+    [Fact]
+    public async Task The_list_of_models_matches_its_schema()
+    {
+        var document = await Document();
+
+        Assert.True(Accepts(document, Content(document["paths"]!["/v1/models"]!["get"]!["responses"]!["200"]!), (await service.Get("/v1/models")).Text));
+    }
+
+    private static JsonNode Content(JsonNode message) => message["content"]!.AsObject().Single().Value!;
+
+    /// <summary>Moves the document's components to where a JSON Schema keeps its definitions.</summary>
+    private static bool Accepts(JsonNode document, JsonNode content, string json)
+    {
+        var root = content["schema"]!.DeepClone();
+        root["$defs"] = document["components"]!["schemas"]!.DeepClone();
+        var schema = JsonSchema.FromText(
+            root.ToJsonString().Replace("#/components/schemas/", "#/$defs/", StringComparison.Ordinal),
+            new BuildOptions { Dialect = Dialect.Draft202012, SchemaRegistry = new() });
+        return schema.Evaluate(JsonElement.Parse(json)).IsValid;
+    }
+
+    private async Task<JsonNode> Document() => (await service.Get("/swagger/v1/swagger.json")).Ok();
+}
