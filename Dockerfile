@@ -1,0 +1,25 @@
+FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
+WORKDIR /source
+
+# Packages have a layer of their own, which a change to the code leaves cached.
+COPY global.json .editorconfig Directory.Build.props Directory.Packages.props ./
+COPY src/Contracts/Contracts.csproj src/Contracts/packages.lock.json src/Contracts/
+COPY src/Engine/Engine.csproj src/Engine/packages.lock.json src/Engine/
+COPY src/Api/Api.csproj src/Api/packages.lock.json src/Api/
+RUN dotnet restore src/Api --locked-mode
+
+COPY src/ src/
+RUN dotnet publish src/Api -c Release --no-restore -p:UseAppHost=false -o /app
+
+FROM mcr.microsoft.com/dotnet/aspnet:10.0
+WORKDIR /app
+COPY --from=build /app .
+ENV ASPNETCORE_HTTP_PORTS=8080
+EXPOSE 8080
+USER $APP_UID
+
+# The image has no curl or wget, so bash speaks HTTP itself.
+HEALTHCHECK --interval=15s --timeout=3s --start-period=10s \
+  CMD ["bash", "-c", "exec 3<>/dev/tcp/127.0.0.1/$ASPNETCORE_HTTP_PORTS && printf 'GET /health/ready HTTP/1.0\\r\\n\\r\\n' >&3 && read -r _ status _ <&3 && [ \"$status\" = 200 ]"]
+
+ENTRYPOINT ["dotnet", "AeWeak.Api.dll"]
