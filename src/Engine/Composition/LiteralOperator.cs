@@ -9,7 +9,7 @@ namespace AeWeak.Engine.Composition;
 /// <summary>The method <c>expansion</c>: the paper's operator as it stands, with a warning wherever it cannot be trusted.</summary>
 internal sealed class LiteralOperator(Process inStates, Market market, Expansion method, WorkMeter meter)
 {
-    private const double MostFrozenMass = 0.01, MostGrowth = 0.25, MostVariation = 1.25;
+    private const double MostFrozenMass = 0.01, MostGrowth = 0.25;
 
     /// <summary>As shares of the option's scale.</summary>
     private const double MostQuadratureError = 1e-5, MostBreach = 1e-7;
@@ -31,7 +31,7 @@ internal sealed class LiteralOperator(Process inStates, Market market, Expansion
         var expiries = options.Index().GroupBy(option => option.Item.Expiry).ToArray();
         var (fine, coarse) = (_plan.Cost(expiries.Length, options.Count), (_plan with { Fine = false }).Cost(expiries.Length, options.Count));
         WorkLimitException.ThrowIfPast(
-            fine.Operations + coarse.Operations, fine.Bytes, "Ask for fewer steps, expiries or options, a lower order, or equal steps (partitionExponent 1), which share one matrix.");
+            fine.Operations + (2 * coarse.Operations), fine.Bytes, "Ask for fewer steps, expiries or options, a lower order, or equal steps (partitionExponent 1), which share one matrix.");
 
         var valuations = new Valuation[options.Count];
         foreach (var expiry in expiries)
@@ -51,24 +51,41 @@ internal sealed class LiteralOperator(Process inStates, Market market, Expansion
 
         var steps = Partition.Of(expiry, method.Steps, method.PartitionExponent);
         FirstStep.RequireDensity(Process, steps[0].Length, method.DriftScaling, meter);
-        var firstGrowth = GrowthFromToday(steps.Max(step => step.Length));
-        var fine = Run(_plan, options);
-        var coarse = _plan.IsGridFree && method.Steps == 1 ? fine : Run(_plan with { Fine = false }, options);
+        var growth = GrowthFromToday(steps.Max(step => step.Length));
+        StrikeOption[] priced = [.. options.Select(option => CallWithParity(option) ?? option)];
+        var fine = Run(_plan, priced);
+        var coarse = _plan.IsGridFree && method.Steps == 1 ? fine : Run(_plan with { Fine = false }, priced);
         if (!fine.Values.All(double.IsFinite))
             throw new NumericalFailureException("The series diverges so far that the price overflows. Lower the order, or change the number of steps.");
 
-        var shared = SharedDoubt(fine, firstGrowth);
+        var shared = SharedDoubt(FrozenMass(fine, priced[0]), growth);
         var scale = Math.Max(Math.Abs(inStates.Underlying), Math.Sqrt(inStates.Dynamics.Covariance[0][0].Evaluate(inStates.Slots) * expiry));
         return options.Select((option, i) =>
         {
-            var doubt = shared ?? OwnDoubt(option, fine.Values[i], coarse.Values[i], option is Digital ? 1 : scale);
-            return new Valuation(market.Discount(expiry) * fine.Values[i], null, _run, doubt is null ? [] : [new PricingWarning("expansionUnreliable", doubt)]);
+            var value = priced[i] == option ? fine.Values[i] : option is Digital ? 1 - fine.Values[i] : fine.Values[i] + option.Strike - inStates.Underlying;
+            var doubt = shared ?? OwnDoubt(option, value, Math.Abs(fine.Values[i] - coarse.Values[i]), option is Digital ? 1 : scale);
+            return new Valuation(market.Discount(expiry) * value, null, _run, doubt is null ? [] : [new PricingWarning("expansionUnreliable", doubt)]);
         });
     }
 
+    /// <summary>
+    /// From order 3 on, huge masses of both signs gather beside a bound, where a call is worthless but a put would drown in
+    /// their rounding. So a put is priced as a call wherever the operator keeps parity exactly.
+    /// </summary>
+    private StrikeOption? CallWithParity(StrikeOption option) =>
+        option.Right == Right.Call || _plan.Underlying is not { IsExponential: false, Coordinate: var i } || !double.IsFinite(Process.LowerBound(i)) ? null
+        : option is Digital ? new Digital(Right.Call, option.Strike, option.Expiry)
+        : Process.Dynamics.Drift[i].IsZero ? new European(Right.Call, option.Strike, option.Expiry)
+        : null;
+
+    /// <summary>Those same masses hide how much really freezes, which order 1 shows.</summary>
+    private double FrozenMass(OperatorRun run, StrikeOption any) => method.Order <= 2 || method.Steps == 1 || Math.Abs(run.FrozenMass) < 1e-9
+        ? run.FrozenMass
+        : Run(new OperatorPlan(Process, new Expansion(1, method.Steps, method.PartitionExponent, method.DriftScaling), Fine: false), [any]).FrozenMass;
+
     private OperatorRun Run(OperatorPlan plan, StrikeOption[] options)
     {
-        var run = new OperatorRun(Process, method, options, meter);
+        var run = new OperatorRun(Process, plan.Method, options, meter);
         if (plan.IsGridFree)
             run.Direct(plan.Underlying!.Value, plan.Rule(0), plan.Rule(1));
         else
@@ -91,20 +108,18 @@ internal sealed class LiteralOperator(Process inStates, Market market, Expansion
         return double.IsFinite(most) ? most : method.Order > 0 ? throw FirstStep.NoWeight() : double.MaxValue;
     }
 
-    private string? SharedDoubt(OperatorRun run, double firstGrowth) =>
+    private string? SharedDoubt(double frozenMass, double growth) =>
         Process.Dynamics.Switches.Length > 0
             ? "The coefficients have a kink or a jump (max, min, abs, step or sign), which a Taylor series cannot see."
-        : !(run.Variation <= MostVariation)
-            ? $"The series diverges from some of the states within reach: the masses' absolute values sum to {run.Variation:G3}, not 1. Lower the order."
-        : !(Math.Abs(run.FrozenMass) <= MostFrozenMass)
-            ? $"A mass of {Math.Abs(run.FrozenMass):G2} reaches a bound or a state with no density, where the paper's assumptions fail."
-        : !(Math.Max(firstGrowth, run.Growth) <= MostGrowth)
+        : !(Math.Abs(frozenMass) <= MostFrozenMass)
+            ? $"A mass of {Math.Abs(frozenMass):G2} reaches a bound or a state with no density, where the paper's assumptions fail."
+        : !(growth <= MostGrowth)
             ? "The series does not settle over steps this long: its last terms are not small. Use more steps."
         : null;
 
-    private static string? OwnDoubt(StrikeOption option, double value, double coarser, double scale) =>
-        !(Math.Abs(value - coarser) <= MostQuadratureError * scale)
-            ? $"The operator itself is not resolved: a coarser quadrature moves this price by {Math.Abs(value - coarser):G2}, mostly because the series diverges near a bound. Lower the order."
+    private static string? OwnDoubt(StrikeOption option, double value, double quadratureError, double scale) =>
+        !(quadratureError <= MostQuadratureError * scale)
+            ? $"The series diverges from some states within reach, or their weights are too wild to integrate: a coarser quadrature moves this price by {quadratureError:G2}. Lower the order."
         : value < -MostBreach * scale || (option is Digital && value > 1 + MostBreach)
             ? "The price is outside the range of the payoff, because the weight is negative this far in the tail. Raise the order or the steps."
         : null;

@@ -7,7 +7,7 @@ using AeWeak.Engine.Weights;
 
 namespace AeWeak.Engine.Composition;
 
-/// <summary>One evaluation of Q(s_n)⋯Q(s_1) on the options of one expiry, and the signs of trouble seen on the way.</summary>
+/// <summary>One evaluation of Q(s_n)⋯Q(s_1) on the options of one expiry.</summary>
 internal sealed class OperatorRun(Process process, Expansion method, StrikeOption[] options, WorkMeter meter)
 {
     private readonly Step[] _steps = Partition.Of(options[0].Expiry, method.Steps, method.PartitionExponent);
@@ -18,12 +18,6 @@ internal sealed class OperatorRun(Process process, Expansion method, StrikeOptio
 
     /// <summary>The mass that froze beyond a bound, or where the model has no density.</summary>
     public double FrozenMass { get; private set; }
-
-    /// <summary>The sum of the masses' absolute values before the last step. It is 1 for a true law.</summary>
-    public double Variation { get; private set; }
-
-    /// <summary>The mean amplitude of the last step's highest order.</summary>
-    public double Growth { get; private set; }
 
     private WeightShape Joint => new(process.Dynamics, method.Order, method.DriftScaling);
 
@@ -67,7 +61,6 @@ internal sealed class OperatorRun(Process process, Expansion method, StrikeOptio
             return;
         }
 
-        Variation = TensorPrimitives.SumOfMagnitudes(grid.Masses);
         var states = (double[])process.Slots.Clone();
         states[Symbol.TimeSlot] = options[0].Expiry;
         for (var i = 0; i < options.Length; i++)
@@ -100,9 +93,6 @@ internal sealed class OperatorRun(Process process, Expansion method, StrikeOptio
                     stuck.Add(start[0][lane], start[^1][lane], masses[lane]);
             }
 
-            Variation += Vector512.Sum(Vector512.Abs(masses));
-            if (method.Order > 0)
-                Growth += Vector512.Sum(Vector512.Abs(masses) * Vector512.Min(SeriesGrowth.Amplitude(machine, method.Order), LaneMath.All(10)) & regular);
             if (double.IsFinite(bound))
                 FrozenMass += Vector512.Sum(masses * last.Value(beyondBound, bound) & regular);
         }

@@ -13,9 +13,7 @@ internal static class ShapeCache
 {
     public const long Capacity = 64 << 20;
 
-    private static readonly MemoryCache Entries = new(new MemoryCacheOptions { SizeLimit = Capacity, CompactionPercentage = 0.5, TrackStatistics = true });
-
-    public static long Bytes => Entries.GetCurrentStatistics()?.CurrentEstimatedSize ?? 0;
+    private static readonly MemoryCache Entries = new(new MemoryCacheOptions { SizeLimit = Capacity, CompactionPercentage = 0.5 });
 
     /// <summary>Two threads may both build a missing entry; neither then waits on work that the other may cancel.</summary>
     public static TValue Get<TKey, TValue>(TKey key, Func<TKey, TValue> build)
