@@ -1,4 +1,5 @@
 using AeWeak.Engine.Composition;
+using AeWeak.Engine.Errors;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Weights;
@@ -9,14 +10,14 @@ namespace AeWeak.Engine;
 public static class Pricer
 {
     /// <summary>Prices options on one model, and returns one result for each, in order.</summary>
-    /// <exception cref="InvalidInputException">The model, the market and the method do not fit together.</exception>
+    /// <exception cref="InvalidInputException">The model, the market, the options and the method do not fit together.</exception>
     /// <exception cref="WorkLimitException">The request is too large.</exception>
     /// <exception cref="NumericalFailureException">The method gives no finite price.</exception>
     public static IReadOnlyList<Valuation> Price(Sde model, Market market, IReadOnlyList<Option> options, PricingMethod method, CancellationToken cancellation = default)
     {
-        if (options.Count < 1 || options.Count > EngineLimits.Options)
-            throw new InvalidInputException("options", $"Must have 1 to {EngineLimits.Options} options, but has {options.Count}.");
-        return new LiteralOperator(Process.Of(model, market), market, (Expansion)method, new WorkMeter(cancellation)).Price([.. options.Cast<StrikeOption>()]);
+        var request = new PricingRequest(model, market, wantsGreeks: false, cancellation);
+        CheckOptions(options, model.Shape);
+        return new LiteralOperator(request, (Expansion)method).Price(options);
     }
 
     /// <summary>The Gaussian proxy and the weight of one step from today's state, in the paper's coordinates.</summary>
@@ -25,4 +26,24 @@ public static class Pricer
     /// <exception cref="NumericalFailureException">The weight is not finite.</exception>
     public static StepWeights Weights(Sde model, Market market, int order, double stepLength, int driftScaling = 1, CancellationToken cancellation = default) =>
         FirstStep.Describe(Process.Of(model, market).InPaperCoordinates(), order, stepLength, driftScaling, new WorkMeter(cancellation));
+
+    private static void CheckOptions(IReadOnlyList<Option> options, SdeShape model)
+    {
+        if (options.Count < 1 || options.Count > EngineLimits.Options)
+            throw new InvalidInputException("options", $"Must have 1 to {EngineLimits.Options} options, but has {options.Count}.");
+        var checks = new InputChecks();
+        for (var i = 0; i < options.Count; i++)
+        {
+            try
+            {
+                (options[i] as PayoffOption)?.PayoffIn(model);
+            }
+            catch (FormatException fault)
+            {
+                checks.Add($"options[{i}].payoff", fault.Message);
+            }
+        }
+
+        checks.ThrowIfAny();
+    }
 }

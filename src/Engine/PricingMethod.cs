@@ -40,3 +40,42 @@ public sealed class Expansion : PricingMethod
     /// <summary>The drift counts as order ε^k.</summary>
     public int DriftScaling { get; }
 }
+
+/// <summary>A method that chooses its own settings to meet a tolerance.</summary>
+public abstract class MethodWithTolerance : PricingMethod
+{
+    private protected MethodWithTolerance(double? tolerance, double? volatilityTolerance)
+    {
+        var checks = new InputChecks();
+        if (tolerance is not (null or (> 0 and <= double.MaxValue)))
+            checks.Add("tolerance", $"Must be above 0, but is {tolerance}.");
+        if (volatilityTolerance is not (null or (> 0 and <= double.MaxValue)))
+            checks.Add("volatilityTolerance", $"Must be above 0, but is {volatilityTolerance}.");
+        if (tolerance is not null && volatilityTolerance is not null)
+            checks.Add("volatilityTolerance", "Give tolerance or volatilityTolerance, not both.");
+        checks.ThrowIfAny();
+        Tolerance = tolerance;
+        VolatilityTolerance = volatilityTolerance;
+    }
+
+    /// <summary>
+    /// The error allowed in each price, in its units. If both tolerances are null it is 1e-5 of the underlying's scale:
+    /// its value today, or its standard deviation at expiry if that is larger, and 1 for a digital.
+    /// </summary>
+    public double? Tolerance { get; }
+
+    /// <summary>The error allowed in each European's implied volatility: Black's where it can exist, else Bachelier's.</summary>
+    public double? VolatilityTolerance { get; }
+}
+
+/// <summary>The model's true price, for any diffusion of one or two states. It never uses a closed form of the model.</summary>
+public sealed class Adaptive(double? tolerance = null, double? volatilityTolerance = null) : MethodWithTolerance(tolerance, volatilityTolerance);
+
+/// <summary><see cref="ClosedForm"/> for each option that has one, and <see cref="Adaptive"/> for the rest.</summary>
+public sealed class Auto(double? tolerance = null, double? volatilityTolerance = null) : MethodWithTolerance(tolerance, volatilityTolerance);
+
+/// <summary>Black–Scholes, Bachelier, CEV, and Heston by Fourier integration.</summary>
+public sealed class ClosedForm : PricingMethod;
+
+/// <summary>The SABR approximation of Hagan, Kumar, Lesniewski and Woodward (2002), for comparison.</summary>
+public sealed class Hagan : PricingMethod;

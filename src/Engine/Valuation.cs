@@ -5,7 +5,36 @@ namespace AeWeak.Engine;
 /// <param name="ErrorEstimate">How far the price may be from the model's true price; null where the method cannot tell.</param>
 /// <param name="Method">What really ran.</param>
 /// <param name="Warnings">Reasons to doubt the price.</param>
-public sealed record Valuation(double Price, double? ErrorEstimate, MethodRun Method, IReadOnlyList<PricingWarning> Warnings);
+public sealed record Valuation(double Price, double? ErrorEstimate, MethodRun Method, IReadOnlyList<PricingWarning> Warnings)
+{
+    /// <summary>Null unless asked for.</summary>
+    public Greeks? Greeks { get; init; }
+
+    /// <summary>Black's, on the market's forward; null unless asked for, or with a warning where none exists.</summary>
+    public double? ImpliedVolatility { get; init; }
+
+    /// <summary>Bachelier's, on the market's forward; null unless asked for, or with a warning where none exists.</summary>
+    public double? ImpliedNormalVolatility { get; init; }
+
+    internal Valuation Warned(string code, string message) => this with { Warnings = [.. Warnings, new PricingWarning(code, message)] };
+}
+
+/// <summary>What to compute beside the price.</summary>
+[Flags]
+public enum Outputs
+{
+    /// <summary>The price alone.</summary>
+    None = 0,
+
+    /// <summary><see cref="Valuation.Greeks"/>.</summary>
+    Greeks = 1,
+
+    /// <summary><see cref="Valuation.ImpliedVolatility"/>.</summary>
+    ImpliedVolatility = 2,
+
+    /// <summary><see cref="Valuation.ImpliedNormalVolatility"/>.</summary>
+    ImpliedNormalVolatility = 4,
+}
 
 /// <summary>A method and the settings that it ran with.</summary>
 /// <param name="Type">Its name, such as <c>expansion</c>.</param>
@@ -22,6 +51,9 @@ public sealed record MethodRun(string Type)
 
     /// <summary>The drift scaling k.</summary>
     public int? DriftScaling { get; init; }
+
+    /// <summary>The grid's nodes along each state; null where no grid was needed.</summary>
+    public IReadOnlyList<int>? Nodes { get; init; }
 }
 
 /// <summary>A reason to doubt a result.</summary>

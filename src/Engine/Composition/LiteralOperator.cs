@@ -1,107 +1,111 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
-using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products;
+using AeWeak.Engine.Sensitivities;
 using AeWeak.Engine.Weights;
 
 namespace AeWeak.Engine.Composition;
 
 /// <summary>The method <c>expansion</c>: the paper's operator as it stands, with a warning wherever it cannot be trusted.</summary>
-internal sealed class LiteralOperator(Process inStates, Market market, Expansion method, WorkMeter meter)
+internal sealed class LiteralOperator(PricingRequest request, Expansion method)
 {
     private const double MostFrozenMass = 0.01, MostGrowth = 0.25;
 
     /// <summary>As shares of the option's scale.</summary>
     private const double MostQuadratureError = 1e-5, MostBreach = 1e-7;
 
-    private readonly OperatorPlan _plan = new(inStates.InPaperCoordinates(), method, Fine: true);
+    private readonly Process _process = request.Process.InPaperCoordinates();
     private readonly MethodRun _run = new("expansion") { Order = method.Order, Steps = method.Steps, PartitionExponent = method.PartitionExponent, DriftScaling = method.DriftScaling };
 
-    private Process Process => _plan.Process;
-
-    public Valuation[] Price(IReadOnlyList<StrikeOption> options)
+    public Valuation[] Price(IReadOnlyList<Option> options)
     {
         var checks = new InputChecks();
-        if (Process.Dimension > 2)
-            checks.Add("method.type", $"The method expansion takes one or two states, but this model has {Process.Dimension}.");
+        if (_process.Dimension > 2)
+            checks.Add("method.type", $"The method expansion takes one or two states, but this model has {_process.Dimension}.");
         else
-            FirstStep.CheckOrder(Process, method.Order, "method.order", ref checks);
+            FirstStep.CheckOrder(_process, method.Order, "method.order", ref checks);
         checks.ThrowIfAny();
 
-        var expiries = options.Index().GroupBy(option => option.Item.Expiry).ToArray();
-        var (fine, coarse) = (_plan.Cost(expiries.Length, options.Count), (_plan with { Fine = false }).Cost(expiries.Length, options.Count));
+        var costs = options.GroupBy(Kind).Select(strip => (Fine: PlanFor(strip.First()), Count: strip.Count()))
+            .Select(strip => (Fine: strip.Fine.Cost(strip.Count), Coarse: (strip.Fine with { Fine = false }).Cost(strip.Count))).ToArray();
+        var runs = 1 + (request.WantsGreeks ? Bumps.Repricings(request.Moves) : 0);
         WorkLimitException.ThrowIfPast(
-            fine.Operations + (2 * coarse.Operations), fine.Bytes, "Ask for fewer steps, expiries or options, a lower order, or equal steps (partitionExponent 1), which share one matrix.");
+            costs.Sum(cost => (runs * cost.Fine.Operations) + (2 * cost.Coarse.Operations)),
+            costs.Max(cost => cost.Fine.Bytes),
+            "Ask for fewer steps, expiries or options, a lower order, or equal steps (partitionExponent 1), which share one matrix.");
+        return options.PriceInGroups(Kind, PriceStrip);
 
-        var valuations = new Valuation[options.Count];
-        foreach (var expiry in expiries)
+        static (double, bool) Kind(Option option) => (option.Expiry, option is StrikeOption);
+    }
+
+    private OperatorPlan PlanFor(Option option) => new(_process, method, option is StrikeOption ? SimpleUnderlying.Of(_process.Dynamics.Underlying) : null, Fine: true);
+
+    private Valuation[] PriceStrip(Option[] options)
+    {
+        var (expiry, plan) = (options[0].Expiry, PlanFor(options[0]));
+        if (expiry == 0)
+            return Expired.Price(request, options, _run, errorEstimate: null);
+
+        var steps = Partition.Of(0, expiry, method.Steps, method.PartitionExponent);
+        FirstStep.RequireDensity(_process, steps[0].Length, method.DriftScaling, request.Meter);
+        var growth = GrowthFromToday(steps.Max(step => step.Length));
+        var (prices, frozenMass) = Run(plan, request.Process, options);
+        var coarser = plan.IsGridFree && method.Steps == 1 ? prices : Run(plan with { Fine = false }, request.Process, options).Prices;
+        if (!prices.All(double.IsFinite))
+            throw new NumericalFailureException("The series diverges so far that the price overflows. Lower the order, or change the number of steps.");
+
+        // From order 3 on, huge masses of both signs gather beside a bound and hide how much really freezes.
+        if (method.Order > 2 && method.Steps > 1 && !(Math.Abs(frozenMass) < 1e-9))
+            frozenMass = Run(plan with { Method = new Expansion(1, method.Steps, method.PartitionExponent, method.DriftScaling), Fine = false }, request.Process, options[..1]).FrozenMass;
+
+        var shared = SharedDoubt(frozenMass, growth);
+        var valuations = new Valuation[options.Length];
+        for (var i = 0; i < options.Length; i++)
         {
-            foreach (var ((index, _), valuation) in expiry.Zip(PriceExpiry([.. expiry.Select(option => option.Item)])))
-                valuations[index] = valuation;
+            var doubt = shared ?? OwnDoubt(options[i], prices[i], Math.Abs(prices[i] - coarser[i]));
+            valuations[i] = new Valuation(prices[i], null, _run, doubt is null ? [] : [new PricingWarning("expansionUnreliable", doubt)]);
         }
 
+        if (request.WantsGreeks)
+            new Bumps(request, expiry, prices, moved => Run(plan, moved, options).Prices) { Share = 1e-3 }.AddGreeks(valuations);
         return valuations;
     }
 
-    private IEnumerable<Valuation> PriceExpiry(StrikeOption[] options)
+    /// <summary>A moved process keeps the plan's coordinates, or its price would jump.</summary>
+    private (double[] Prices, double FrozenMass) Run(OperatorPlan plan, Process inStates, Option[] options)
     {
-        var expiry = options[0].Expiry;
-        if (expiry == 0)
-            return options.Select(option => new Valuation(option.Payoff(inStates.Underlying), null, _run, []));
-
-        var steps = Partition.Of(expiry, method.Steps, method.PartitionExponent);
-        FirstStep.RequireDensity(Process, steps[0].Length, method.DriftScaling, meter);
-        var growth = GrowthFromToday(steps.Max(step => step.Length));
-        StrikeOption[] priced = [.. options.Select(option => CallWithParity(option) ?? option)];
-        var fine = Run(_plan, priced);
-        var coarse = _plan.IsGridFree && method.Steps == 1 ? fine : Run(_plan with { Fine = false }, priced);
-        if (!fine.Values.All(double.IsFinite))
-            throw new NumericalFailureException("The series diverges so far that the price overflows. Lower the order, or change the number of steps.");
-
-        var shared = SharedDoubt(FrozenMass(fine, priced[0]), growth);
-        var scale = Math.Max(Math.Abs(inStates.Underlying), Math.Sqrt(inStates.Dynamics.Covariance[0][0].Evaluate(inStates.Slots) * expiry));
-        return options.Select((option, i) =>
-        {
-            var value = priced[i] == option ? fine.Values[i] : option is Digital ? 1 - fine.Values[i] : fine.Values[i] + option.Strike - inStates.Underlying;
-            var doubt = shared ?? OwnDoubt(option, value, Math.Abs(fine.Values[i] - coarse.Values[i]), option is Digital ? 1 : scale);
-            return new Valuation(market.Discount(expiry) * value, null, _run, doubt is null ? [] : [new PricingWarning("expansionUnreliable", doubt)]);
-        });
-    }
-
-    /// <summary>
-    /// From order 3 on, huge masses of both signs gather beside a bound, where a call is worthless but a put would drown in
-    /// their rounding. So a put is priced as a call wherever the operator keeps parity exactly.
-    /// </summary>
-    private StrikeOption? CallWithParity(StrikeOption option) =>
-        option.Right == Right.Call || _plan.Underlying is not { IsExponential: false, Coordinate: var i } || !double.IsFinite(Process.LowerBound(i)) ? null
-        : option is Digital ? new Digital(Right.Call, option.Strike, option.Expiry)
-        : Process.Dynamics.Drift[i].IsZero ? new European(Right.Call, option.Strike, option.Expiry)
-        : null;
-
-    /// <summary>Those same masses hide how much really freezes, which order 1 shows.</summary>
-    private double FrozenMass(OperatorRun run, StrikeOption any) => method.Order <= 2 || method.Steps == 1 || Math.Abs(run.FrozenMass) < 1e-9
-        ? run.FrozenMass
-        : Run(new OperatorPlan(Process, new Expansion(1, method.Steps, method.PartitionExponent, method.DriftScaling), Fine: false), [any]).FrozenMass;
-
-    private OperatorRun Run(OperatorPlan plan, StrikeOption[] options)
-    {
-        var run = new OperatorRun(Process, plan.Method, options, meter);
+        var (process, expiry) = (inStates.InLogarithms(_process.Logarithms), options[0].Expiry);
+        Option[] priced = [.. options.Select(option => CallWithParity(option, process, plan) ?? option)];
+        var run = new OperatorRun(process, plan.Method, priced, request.Meter);
         if (plan.IsGridFree)
             run.Direct(plan.Underlying!.Value, plan.Rule(0), plan.Rule(1));
         else
-            run.OnGrid(plan.Axes(inStates, options[0].Expiry), plan.Underlying, plan.Splits);
-        return run;
+            run.OnGrid(plan.Axes(inStates, expiry), plan.Underlying, plan.Splits);
+
+        var values = run.Values.Select((value, i) => priced[i] == options[i] ? value : options[i] is European put ? value + put.Strike - process.Underlying : 1 - value);
+        return ([.. values.Select(value => process.Discount(expiry) * value)], run.FrozenMass);
     }
+
+    /// <summary>
+    /// A call is worthless beside a bound, but a put would drown in the rounding of the huge masses there. So a put is
+    /// priced as a call wherever the operator keeps parity exactly.
+    /// </summary>
+    private static StrikeOption? CallWithParity(Option option, Process process, OperatorPlan plan) =>
+        option is not StrikeOption { Right: Right.Put } put || plan.Underlying is not { IsExponential: false, Coordinate: var i } || !double.IsFinite(process.LowerBound(i)) ? null
+        : put is Digital ? new Digital(Right.Call, put.Strike, put.Expiry)
+        : process.Dynamics.Drift[i].IsZero ? new European(Right.Call, put.Strike, put.Expiry)
+        : null;
 
     /// <summary>The larger of the two highest orders in any coordinate, as symmetry can make every other one vanish.</summary>
     private double GrowthFromToday(double length)
     {
         double most = 0;
         var order = Math.Max(method.Order, 2);
-        for (var i = 0; i < Process.Dimension; i++)
+        for (var i = 0; i < _process.Dimension; i++)
         {
-            using var marginal = new WeightMachine(new WeightShape(Process.Dynamics, order, method.DriftScaling, i, ByOrder: true), Process.Slots, meter);
-            marginal.Run(Process.Start, 0, length);
+            using var marginal = new WeightMachine(new WeightShape(_process.Dynamics, order, method.DriftScaling, i, ByOrder: true), _process.Slots, request.Meter);
+            marginal.Run(_process.Start, 0, length);
             most = Math.Max(most, Math.Max(SeriesGrowth.Amplitude(marginal, order)[0], SeriesGrowth.Amplitude(marginal, order - 1)[0]));
         }
 
@@ -109,7 +113,7 @@ internal sealed class LiteralOperator(Process inStates, Market market, Expansion
     }
 
     private string? SharedDoubt(double frozenMass, double growth) =>
-        Process.Dynamics.Switches.Length > 0
+        _process.Dynamics.Switches.Length > 0
             ? "The coefficients have a kink or a jump (max, min, abs, step or sign), which a Taylor series cannot see."
         : !(Math.Abs(frozenMass) <= MostFrozenMass)
             ? $"A mass of {Math.Abs(frozenMass):G2} reaches a bound or a state with no density, where the paper's assumptions fail."
@@ -117,10 +121,14 @@ internal sealed class LiteralOperator(Process inStates, Market market, Expansion
             ? "The series does not settle over steps this long: its last terms are not small. Use more steps."
         : null;
 
-    private static string? OwnDoubt(StrikeOption option, double value, double quadratureError, double scale) =>
-        !(quadratureError <= MostQuadratureError * scale)
+    private string? OwnDoubt(Option option, double price, double quadratureError)
+    {
+        var deviation = Math.Sqrt(request.Process.Dynamics.Covariance[0][0].Evaluate(request.Process.Slots) * option.Expiry);
+        var scale = option is Digital ? 1 : Math.Max(Math.Abs(request.Process.Underlying), deviation);
+        return !(quadratureError <= MostQuadratureError * scale)
             ? $"The series diverges from some states within reach, or their weights are too wild to integrate: a coarser quadrature moves this price by {quadratureError:G2}. Lower the order."
-        : value < -MostBreach * scale || (option is Digital && value > 1 + MostBreach)
+        : (option is StrikeOption && price < -MostBreach * scale) || (option is Digital && price > _process.Discount(option.Expiry) + MostBreach)
             ? "The price is outside the range of the payoff, because the weight is negative this far in the tail. Raise the order or the steps."
         : null;
+    }
 }

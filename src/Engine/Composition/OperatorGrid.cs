@@ -63,7 +63,7 @@ internal sealed class OperatorGrid
     /// <summary>Starts from today's state, and hands over the mass that freezes on the way.</summary>
     public void Sweep(WeightMachine machine, ReadOnlySpan<Step> steps, Action<Cloud, double> freeze)
     {
-        machine.Run(_process.Start, 0, steps[0].Length);
+        machine.Run(_process.Start, steps[0].Start, steps[0].Length);
         var opening = new StepRow(this, machine, 0, _landings);
         opening.Spread(1, _masses, Second.Count);
         Retire([opening], freeze);

@@ -1,6 +1,5 @@
 using AeWeak.Engine.Grids;
 using AeWeak.Engine.Models;
-using AeWeak.Engine.Programs;
 using AeWeak.Engine.Weights;
 
 namespace AeWeak.Engine.Composition;
@@ -11,11 +10,10 @@ namespace AeWeak.Engine.Composition;
 /// </summary>
 /// <param name="Process">In the paper's coordinates.</param>
 /// <param name="Method">The paper's settings.</param>
+/// <param name="Underlying">Null where the last step has no closed form, and is taken on the grid too.</param>
 /// <param name="Fine">The resolution of the answer; the other one checks it.</param>
-internal sealed record OperatorPlan(Process Process, Expansion Method, bool Fine)
+internal sealed record OperatorPlan(Process Process, Expansion Method, SimpleUnderlying? Underlying, bool Fine)
 {
-    public SimpleUnderlying? Underlying { get; } = SimpleUnderlying.Of(Process.Dynamics.Underlying);
-
     public bool IsGridFree => Underlying is not null && Method.Steps <= 2;
 
     /// <summary>Pieces of a cell for the last step. A typical cell is an eighth of the whole horizon's deviation or less.</summary>
@@ -37,16 +35,17 @@ internal sealed record OperatorPlan(Process Process, Expansion Method, bool Fine
         return [.. ranges.Select((range, i) => new Axis(new AxisLayout(range, whole[i], core[i].Middle, core[i].Width / 2, graded: false), NodeCount(i), margin: 0.5))];
     }
 
-    public (double Operations, double Bytes) Cost(int expiries, int options)
+    /// <summary>For one expiry. Deriving the weight is left out, as it is done once and has its own limit.</summary>
+    public (double Operations, double Bytes) Cost(int options)
     {
         var terms = new WeightShape(Process.Dynamics, Method.Order, Method.DriftScaling).EstimatedTerms;
         var weight = terms * (Method.DriftScaling == 0 ? FlowSolver.EvaluationsPerSubstep : 1) / 4;
-        var (operations, bytes) = (terms * ProgramBuilder.CostOfTerm, 40 * terms);
+        var bytes = 40 * terms;
         if (IsGridFree)
         {
             // About half of the lattice has mass enough to count.
             var points = Method.Steps == 1 ? 1 : ((18 << Halvings(0)) + 1) * (IsPlanar ? 9 << Halvings(1) : 1);
-            return (operations + (points * ((expiries * weight) + ((double)options * LastStep.Operations(Method.Order)))), bytes + (48.0 * points));
+            return (1e4 + (points * (weight + ((double)options * LastStep.Operations(Method.Order)))), bytes + (48.0 * points));
         }
 
         double nodes = NodeCount(0) * (IsPlanar ? NodeCount(1) : 1);
@@ -54,7 +53,7 @@ internal sealed record OperatorPlan(Process Process, Expansion Method, bool Fine
         var entries = nodes * nodes * Math.Min(1, 0.05 + (2 / Math.Sqrt(Method.Steps)));
         var sweep = (matrices * nodes * (weight + (IsPlanar ? 3e5 : 3e4))) + (Method.Steps * entries) + (nodes * Splits * weight);
         var finish = nodes * (Underlying is null ? PayoffSampler.OperationsPerNode : Splits * LastStep.Operations(Method.Order));
-        return (operations + (expiries * sweep) + (options * finish), bytes + (8 * entries) + (48 * nodes * Splits));
+        return (sweep + (options * finish), bytes + (8 * entries) + (48 * nodes * Splits));
     }
 
     private bool Matters(int coordinate) => Underlying is null || Underlying.Value.Coordinate == coordinate;

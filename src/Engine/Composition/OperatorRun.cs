@@ -8,10 +8,11 @@ using AeWeak.Engine.Weights;
 namespace AeWeak.Engine.Composition;
 
 /// <summary>One evaluation of Q(s_n)⋯Q(s_1) on the options of one expiry.</summary>
-internal sealed class OperatorRun(Process process, Expansion method, StrikeOption[] options, WorkMeter meter)
+internal sealed class OperatorRun(Process process, Expansion method, Option[] options, WorkMeter meter)
 {
-    private readonly Step[] _steps = Partition.Of(options[0].Expiry, method.Steps, method.PartitionExponent);
+    private readonly Step[] _steps = Partition.Of(process.Today, options[0].Expiry, method.Steps, method.PartitionExponent);
     private readonly double[] _slots = (double[])process.Slots.Clone();
+    private readonly Expr?[] _typedPayoffs = [.. options.Select(option => (option as PayoffOption)?.PayoffIn(process.Shape))];
 
     /// <summary>Undiscounted.</summary>
     public double[] Values { get; } = new double[options.Length];
@@ -31,7 +32,7 @@ internal sealed class OperatorRun(Process process, Expansion method, StrikeOptio
         }
 
         using var machine = new WeightMachine(Joint, process.Slots, meter);
-        machine.Run(process.Start, 0, _steps[0].Length);
+        machine.Run(process.Start, _steps[0].Start, _steps[0].Length);
         var landings = new Landings(process.Dimension);
         landings.Fill(machine, 0, first, second);
         var (live, frozen, bounds) = (new Cloud(), new Cloud(), FreezingBounds.Of(process));
@@ -65,7 +66,7 @@ internal sealed class OperatorRun(Process process, Expansion method, StrikeOptio
         states[Symbol.TimeSlot] = options[0].Expiry;
         for (var i = 0; i < options.Length; i++)
         {
-            var payoff = new PayoffSampler(options[i].PayoffOn(process.Shape.Dynamics.Underlying), states).Sample(axes, meter);
+            var payoff = new PayoffSampler(options[i].PayoffIn(process.Shape), states).Sample(axes, meter);
             Values[i] += TensorPrimitives.Dot(grid.Masses, payoff);
         }
     }
@@ -74,7 +75,7 @@ internal sealed class OperatorRun(Process process, Expansion method, StrikeOptio
     {
         using var machine = new WeightMachine(Joint with { Marginal = underlying.Coordinate, ByOrder = true }, process.Slots, meter);
         var last = new LastStep(underlying);
-        double[] thresholds = [.. options.Select(last.Threshold)];
+        double[] thresholds = [.. options.Cast<StrikeOption>().Select(last.Threshold)];
         var (stuck, bound) = (new Cloud(), process.LowerBound(underlying.Coordinate));
         var beyondBound = new Digital(Right.Put, 0, 0);
         Span<Lanes> start = stackalloc Lanes[process.Dimension];
@@ -86,7 +87,7 @@ internal sealed class OperatorRun(Process process, Expansion method, StrikeOptio
             last.Load(machine, method.Order);
             var regular = machine.Regular;
             for (var i = 0; i < options.Length; i++)
-                Values[i] += Vector512.Sum(masses * last.Value(options[i], thresholds[i]) & regular);
+                Values[i] += Vector512.Sum(masses * last.Value((StrikeOption)options[i], thresholds[i]) & regular);
             for (var lane = 0; lane < LaneMath.Width; lane++)
             {
                 if (regular[lane] == 0 && masses[lane] != 0)
@@ -103,26 +104,19 @@ internal sealed class OperatorRun(Process process, Expansion method, StrikeOptio
     private void Freeze(Cloud points, double factor)
     {
         _slots[Symbol.TimeSlot] = options[0].Expiry;
-        var (level, mass) = (0.0, 0.0);
         for (var point = 0; point < points.Count; point++)
         {
-            (_slots[0], _slots[1]) = (points.First[point], points.Second[point]);
-
-            // Neighbours in the cloud mostly share their underlying, and are then paid together.
-            var underlying = process.Dynamics.Underlying.Evaluate(_slots);
-            if (underlying != level)
-                Pay();
-            (level, mass) = (underlying, mass + (factor * points.Masses[point]));
-        }
-
-        Pay();
-
-        void Pay()
-        {
+            _slots[0] = process.IsLogarithm(0) ? Math.Exp(points.First[point]) : points.First[point];
+            _slots[1] = process.IsLogarithm(1) ? Math.Exp(points.Second[point]) : points.Second[point];
+            var (underlying, mass) = (process.Shape.Dynamics.Underlying.Evaluate(_slots), factor * points.Masses[point]);
             meter.Spend(10 * options.Length);
-            for (var i = 0; i < options.Length && double.IsFinite(level); i++)
-                Values[i] += mass * options[i].Payoff(level);
-            (FrozenMass, mass) = (FrozenMass + mass, 0);
+            FrozenMass += mass;
+            for (var i = 0; i < options.Length; i++)
+            {
+                // Beyond a bound a typed formula may have no value.
+                var payoff = _typedPayoffs[i]?.Evaluate(_slots) ?? ((StrikeOption)options[i]).Payoff(underlying);
+                Values[i] += double.IsFinite(payoff) ? mass * payoff : 0;
+            }
         }
     }
 }

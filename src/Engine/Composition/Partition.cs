@@ -8,10 +8,10 @@ internal static class Partition
     /// <summary>
     /// The paper's t_k = T (k/n)^γ, in calendar order. Its s_1 acts on the payoff first, so that is the last step here.
     /// </summary>
-    public static Step[] Of(double expiry, int steps, double exponent)
+    public static Step[] Of(double today, double expiry, int steps, double exponent)
     {
-        return [.. Enumerable.Range(0, steps).Select(i => steps - i).Select(k => new Step(expiry - Remaining(k), exponent == 1 ? expiry / steps : Remaining(k) - Remaining(k - 1)))];
+        return [.. Enumerable.Range(0, steps).Select(i => steps - i).Select(k => new Step(expiry - Remaining(k), exponent == 1 ? (expiry - today) / steps : Remaining(k) - Remaining(k - 1)))];
 
-        double Remaining(int k) => expiry * Math.Pow((double)k / steps, exponent);
+        double Remaining(int k) => (expiry - today) * Math.Pow((double)k / steps, exponent);
     }
 }

@@ -2,7 +2,7 @@ using System.Globalization;
 using Pidgin;
 using Quickenshtein;
 using static Pidgin.Parser;
-using static Pidgin.Parser<char>;
+using Input = Pidgin.Parser<char>;
 
 namespace AeWeak.Engine.Expressions;
 
@@ -37,17 +37,17 @@ internal static class ExpressionParser
     private static Parser<char, Syntax> BuildGrammar()
     {
         Parser<char, Syntax>? expression = null, signed = null;
-        var digits = Token(char.IsAsciiDigit).SkipAtLeastOnce();
+        var digits = Input.Token(char.IsAsciiDigit).SkipAtLeastOnce();
         var mantissa = digits.Then(Char('.').Then(digits.Optional()).Optional()).IgnoreResult().Or(Char('.').Then(digits));
         var number = mantissa.Then(Try(OneOf('e', 'E').Then(OneOf('+', '-').Optional()).Then(digits)).Optional())
             .Slice((span, _) => double.Parse(span, CultureInfo.InvariantCulture))
             .Before(SkipWhitespaces)
             .Select<Syntax>(value => _ => value);
-        var name = Token(IsNameStart).Then(Token(IsNamePart).SkipMany()).Slice((span, _) => span.ToString()).Before(SkipWhitespaces);
+        var name = Input.Token(IsNameStart).Then(Input.Token(IsNamePart).SkipMany()).Slice((span, _) => span.ToString()).Before(SkipWhitespaces);
         var arguments = Rec(() => expression!).SeparatedAtLeastOnce(Mark(',')).Between(Mark('('), Mark(')'));
         var nameOrCall = Map(
             (offset, word, list) => list.HasValue ? CallSyntax(word, [.. list.Value], offset) : NameSyntax(word, offset),
-            CurrentOffset, name, arguments.Optional());
+            Input.CurrentOffset, name, arguments.Optional());
         var atom = OneOf(number, nameOrCall, Rec(() => expression!).Between(Mark('('), Mark(')')));
         var power = Map(
             Syntax (@base, exponent) => exponent.HasValue ? names => Algebra.Power(@base(names), exponent.Value(names)) : @base,
@@ -56,7 +56,7 @@ internal static class ExpressionParser
             Syntax (signs, operand) => signs.Count(sign => sign == '-') % 2 == 0 ? operand : names => -operand(names),
             Mark('-').Or(Mark('+')).Many(), power);
         expression = Chain(Chain(signed, '*', '/', Algebra.Multiply, divisor => Algebra.Power(divisor, -1)), '+', '-', Algebra.Add, term => -term);
-        return SkipWhitespaces.Then(expression).Before(End);
+        return SkipWhitespaces.Then(expression).Before(Input.End);
     }
 
     private static Parser<char, char> Mark(char character) => Char(character).Before(SkipWhitespaces);

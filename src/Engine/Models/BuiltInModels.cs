@@ -58,28 +58,33 @@ public static class BuiltInModels
     /// <summary>Each of them.</summary>
     public static IReadOnlyList<BuiltInModel> All { get; } = [BlackScholes, Bachelier, Cev, Sabr, Heston];
 
-    internal static SdeShape BlackScholesShape { get; } = Shape(BlackScholes, p => new([new("S", Carry, p("sigma") * S, 0)]));
+    internal static SdeShape BlackScholesShape { get; } = Shape(BlackScholes, p => new([new("S", Carry, p("sigma") * S, 0)], ("sigma", 1)));
 
-    internal static SdeShape BachelierShape { get; } = Shape(Bachelier, p => new([new("S", Carry, p("sigma"), null)]));
+    internal static SdeShape BachelierShape { get; } = Shape(Bachelier, p => new([new("S", Carry, p("sigma"), null)], ("sigma", 1)));
 
-    internal static SdeShape CevShape { get; } = Shape(Cev, p => new([new("S", Carry, p("sigma") * Power(S + p("shift"), p("beta")), -p("shift"))]));
+    internal static SdeShape CevShape { get; } = Shape(Cev, p => new(
+        [new("S", Carry, p("sigma") * Power(S + p("shift"), p("beta")), -p("shift"))], ("sigma", Power(S + p("shift"), 1 - p("beta")))));
 
     internal static SdeShape SabrShape { get; } = SabrWith(bounded: true);
 
     internal static SdeShape NormalSabrShape { get; } = SabrWith(bounded: false);
 
     internal static SdeShape HestonShape { get; } = Shape(Heston, p => new(
-        [new("S", Carry, Sqrt(Second) * S, 0), new("v", p("kappa") * (p("theta") - Second), p("xi") * Sqrt(Second), 0, p("v0"))], p("rho")));
+        [new("S", Carry, Sqrt(Second) * S, 0), new("v", p("kappa") * (p("theta") - Second), p("xi") * Sqrt(Second), 0, p("v0"))],
+        ("v0", 2 * Sqrt(Second)),
+        p("rho")));
 
     private static SdeShape SabrWith(bool bounded) => Shape(Sabr, p => new(
-        [new("S", Carry, Second * Power(S + p("shift"), p("beta")), bounded ? -p("shift") : null), new("a", 0, p("nu") * Second, null, p("alpha"))], p("rho")));
+        [new("S", Carry, Second * Power(S + p("shift"), p("beta")), bounded ? -p("shift") : null), new("a", 0, p("nu") * Second, null, p("alpha"))],
+        ("alpha", bounded ? Power(S + p("shift"), 1 - p("beta")) : Expr.One),
+        p("rho")));
 
     private static ModelParameter NonNegative(string name, string description, double? maximum = null) => new(name, description, 0, maximum ?? EngineLimits.Magnitude);
 
     private static SdeShape Shape(BuiltInModel model, Func<Func<string, Expr>, Equations> write)
     {
         string[] names = [.. model.Parameters.Select(parameter => parameter.Name)];
-        var (states, correlation) = write(name => Symbol.Parameter(Dynamics.FirstOwnIndex + Array.IndexOf(names, name)));
+        var (states, vega, correlation) = write(name => Symbol.Parameter(Dynamics.FirstOwnIndex + Array.IndexOf(names, name)));
         var dynamics = Dynamics.OfLoadings(
             [.. states.Select(state => state.Drift)],
             [.. states.Select((state, i) => states.Select((_, k) => k == i ? state.Noise : Expr.Zero).ToArray())],
@@ -87,11 +92,15 @@ public static class BuiltInModels
             [.. states.Select(state => state.LowerBound)],
             S,
             Dynamics.FirstOwnIndex + names.Length);
-        return new SdeShape([.. states.Select(state => state.Name)], names, [.. states.Select(state => state.Initial)], dynamics) { AlwaysAbsorbs = true };
+        return new SdeShape([.. states.Select(state => state.Name)], names, [.. states.Select(state => state.Initial)], dynamics)
+        {
+            AlwaysAbsorbs = true,
+            Vega = (Array.IndexOf(names, vega.Parameter), vega.PerVolatility),
+        };
     }
 
     /// <summary>Each state has its own Brownian motion.</summary>
-    private sealed record Equations(State[] States, Expr? Correlation = null);
+    private sealed record Equations(State[] States, (string Parameter, Expr PerVolatility) Vega, Expr? Correlation = null);
 
     private sealed record State(string Name, Expr Drift, Expr Noise, Expr? LowerBound, Expr? Initial = null);
 }

@@ -5,8 +5,9 @@ namespace AeWeak.Engine;
 /// <summary>Today's underlying, and continuously compounded rates.</summary>
 public sealed class Market
 {
-    private Market(double spot, double rate, double dividendYield, bool isForward)
+    private Market(double spot, double rate, double dividendYield, double volatilityShift, bool isForward)
     {
+        VolatilityShift = volatilityShift;
         Spot = spot;
         Rate = rate;
         DividendYield = dividendYield;
@@ -20,30 +21,38 @@ public sealed class Market
 
     internal double DividendYield { get; }
 
+    /// <summary>Added to the forward and the strike in Black's implied volatility.</summary>
+    internal double VolatilityShift { get; }
+
     internal bool IsForward { get; }
 
     internal string SpotPath => IsForward ? "market.forward" : "market.spot";
 
     /// <summary>An underlying that drifts at the rate less the yield.</summary>
-    public static Market OfSpot(double spot, double rate = 0, double dividendYield = 0)
+    public static Market OfSpot(double spot, double rate = 0, double dividendYield = 0, double volatilityShift = 0)
     {
         var checks = new InputChecks();
         checks.Bounded("spot", spot);
         checks.InRange("rate", rate, -EngineLimits.Rate, EngineLimits.Rate);
         checks.InRange("dividendYield", dividendYield, -EngineLimits.Rate, EngineLimits.Rate);
+        checks.Bounded("volatilityShift", volatilityShift);
         checks.ThrowIfAny();
-        return new Market(spot, rate, dividendYield, isForward: false);
+        return new Market(spot, rate, dividendYield, volatilityShift, isForward: false);
     }
 
     /// <summary>An underlying with no drift, such as a future or a swap rate.</summary>
-    public static Market OfForward(double forward, double rate = 0)
+    public static Market OfForward(double forward, double rate = 0, double volatilityShift = 0)
     {
         var checks = new InputChecks();
         checks.Bounded("forward", forward);
         checks.InRange("rate", rate, -EngineLimits.Rate, EngineLimits.Rate);
+        checks.Bounded("volatilityShift", volatilityShift);
         checks.ThrowIfAny();
-        return new Market(forward, rate, rate, isForward: true);
+        return new Market(forward, rate, rate, volatilityShift, isForward: true);
     }
 
     internal double Discount(double time) => Math.Exp(-Rate * time);
+
+    /// <summary>The forward over the spot.</summary>
+    internal double Growth(double time) => Math.Exp((Rate - DividendYield) * time);
 }

@@ -13,6 +13,16 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
 
     public ReadOnlySpan<double> Start => Slots.AsSpan(0, Dimension);
 
+    /// <summary>Zero, but for a process moved forward in time to find theta.</summary>
+    public double Today => Slots[Symbol.TimeSlot];
+
+    public double Rate => Slots[Dynamics.Rate.Slot];
+
+    public double DividendYield => Slots[Dynamics.Yield.Slot];
+
+    /// <summary>The model's own parameters, in the order of a built-in's factory.</summary>
+    public ReadOnlySpan<double> Parameters => Slots.AsSpan(Symbol.FirstParameterSlot + Dynamics.FirstOwnIndex);
+
     public double Underlying => Dynamics.Underlying.Evaluate(Slots);
 
     public static Process Of(Sde sde, Market market)
@@ -32,6 +42,8 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
         process.CheckStart(market);
         return process;
     }
+
+    public double Discount(double expiry) => Math.Exp(-Rate * (expiry - Today));
 
     public bool IsLogarithm(int coordinate) => (Logarithms >> coordinate & 1) != 0;
 

@@ -107,13 +107,14 @@ internal static class SdeParser
             throw new WorkLimitException($"Written out, this model's covariance has about {size} characters, and the limit is {MostCovarianceText}. Use fewer Brownian motions for each state.");
     }
 
-    private static Dictionary<string, Expr> Scope(string[] stateNames, string[] parameterNames)
+    /// <summary>The names that an expression may use. A state hides the parameter that holds its initial value.</summary>
+    public static Dictionary<string, Expr> Scope(string[] stateNames, string[] parameterNames)
     {
         var scope = new Dictionary<string, Expr>();
         for (var i = 0; i < stateNames.Length; i++)
             scope[stateNames[i]] = Symbol.State(i);
         for (var i = 0; i < parameterNames.Length; i++)
-            scope[parameterNames[i]] = Symbol.Parameter(Dynamics.FirstOwnIndex + i);
+            scope.TryAdd(parameterNames[i], Symbol.Parameter(Dynamics.FirstOwnIndex + i));
         scope["t"] = Symbol.Time;
         scope["r"] = Dynamics.Rate;
         scope["q"] = Dynamics.Yield;

@@ -17,4 +17,7 @@ internal sealed record SdeShape(string[] StateNames, string[] ParameterNames, Ex
 
     /// <summary>The first state's bound absorbs even where the drift points inward, as it may under a shift.</summary>
     public bool AlwaysAbsorbs { get; init; }
+
+    /// <summary>The parameter that sets today's volatility of the underlying, and its derivative by that volatility.</summary>
+    public (int Parameter, Expr PerVolatility)? Vega { get; init; }
 }

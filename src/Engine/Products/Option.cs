@@ -1,5 +1,6 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
 
 namespace AeWeak.Engine;
 
@@ -20,6 +21,9 @@ public abstract class Option
 
     /// <summary>Years from today.</summary>
     public double Expiry { get; }
+
+    /// <summary>The payoff as a formula of the model's states.</summary>
+    internal abstract Expr PayoffIn(SdeShape model);
 }
 
 /// <summary>An option that compares the underlying at expiry with a strike.</summary>
@@ -47,9 +51,6 @@ public abstract class StrikeOption : Option
     internal double Sign => Right == Right.Call ? 1 : -1;
 
     internal abstract double Payoff(double underlying);
-
-    /// <summary>The payoff as a formula of the state.</summary>
-    internal abstract Expr PayoffOn(Expr underlying);
 }
 
 /// <summary>Pays how far the underlying ends beyond the strike.</summary>
@@ -57,7 +58,7 @@ public sealed class European(Right right, double strike, double expiry) : Strike
 {
     internal override double Payoff(double underlying) => Math.Max(Sign * (underlying - Strike), 0);
 
-    internal override Expr PayoffOn(Expr underlying) => Algebra.Apply(Function.Max, Sign * (underlying - Strike), 0);
+    internal override Expr PayoffIn(SdeShape model) => Algebra.Apply(Function.Max, Sign * (model.Dynamics.Underlying - Strike), 0);
 }
 
 /// <summary>Pays 1. A call pays above the strike and a put at or below it, so that the two sum to a bond.</summary>
@@ -65,5 +66,5 @@ public sealed class Digital(Right right, double strike, double expiry) : StrikeO
 {
     internal override double Payoff(double underlying) => underlying > Strike == (Right == Right.Call) ? 1 : 0;
 
-    internal override Expr PayoffOn(Expr underlying) => (Right == Right.Call ? 0 : 1) + (Sign * Algebra.Apply(Function.Step, underlying - Strike));
+    internal override Expr PayoffIn(SdeShape model) => (Right == Right.Call ? 0 : 1) + (Sign * Algebra.Apply(Function.Step, model.Dynamics.Underlying - Strike));
 }

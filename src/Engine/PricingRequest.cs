@@ -1,0 +1,22 @@
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Sensitivities;
+
+namespace AeWeak.Engine;
+
+/// <summary>What every method is given beside its options.</summary>
+internal sealed class PricingRequest(Sde model, Market market, bool wantsGreeks, CancellationToken cancellation)
+{
+    public Sde Model => model;
+
+    public Market Market => market;
+
+    /// <summary>In the states themselves.</summary>
+    public Process Process { get; } = Process.Of(model, market);
+
+    public bool WantsGreeks => wantsGreeks;
+
+    public Moves Moves => field ??= new Moves(model, market, Process);
+
+    public WorkMeter Meter { get; } = new(cancellation);
+}

@@ -1,0 +1,24 @@
+using AeWeak.Engine.Errors;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
+
+namespace AeWeak.Engine;
+
+/// <summary>Pays a typed formula of the state at expiry, such as <c>max(S1 - S2 - 5, 0)</c>.</summary>
+public sealed class PayoffOption : Option
+{
+    /// <summary>The formula is read when it meets a model, whose states and parameters it may name.</summary>
+    public PayoffOption(string payoff, double expiry)
+        : base(expiry)
+    {
+        var checks = new InputChecks();
+        checks.InRange("expiry", expiry, 0, EngineLimits.Expiry);
+        checks.ThrowIfAny();
+        Payoff = payoff;
+    }
+
+    /// <summary>The formula as it was typed.</summary>
+    public string Payoff { get; }
+
+    internal override Expr PayoffIn(SdeShape model) => ExpressionParser.Parse(Payoff, SdeParser.Scope(model.StateNames, model.ParameterNames));
+}
