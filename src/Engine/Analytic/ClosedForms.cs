@@ -1,0 +1,27 @@
+using AeWeak.Engine.Products;
+
+namespace AeWeak.Engine.Analytic;
+
+/// <summary>The method <c>closedForm</c>.</summary>
+internal static class ClosedForms
+{
+    public static bool Covers(PricingRequest request) => WhyNot(request) is null;
+
+    /// <summary>Null if the request is covered.</summary>
+    public static string? WhyNot(PricingRequest request)
+    {
+        var (model, market) = (request.Model.BuiltIn, request.Market);
+        if (model is null || ReferenceEquals(model, BuiltInModels.Sabr))
+            return $"The method closedForm takes blackScholes, bachelier, cev or heston, but the model is {model?.Type ?? "custom"}. Use adaptive.";
+        if (!ReferenceEquals(model, BuiltInModels.Cev) || request.Model.Parameters[2] == 0 || market.IsForward)
+            return null;
+        return market.Rate != market.DividendYield ? "A shifted cev has a closed form only where the rate equals the yield, as on a forward. Use adaptive."
+            : request.WantsGreeks ? "A shifted cev on a spot has no closed form for rho, which gives the spot a drift. Give market.forward, leave out greeks, or use adaptive."
+            : null;
+    }
+
+    /// <summary>For a covered request, and expiries above zero.</summary>
+    public static Valuation[] Price(PricingRequest request, StrikeOption[] options) => options.PriceInGroups(
+        option => option.Expiry,
+        strip => ReferenceEquals(request.Model.BuiltIn, BuiltInModels.Heston) ? HestonFormula.Price(request, strip) : ElasticModels.Price(request, strip));
+}

@@ -1,0 +1,47 @@
+using AeWeak.Engine.Sensitivities;
+using static AeWeak.Engine.Analytic.Elementary;
+
+namespace AeWeak.Engine.Analytic;
+
+/// <summary>Turns what a closed form gives on the forward to one expiry into today's price and Greeks.</summary>
+internal readonly struct Discounting(PricingRequest request, double expiry)
+{
+    /// <summary>A price that underflows is still not known to be zero.</summary>
+    private const double LeastError = 1e-280;
+
+    private static readonly MethodRun Run = new("closedForm");
+
+    private readonly double _discount = request.Market.Discount(expiry), _growth = request.Market.Growth(expiry);
+
+    public double Drift => request.Market.Rate - request.Market.DividendYield;
+
+    public double Forward => request.Market.Spot * _growth;
+
+    /// <summary>The relative error that exponentials leave in the forward and the discount.</summary>
+    public double Roundoff => Rounding * (2 + ((Math.Abs(Drift) + Math.Abs(request.Market.Rate)) * expiry));
+
+    public Valuation Price(double value, double error)
+    {
+        var (price, estimate) = (_discount * value, (_discount * (error + (Roundoff * value))) + LeastError);
+        return double.IsFinite(price) && double.IsFinite(estimate)
+            ? new Valuation(price + 0, estimate, Run, [])
+            : throw new NumericalFailureException("The closed form overflows for these numbers. Check the rates and the expiry.");
+    }
+
+    /// <param name="valuation">From <see cref="Price"/>.</param>
+    /// <param name="delta">By the forward.</param>
+    /// <param name="gamma">By the forward twice.</param>
+    /// <param name="byExpiry">At a fixed forward.</param>
+    /// <param name="byDrift">At a fixed forward.</param>
+    /// <param name="byParameter">In the model's order.</param>
+    public Valuation WithGreeks(Valuation valuation, double delta, double gamma, double byExpiry, double byDrift, ReadOnlySpan<double> byParameter)
+    {
+        Span<double> derivatives = stackalloc double[Moves.FirstParameter + byParameter.Length];
+        derivatives[Moves.Spot] = _discount * _growth * delta;
+        derivatives[Moves.Time] = (request.Market.Rate * valuation.Price) - (_discount * (byExpiry + Times(delta, Drift * Forward)));
+        derivatives[Moves.Rate] = (request.Market.IsForward ? 0 : _discount * (byDrift + Times(delta, expiry * Forward))) - (expiry * valuation.Price);
+        for (var i = 0; i < byParameter.Length; i++)
+            derivatives[Moves.FirstParameter + i] = _discount * byParameter[i];
+        return request.Moves.WithGreeks(valuation, derivatives, _discount * _growth * gamma * _growth);
+    }
+}

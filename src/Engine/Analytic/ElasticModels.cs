@@ -1,0 +1,50 @@
+using static AeWeak.Engine.Analytic.Elementary;
+
+namespace AeWeak.Engine.Analytic;
+
+/// <summary>Prices under a noise of σ (S + shift)^β: CEV, Black–Scholes (β = 1) and Bachelier (β = 0, with no bound).</summary>
+internal static class ElasticModels
+{
+    /// <summary>For options of one expiry.</summary>
+    public static Valuation[] Price(PricingRequest request, StrikeOption[] options)
+    {
+        var (model, expiry) = (request.Model, options[0].Expiry);
+        var (isCev, isNormal) = (ReferenceEquals(model.BuiltIn, BuiltInModels.Cev), ReferenceEquals(model.BuiltIn, BuiltInModels.Bachelier));
+        var (sigma, beta, shift) = isCev ? (model.Parameters[0], model.Parameters[1], model.Parameters[2]) : (model.Parameters[0], isNormal ? 0 : 1, 0);
+        var today = new Discounting(request, expiry);
+        var carry = new Carry(today.Drift, beta, expiry);
+        var perSigma = carry.VolatilityFactor * Math.Sqrt(expiry);
+        var deviation = sigma * perSigma;
+        var roundoff = today.Roundoff + ((isCev && beta < 1 ? 256 : 8) * Rounding);
+
+        var valuations = new Valuation[options.Length];
+        for (var i = 0; i < options.Length; i++)
+        {
+            request.Meter.Spend(isCev ? 5000 : 500);
+            var terms = ForwardTerms.Of(options[i], today.Forward, shift);
+            var value = isNormal ? BachelierFormula.Evaluate(terms, deviation) : CevFormula.Evaluate(terms, deviation, beta);
+            var byLogDeviation = Times(value.ByDeviation, deviation);
+
+            // Rounding acts like a small relative change in each input.
+            var error = roundoff * (value.Value + Size(value.Delta * terms.Forward) + Size(value.ByStrike * terms.Strike) + Size(byLogDeviation));
+            var ceiling = terms.IsDigital ? 1 : isNormal ? double.PositiveInfinity : Math.Max(terms.Intrinsic, terms.Sign > 0 ? terms.Forward : terms.Strike);
+            valuations[i] = today.Price(Math.Clamp(value.Value, 0, ceiling), terms.IsDigital ? Math.Min(error, 1) : error);
+            if (!request.WantsGreeks)
+                continue;
+
+            var bySigma = value.ByDeviation * perSigma;
+            ReadOnlySpan<double> byParameter = isCev
+                ? [bySigma, CevFormula.ByBeta(terms, deviation, beta, value.ByDeviation) + (byLogDeviation * carry.LogByBeta), deviation > 0 && today.Drift == 0 ? value.Delta + value.ByStrike : 0]
+                : [bySigma];
+            valuations[i] = today.WithGreeks(valuations[i], value.Delta, value.Gamma, byLogDeviation * carry.LogByExpiry, byLogDeviation * carry.LogByDrift, byParameter);
+
+            // Under a drift the formula holds for no shift but zero, so it knows nothing of that derivative.
+            if (isCev && today.Drift != 0)
+                ((IDictionary<string, double?>)valuations[i].Greeks!.Parameters).Remove("shift");
+        }
+
+        return valuations;
+
+        static double Size(double change) => double.IsFinite(change) ? Math.Abs(change) : 0;
+    }
+}

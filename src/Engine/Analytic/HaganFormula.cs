@@ -1,0 +1,93 @@
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Products;
+using AeWeak.Engine.Sensitivities;
+using static AeWeak.Engine.Analytic.Elementary;
+
+namespace AeWeak.Engine.Analytic;
+
+/// <summary>The method <c>hagan</c>: prices from <see cref="HaganSmile"/>, with a warning wherever it implies arbitrage.</summary>
+internal static class HaganFormula
+{
+    private static readonly MethodRun Run = new("hagan");
+
+    /// <summary>For expiries above zero.</summary>
+    public static Valuation[] Price(PricingRequest request, StrikeOption[] options) => ReferenceEquals(request.Model.BuiltIn, BuiltInModels.Sabr)
+        ? options.PriceInGroups(option => option.Expiry, strip => PriceStrip(request, strip))
+        : throw new InvalidInputException("method.type", $"The method hagan takes the model sabr, but the model is {request.Model.BuiltIn?.Type ?? "custom"}.");
+
+    private static Valuation[] PriceStrip(PricingRequest request, StrikeOption[] options)
+    {
+        var expiry = options[0].Expiry;
+        var (smile, shift) = SmileOf(request.Process, expiry);
+        var prices = Prices(request.Process);
+        if (!prices.All(double.IsFinite))
+            throw new NumericalFailureException("Hagan's formula overflows for these numbers. Use adaptive.");
+
+        var valuations = new Valuation[options.Length];
+        for (var i = 0; i < options.Length; i++)
+        {
+            valuations[i] = new Valuation(prices[i], null, Run, []);
+            if (ArbitrageAt(smile, options[i].Strike + shift) is { } fault)
+                valuations[i] = valuations[i].Warned("haganArbitrage", $"Hagan's formula implies arbitrage at this strike: {fault}. The method adaptive gives the model's true price.");
+        }
+
+        if (request.WantsGreeks)
+            new Bumps(request, expiry, prices, Prices).AddGreeks(valuations);
+        return valuations;
+
+        double[] Prices(Process process)
+        {
+            request.Meter.Spend(1000.0 * options.Length);
+            var (moved, movedShift) = SmileOf(process, expiry);
+
+            // Any β above zero brings in a bound, so the unbounded model has no derivative by it.
+            var discount = moved.IsNormal && moved.Beta != 0 ? double.NaN : process.Discount(expiry);
+            var values = new double[options.Length];
+            for (var i = 0; i < values.Length; i++)
+            {
+                var (strike, sign) = (options[i].Strike + movedShift, options[i].Sign);
+                values[i] = discount * (options[i] is Digital ? Math.Clamp(Implied(moved, strike, sign).Chance, 0, 1) : moved.European(strike, sign));
+            }
+
+            return values;
+        }
+    }
+
+    /// <summary>A drift makes the forward's α vary in time, and the smile takes its root mean square.</summary>
+    private static (HaganSmile Smile, double Shift) SmileOf(Process process, double expiry)
+    {
+        var p = process.Parameters;
+        var (time, drift) = (expiry - process.Today, process.Rate - process.DividendYield);
+        var isNormal = ReferenceEquals(process.Shape, BuiltInModels.NormalSabrShape);
+        var (forward, shift) = (process.Slots[0] * Math.Exp(drift * time), isNormal ? 0 : p[4]);
+        var alpha = p[0] * new Carry(drift, p[1], time).VolatilityFactor;
+        return (new HaganSmile(isNormal ? forward : Math.Max(forward + shift, 0), alpha, p[1], p[2], p[3], time, isNormal), shift);
+    }
+
+    private static string? ArbitrageAt(HaganSmile smile, double strike)
+    {
+        if (smile.HasVolatility(strike) && smile.Deviation(strike) < 0)
+            return "its volatility is negative, and is taken as zero";
+        var (chance, densityRatio) = Implied(smile, strike, smile.Forward > strike ? -1 : 1);
+        return chance is < 0 or > 1 ? "its slope by the strike gives a probability outside 0 to 1, to which a digital is held"
+            : densityRatio < 0 ? "its density is negative"
+            : null;
+    }
+
+    /// <summary>From the price's derivatives by the strike: the chance of ending in the money, and the density over a flat smile's.</summary>
+    private static (double Chance, double DensityRatio) Implied(HaganSmile smile, double strike, double sign)
+    {
+        var (deviation, slope, curvature) = smile.HasVolatility(strike) ? smile.Shape(strike) : default;
+        if (!(deviation > 0))
+            return (new ForwardTerms(smile.Forward, strike, sign, IsDigital: true).Intrinsic, 1);
+        if (smile.IsNormal)
+        {
+            var d = (smile.Forward - strike) / deviation;
+            return (NormalBelow(sign * d) - (sign * Times(NormalDensity(d), slope)), ((1 + (d * slope)) * (1 + (d * slope))) + (deviation * curvature));
+        }
+
+        var d1 = (LogRatio(smile.Forward, strike) / deviation) + (deviation / 2);
+        var (d2, skew) = (d1 - deviation, strike * slope);
+        return (NormalBelow(sign * d2) - (sign * Times(NormalDensity(d2), skew)), 1 + (d1 * skew * (2 + (d2 * skew))) + (deviation * strike * curvature * strike));
+    }
+}

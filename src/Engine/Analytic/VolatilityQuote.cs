@@ -1,0 +1,75 @@
+using static AeWeak.Engine.Analytic.Elementary;
+
+namespace AeWeak.Engine.Analytic;
+
+/// <summary>The map between one European's discounted price and its volatility, Black's or Bachelier's.</summary>
+internal readonly struct VolatilityQuote
+{
+    /// <summary>The share of itself by which a volatility may be uncertain without a warning.</summary>
+    private const double MostDoubt = 0.01;
+
+    private readonly double _forward, _strike, _discount, _rootTime, _intrinsic, _intrinsicRounding;
+    private readonly bool _isNormal;
+
+    public VolatilityQuote(European option, Market market, double underlyingToday, bool isNormal)
+    {
+        var (forward, shift) = (underlyingToday * market.Growth(option.Expiry), isNormal ? 0 : market.VolatilityShift);
+        (_forward, _strike, _isNormal) = (forward + shift, option.Strike + shift, isNormal);
+        (_discount, _rootTime, _intrinsic) = (market.Discount(option.Expiry), Math.Sqrt(option.Expiry), option.Payoff(forward));
+        var exponent = (Math.Abs(market.Rate) + Math.Abs(market.Rate - market.DividendYield)) * option.Expiry;
+        _intrinsicRounding = _intrinsic > 0 ? Rounding * (2 + exponent) * Math.Max(Math.Abs(forward), Math.Abs(option.Strike)) : 0;
+    }
+
+    /// <summary>Black's formula needs a positive forward and strike.</summary>
+    public bool Applies => _isNormal || (_forward > 0 && _strike > 0);
+
+    private string Name => _isNormal ? "Bachelier" : "Black";
+
+    private double MostTimeValue => _isNormal ? double.PositiveInfinity : Math.Min(_forward, _strike);
+
+    /// <summary>The volatility of a price that may be off by an error, and any reason why there is none or to doubt it.</summary>
+    public (double? Volatility, PricingWarning? Warning) Invert(double price, double error)
+    {
+        var timeValue = (price / _discount) - _intrinsic;
+        if (WhyNone(price, timeValue) is { } reason)
+            return (null, new PricingWarning("noImpliedVolatility", $"No {Name} volatility exists: {reason}"));
+
+        var volatility = Volatility(timeValue);
+        if (!double.IsFinite(volatility))
+            return (null, new PricingWarning("noImpliedVolatility", $"The {Name} volatility of the price, {price}, is too large to represent."));
+
+        var doubt = (error / _discount) + _intrinsicRounding + (Rounding * Math.Abs(timeValue));
+        if (doubt == 0 || (timeValue - doubt >= TimeValue((1 - MostDoubt) * volatility) && timeValue + doubt <= TimeValue((1 + MostDoubt) * volatility)))
+            return (volatility, null);
+
+        var (least, most) = (Volatility(timeValue - doubt), Volatility(timeValue + doubt));
+        var range = double.IsFinite(most) ? $"from {least:G4} to {most:G4}" : $"from {least:G4} up";
+        return (volatility, new PricingWarning("impliedVolatilityUncertain", $"The price is known to {doubt * _discount:G2}, so its {Name} volatility may be anything {range}."));
+    }
+
+    /// <summary>The lesser of the price's moves as its volatility rises or falls by so much.</summary>
+    public double PriceChange(double price, double volatilityChange)
+    {
+        var timeValue = (price / _discount) - _intrinsic;
+        if (!(timeValue > 0 && timeValue < MostTimeValue && _rootTime > 0))
+            return 0;
+        var volatility = Volatility(timeValue);
+        var fall = volatility > volatilityChange ? timeValue - TimeValue(volatility - volatilityChange) : double.PositiveInfinity;
+        return _discount * Math.Max(Math.Min(TimeValue(volatility + volatilityChange) - timeValue, fall), 0);
+    }
+
+    private string? WhyNone(double price, double timeValue) =>
+        _rootTime == 0 ? "the option expires now."
+        : !Applies ? $"the forward, {_forward}, and the strike, {_strike}, must be above 0, with any market.volatilityShift added. Give a larger shift, or use the normal volatility."
+        : !(timeValue >= -_intrinsicRounding) ? $"the price, {price}, is below the discounted intrinsic value, {_discount * _intrinsic}."
+        : !(timeValue < MostTimeValue) && !_isNormal ? $"the price, {price}, is not below the limit at infinite volatility, {_discount * (_intrinsic + MostTimeValue)}."
+        : null;
+
+    private double Volatility(double timeValue) =>
+        timeValue <= 0 ? 0
+        : timeValue >= MostTimeValue ? double.PositiveInfinity
+        : (_isNormal ? BachelierFormula.ImpliedDeviation(_forward, _strike, timeValue) : BlackFormula.ImpliedDeviation(_forward, _strike, timeValue)) / _rootTime;
+
+    private double TimeValue(double volatility) =>
+        _isNormal ? BachelierFormula.TimeValue(_forward, _strike, volatility * _rootTime) : BlackFormula.TimeValue(_forward, _strike, volatility * _rootTime);
+}
