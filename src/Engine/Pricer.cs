@@ -1,5 +1,6 @@
-using AeWeak.Engine.Composition;
+using AeWeak.Engine.Analytic;
 using AeWeak.Engine.Errors;
+using AeWeak.Engine.Ladder;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Weights;
@@ -9,16 +10,37 @@ namespace AeWeak.Engine;
 /// <summary>The engine's entry point. It keeps no state, and the same input gives the same digits on one platform.</summary>
 public static class Pricer
 {
-    /// <summary>Prices options on one model, and returns one result for each, in order.</summary>
+    /// <summary>Prices options on one model, by <see cref="Auto"/> unless told otherwise, and returns one result for each, in order.</summary>
     /// <exception cref="InvalidInputException">The model, the market, the options and the method do not fit together.</exception>
     /// <exception cref="WorkLimitException">The request is too large.</exception>
     /// <exception cref="NumericalFailureException">The method gives no finite price.</exception>
-    public static IReadOnlyList<Valuation> Price(Sde model, Market market, IReadOnlyList<Option> options, PricingMethod method, CancellationToken cancellation = default)
+    public static IReadOnlyList<Valuation> Price(Sde model, Market market, IReadOnlyList<Option> options, PricingMethod? method = null, Outputs outputs = Outputs.None, CancellationToken cancellation = default)
     {
-        var request = new PricingRequest(model, market, wantsGreeks: false, cancellation);
+        var request = new PricingRequest(model, market, outputs.HasFlag(Outputs.Greeks), cancellation);
         CheckOptions(options, model.Shape);
-        return new LiteralOperator(request, (Expansion)method).Price(options);
+        var valuations = Dispatch.Price(request, options, method ?? new Auto());
+        for (var i = 0; i < valuations.Length; i++)
+        {
+            if (!double.IsFinite(valuations[i].Price + (valuations[i].ErrorEstimate ?? 0)))
+                throw new NumericalFailureException($"The price of options[{i}] has no finite value: the model grows too fast over this expiry.");
+            valuations[i] = ImpliedVolatilities.Add(valuations[i], options[i], market, request.Underlying, outputs);
+        }
+
+        return valuations;
     }
+
+    /// <summary>The underlying's density and distribution at an expiry, for a model of one or two states.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="market">Today's market.</param>
+    /// <param name="expiry">Years from today, above 0.</param>
+    /// <param name="levels">Where to give them; if null, 101 even levels that cover 99.9% of the mass.</param>
+    /// <param name="tolerance">The error allowed in the distribution; 1e-5 if null.</param>
+    /// <param name="cancellation">Stops the computation.</param>
+    /// <exception cref="InvalidInputException">A setting is out of range, or the underlying has no noise.</exception>
+    /// <exception cref="WorkLimitException">The request is too large.</exception>
+    /// <exception cref="NumericalFailureException">The law has no finite values.</exception>
+    public static Density Density(Sde model, Market market, double expiry, IReadOnlyList<double>? levels = null, double? tolerance = null, CancellationToken cancellation = default) =>
+        new DensityFinder(new PricingRequest(model, market, wantsGreeks: false, cancellation), expiry).Find(levels, tolerance);
 
     /// <summary>The Gaussian proxy and the weight of one step from today's state, in the paper's coordinates.</summary>
     /// <exception cref="InvalidInputException">A setting is out of range, or the covariance is singular.</exception>

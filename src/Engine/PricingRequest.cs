@@ -14,9 +14,14 @@ internal sealed class PricingRequest(Sde model, Market market, bool wantsGreeks,
     /// <summary>In the states themselves.</summary>
     public Process Process { get; } = Process.Of(model, market);
 
+    /// <summary>Today's value.</summary>
+    public double Underlying => Process.Underlying;
+
     public bool WantsGreeks => wantsGreeks;
 
     public Moves Moves => field ??= new Moves(model, market, Process);
 
-    public WorkMeter Meter { get; } = new(cancellation);
+    public Scales Scales => field ??= new Scales(Process);
+
+    public WorkMeter Meter { get; init; } = new(cancellation);
 }

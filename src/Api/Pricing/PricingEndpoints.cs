@@ -28,7 +28,7 @@ internal static class PricingEndpoints
         var method = errors.Build("method", request.Method, EngineParts.ToMethod);
         errors.ThrowIfAny();
 
-        var valuations = Pricer.Price(sde, market, options, method, cancellation);
+        var valuations = Pricer.Price(sde, market, options, method, cancellation: cancellation);
         return new PriceResponse
         {
             Results = [.. valuations.Select((valuation, i) => ToResult(valuation, request.Options[i].Id))],

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Products;
 using AeWeak.Engine.Weights;
 using static AeWeak.Engine.Numerics.LaneMath;
 
@@ -26,7 +27,7 @@ internal sealed class LastStep(SimpleUnderlying underlying)
     private const double FarTail = 38;
 
     private readonly Lanes[] _coefficients = new Lanes[NormalRule.MostDegree + 3], _tail = new Lanes[NormalRule.MostDegree + 1];
-    private Lanes _mean, _deviation, _forward;
+    private Lanes _mean, _deviation, _inverseDeviation, _forward;
     private int _degree;
 
     /// <summary>In multiply-adds, for one option and one start point.</summary>
@@ -50,6 +51,7 @@ internal sealed class LastStep(SimpleUnderlying underlying)
         }
 
         (_mean, _deviation) = (machine.Mean(0), machine.Factor(0, 0));
+        _inverseDeviation = Lanes.One / _deviation;
         if (!underlying.IsExponential)
         {
             _forward = Fma(_deviation, c[1], _mean);
@@ -68,15 +70,20 @@ internal sealed class LastStep(SimpleUnderlying underlying)
     public double Threshold(StrikeOption option) => !underlying.IsExponential ? option.Strike : option.Strike > 0 ? Math.Log(option.Strike) : double.MinValue;
 
     /// <summary>The undiscounted value from each start point.</summary>
+    public Lanes Value(StrikeOption option, double threshold) => Value(option.Kind, option.Sign, All(option.Strike), All(threshold));
+
+    /// <summary>Each lane may have its own strike.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Lanes Value(StrikeOption option, double threshold)
+    public Lanes Value(StrikeKind kind, double sign, Lanes strike, Lanes threshold)
     {
-        var (sign, strike) = (option.Sign, All(option.Strike));
-        var distance = (All(threshold) - _mean) / _deviation;
+        var distance = (threshold - _mean) * _inverseDeviation;
         var d = Vector512.ClampNative(distance, All(-FarTail), All(FarTail));
         var density = NormalDensity(d) & Vector512.Equals(d, distance);
+        if (kind == StrikeKind.Density)
+            return density * HermiteSeries(_coefficients.AsSpan(0, _degree + 1), d) * _inverseDeviation / (underlying.IsExponential ? Vector512.Max(strike, All(1e-300)) : Lanes.One);
+
         var inTheMoney = NormalTail(d * sign, density, Lanes.One);
-        if (option is Digital)
+        if (kind == StrikeKind.Digital)
             return Fma(density * sign, HermiteSeries(_coefficients.AsSpan(1, _degree), d), inTheMoney);
 
         var series = HermiteSeries(_tail.AsSpan(0, Math.Max(_degree - 1, 0)), d);

@@ -1,5 +1,4 @@
 using AeWeak.Engine.Errors;
-using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products;
 using AeWeak.Engine.Sensitivities;
@@ -45,7 +44,7 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
     {
         var (expiry, plan) = (options[0].Expiry, PlanFor(options[0]));
         if (expiry == 0)
-            return Expired.Price(request, options, _run, errorEstimate: null);
+            return KnownOutcome.Price(request, options, _run, errorEstimate: null);
 
         var steps = Partition.Of(0, expiry, method.Steps, method.PartitionExponent);
         FirstStep.RequireDensity(_process, steps[0].Length, method.DriftScaling, request.Meter);
@@ -123,8 +122,7 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
 
     private string? OwnDoubt(Option option, double price, double quadratureError)
     {
-        var deviation = Math.Sqrt(request.Process.Dynamics.Covariance[0][0].Evaluate(request.Process.Slots) * option.Expiry);
-        var scale = option is Digital ? 1 : Math.Max(Math.Abs(request.Process.Underlying), deviation);
+        var scale = request.Scales.Of(option);
         return !(quadratureError <= MostQuadratureError * scale)
             ? $"The series diverges from some states within reach, or their weights are too wild to integrate: a coarser quadrature moves this price by {quadratureError:G2}. Lower the order."
         : (option is StrikeOption && price < -MostBreach * scale) || (option is Digital && price > _process.Discount(option.Expiry) + MostBreach)

@@ -13,13 +13,14 @@ internal sealed class NormalRule
 
     private static readonly ConcurrentDictionary<int, NormalRule> Known = [];
 
+    /// <summary>A rule cannot tell a degree past its number of points from a lower one, so such terms are dropped.</summary>
     private NormalRule(double[] points, double[] weights)
     {
         Points = points;
         WeightedHermite = new double[MostDegree + 1][];
         WeightedHermite[0] = weights;
         for (var k = 1; k <= MostDegree; k++)
-            WeightedHermite[k] = [.. points.Select((z, i) => (z * WeightedHermite[k - 1][i]) - (k > 1 ? (k - 1) * WeightedHermite[k - 2][i] : 0))];
+            WeightedHermite[k] = k >= points.Length ? new double[points.Length] : [.. points.Select((z, i) => (z * WeightedHermite[k - 1][i]) - (k > 1 ? (k - 1) * WeightedHermite[k - 2][i] : 0))];
     }
 
     /// <summary>Stands in for the second coordinate of a model that has one.</summary>

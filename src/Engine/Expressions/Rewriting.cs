@@ -49,6 +49,40 @@ internal static class Rewriting
     /// <summary>Whether scaling the variable by any λ > 0 scales the formula by λ^degree.</summary>
     public static bool IsHomogeneous(this Expr formula, Symbol variable, double degree) => formula.IsZero || Degree(formula, variable) == degree;
 
+    /// <summary>In the states and time together; infinite if it is no polynomial.</summary>
+    public static double PolynomialDegree(this Expr formula) => formula switch
+    {
+        { Variables: 0 } => 0,
+        Symbol => 1,
+        Sum sum => sum.Children.Max(PolynomialDegree),
+        Product product => product.Factors.Sum(factor => factor.Base.Variables == 0 ? 0
+            : factor.Exponent is Constant { Value: > 0 } power && Algebra.IsWhole(power) ? power.Value * factor.Base.PolynomialDegree() : double.PositiveInfinity),
+        _ => double.PositiveInfinity,
+    };
+
+    /// <summary>
+    /// Whether it is made of polynomials and of powers, exponentials and logarithms of linear forms. Any other formula
+    /// can hide a narrow feature between the points at which it is sampled.
+    /// </summary>
+    public static bool IsTame(this Expr formula) => formula.Parts().All(part => part switch
+    {
+        { Variables: 0 } => true,
+        Call call => call.Function is Function.Exp or Function.Log && call.Arguments[0].PolynomialDegree() == 1,
+        Product product => product.Factors.All(factor => factor.Base.PolynomialDegree() <= 1 || (factor.Exponent is Constant { Value: > 0 } && Algebra.IsWhole(factor.Exponent))),
+        _ => true,
+    });
+
+    /// <summary>True only where the form shows it, as for max(x, 0).</summary>
+    public static bool IsNeverNegative(this Expr formula) => formula switch
+    {
+        Constant constant => constant.Value >= 0,
+        Sum sum => sum.Offset >= 0 && sum.Terms.All(term => term.Coefficient > 0 && term.Term.IsNeverNegative()),
+        Product product => product.Factors.All(factor => factor.Base.IsNeverNegative()),
+        Call { Function: Function.Max } call => call.Arguments.Any(IsNeverNegative),
+        Call call => call.Function is Function.Abs or Function.Step or Function.Exp or Function.NormalCdf,
+        _ => false,
+    };
+
     /// <summary>The formulas whose changes of sign are the kinks and jumps.</summary>
     public static IEnumerable<Expr> Switches(this Expr formula) =>
         formula.Parts().OfType<Call>().Select(call => call.Switch).OfType<Expr>().Where(@switch => @switch.Variables != 0);

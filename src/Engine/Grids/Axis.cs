@@ -3,7 +3,7 @@ namespace AeWeak.Engine.Grids;
 /// <summary>The nodes of one state, evenly spaced in a layout's position.</summary>
 internal sealed class Axis
 {
-    private readonly double _spacing, _margin;
+    private readonly double _spacing, _margin, _offset, _scale = 1;
 
     /// <summary>The end nodes stand <paramref name="margin"/> spacings inside the layout's ends.</summary>
     public Axis(AxisLayout layout, int count, double margin = 0)
@@ -16,14 +16,38 @@ internal sealed class Axis
             Nodes[i] = StateAt(i);
     }
 
+    private Axis(Axis source, double offset, double scale)
+    {
+        (Layout, _margin, _spacing, _offset, _scale) = (source.Layout, source._margin, source._spacing, offset, scale);
+        Nodes = [.. source.Nodes.Select(node => offset + (scale * node))];
+    }
+
     public AxisLayout Layout { get; }
 
     public double[] Nodes { get; }
 
     public int Count => Nodes.Length;
 
-    /// <summary>The fractional index of a state.</summary>
-    public double IndexOf(double state) => (Layout.PositionOf(state) / _spacing) - _margin;
+    /// <summary>How much longer this is than the axis that it follows.</summary>
+    public double Scale => _scale;
 
-    public double StateAt(double index) => Layout.StateAt(index == Count - 1 + _margin ? Layout.Length : (index + _margin) * _spacing);
+    /// <summary>The fractional index of a state.</summary>
+    public double IndexOf(double state) => (Layout.PositionOf(Unmoved(state)) / _spacing) - _margin;
+
+    public double StateAt(double index) => _offset + (_scale * Layout.StateAt(index == Count - 1 + _margin ? Layout.Length : (index + _margin) * _spacing));
+
+    /// <summary>The same nodes carried along by the ends of the state's range, which a bumped parameter may have moved.</summary>
+    public Axis Following(Straightening moved, double most)
+    {
+        var (low, high) = (Shift(Layout.Map.Low, moved.Low), Shift(Layout.Map.High, moved.High));
+        if (low is null or 0 && high is null or 0)
+            return this;
+        var stretch = (high - low) / (Layout.Map.High?.Level - Layout.Map.Low?.Level) ?? 0;
+        return new Axis(this, low is null ? high!.Value : low.Value - (stretch * Layout.Map.Low!.Value.Level), 1 + stretch);
+
+        double? Shift(NaturalEnd? from, NaturalEnd? to) => to?.Level - from?.Level is { } shift && Math.Abs(shift) <= most ? shift : null;
+    }
+
+    /// <summary>The state's place on the axis that this one follows.</summary>
+    public double Unmoved(double state) => (state - _offset) / _scale;
 }

@@ -100,12 +100,12 @@ internal sealed class PayoffSampler(Expr payoff, double[] slots)
 
     private sealed record Key(Expr Payoff);
 
-    /// <summary>Its outputs are the payoff, then each switch.</summary>
+    /// <summary>Its outputs are the payoff, then each switch, the inner ones first.</summary>
     private sealed class Compiled : ISized
     {
         public Compiled(Expr payoff)
         {
-            Switches = [.. payoff.Switches().Distinct()];
+            Switches = [.. payoff.Switches().Distinct().OrderBy(@switch => @switch.Parts().Count())];
             if (Switches.Length > 64)
                 throw new WorkLimitException($"A payoff may have 64 kinks and jumps, but this has {Switches.Length}. Split it into several options.");
             Program = TaylorExpander.CompileValues([payoff, .. Switches]);
@@ -150,39 +150,49 @@ internal sealed class PayoffSampler(Expr payoff, double[] slots)
             {
                 var from = Math.Max(cell + 1 - Cardinal.Radius, 0);
                 if (rough.AsSpan(from, Math.Min(cell + Cardinal.Radius + 1, axis.Count) - from).Contains(true))
-                    Integrate(cell, Roots(cell, signs[cell] ^ signs[cell + 1]), rough, values);
+                    Integrate(cell, signs[cell] == signs[cell + 1] ? [] : Roots(cell, ulong.MaxValue), rough, values);
             }
 
             return values;
         }
 
-        /// <summary>Where in a cell each chosen switch changes sign, by cutting the bracket in nine at a time.</summary>
+        /// <summary>
+        /// Where in a cell the chosen switches change sign. Each is tried between the roots of those inside it, which finds
+        /// a butterfly that is narrower than the cell.
+        /// </summary>
         public List<double> Roots(int cell, ulong chosen)
         {
-            List<double> roots = [];
+            List<double> points = [axis.Nodes[cell], axis.Nodes[cell + 1]];
             for (var k = 0; k < switches; k++)
             {
-                if ((chosen >> k & 1) == 0)
-                    continue;
-                var (low, high) = (axis.Nodes[cell], axis.Nodes[cell + 1]);
-                Run(Vector512.ConditionalSelect(Vector512.Equals(Lanes.Indices, Lanes.Zero), LaneMath.All(low), LaneMath.All(high)));
-                var startsAbove = machine[1 + k][0] > 0;
-                if (startsAbove == machine[1 + k][1] > 0)
-                    continue;
-                for (var round = 0; round < 12; round++)
+                for (var piece = points.Count - 1; piece > 0 && (chosen >> k & 1) != 0; piece--)
                 {
-                    var gap = (high - low) / (LaneMath.Width + 1);
-                    Run(LaneMath.Fma(Lanes.Indices, LaneMath.All(gap), LaneMath.All(low + gap)));
-                    var same = 0;
-                    while (same < LaneMath.Width && machine[1 + k][same] > 0 == startsAbove)
-                        same++;
-                    (low, high) = (low + (same * gap), low + ((same + 1) * gap));
+                    if (Root(1 + k, points[piece - 1], points[piece]) is { } root)
+                        points.Insert(piece, root);
                 }
-
-                roots.Add(Math.Clamp(axis.IndexOf((low + high) / 2) - cell, 0, 1));
             }
 
-            return roots;
+            return [.. points[1..^1].Select(root => Math.Clamp(axis.IndexOf(root) - cell, 0, 1))];
+        }
+
+        /// <summary>Cuts the bracket in nine at a time.</summary>
+        private double? Root(int output, double low, double high)
+        {
+            Run(Vector512.ConditionalSelect(Vector512.Equals(Lanes.Indices, Lanes.Zero), LaneMath.All(low), LaneMath.All(high)));
+            var startsAbove = machine[output][0] > 0;
+            if (startsAbove == machine[output][1] > 0)
+                return null;
+            for (var round = 0; round < 14; round++)
+            {
+                var gap = (high - low) / (LaneMath.Width + 1);
+                Run(LaneMath.Fma(Lanes.Indices, LaneMath.All(gap), LaneMath.All(low + gap)));
+                var same = 0;
+                while (same < LaneMath.Width && machine[output][same] > 0 == startsAbove)
+                    same++;
+                (low, high) = (low + (same * gap), low + ((same + 1) * gap));
+            }
+
+            return (low + high) / 2;
         }
 
         private void Integrate(int cell, List<double> roots, bool[] rough, double[] values)

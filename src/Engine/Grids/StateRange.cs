@@ -54,25 +54,15 @@ internal sealed record StateRange(Straightening Map, Wall? Low, Wall? High)
 
         private static Expr[] RootsOf(Sum sum, Symbol x)
         {
-            if (PolynomialDegree(sum) is not (1 or 2))
+            if (sum.PolynomialDegree() is not (1 or 2))
                 return [];
             var (left, middle, right) = (sum.Substitute(x, -1), sum.Substitute(x, 0), sum.Substitute(x, 1));
-            if (PolynomialDegree(sum) == 1)
+            if (sum.PolynomialDegree() == 1)
                 return [-middle / (right - middle)];
             var (a, b) = ((0.5 * (left + right)) - middle, 0.5 * (right - left));
             var root = Algebra.Sqrt((b * b) - (4 * a * middle));
             return [(-b - root) / (2 * a), (-b + root) / (2 * a)];
         }
-
-        private static double PolynomialDegree(Expr formula) => formula switch
-        {
-            { Variables: 0 } => 0,
-            Symbol => 1,
-            Sum sum => sum.Children.Max(PolynomialDegree),
-            Product product => product.Factors.Sum(factor => factor.Base.Variables == 0 ? 0
-                : factor.Exponent is Constant { Value: 1 or 2 } power ? power.Value * PolynomialDegree(factor.Base) : double.PositiveInfinity),
-            _ => double.PositiveInfinity,
-        };
     }
 
     private readonly struct Probe(Process process, int state, double horizon)

@@ -15,6 +15,7 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
     public static readonly Symbol Rate = Symbol.Parameter(RateIndex), Yield = Symbol.Parameter(YieldIndex);
 
     private readonly int _hash;
+    private readonly HashSet<int> _heldSlots;
 
     public Dynamics(Expr[] drift, Expr[][] covariance, Expr?[] lowerBounds, Expr underlying, int parameterCount)
     {
@@ -27,8 +28,10 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
         _hash = Formulas.Aggregate(parameterCount, HashCode.Combine);
 
         var parts = Coefficients.Append(underlying).SelectMany(formula => formula.Parts()).Distinct().ToArray();
+        _heldSlots = [.. parts.Concat(lowerBounds.SelectMany(bound => bound?.Parts() ?? [])).OfType<Symbol>().Select(symbol => symbol.Slot)];
         Size = parts.Sum(part => 1 + part.Children.Count());
         Switches = [.. Coefficients.SelectMany(formula => formula.Switches()).Distinct()];
+        IsTame = Coefficients.All(formula => formula.IsTame());
         IsExponent = new bool[parameterCount];
         foreach (var symbol in parts.OfType<Product>().SelectMany(product => product.Factors).SelectMany(factor => factor.Exponent.Parts()).OfType<Symbol>())
             IsExponent[symbol.Slot - Symbol.FirstParameterSlot] = true;
@@ -60,6 +63,9 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
 
     /// <summary>The formulas whose changes of sign are kinks or jumps of a coefficient.</summary>
     public Expr[] Switches { get; }
+
+    /// <summary>Whether no coefficient can hide a kink or a narrow feature.</summary>
+    public bool IsTame { get; }
 
     /// <summary>For each parameter, whether it stands in an exponent.</summary>
     public bool[] IsExponent { get; }
@@ -93,6 +99,9 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
 
         return matrix;
     }
+
+    /// <summary>Whether a coefficient or a bound holds the symbol of a slot.</summary>
+    public bool Holds(int slot) => _heldSlots.Contains(slot);
 
     public Dynamics Substitute(Func<Symbol, Expr> replacement) => new(
         [.. Drift.Select(formula => formula.Substitute(replacement))],

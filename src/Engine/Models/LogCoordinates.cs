@@ -9,6 +9,9 @@ internal static class LogCoordinates
     /// <summary>The paper's coordinates: a logarithm exactly where that removes the state from every coefficient.</summary>
     public static Process InPaperCoordinates(this Process process) => process.InLogarithms(PositiveAmong(process, ScalingOf(process.Dynamics).Removable));
 
+    /// <summary>A logarithm of each state whose own noise is proportional to it. The series settles soonest there.</summary>
+    public static Process InSteadyCoordinates(this Process process) => process.InLogarithms(PositiveAmong(process, ScalingOf(process.Dynamics).Lognormal));
+
     public static Process InLogarithms(this Process process, int states)
     {
         if (states == 0)
@@ -38,7 +41,9 @@ internal static class LogCoordinates
     {
         var (drift, covariance) = (key.Dynamics.Drift, key.Dynamics.Covariance);
         var all = Enumerable.Range(0, drift.Length).ToArray();
-        return new Scaling(all.Where(IsRemovable).Sum(state => 1 << state));
+        return new Scaling(all.Where(IsRemovable).Sum(state => 1 << state), all.Where(IsLognormal).Sum(state => 1 << state));
+
+        bool IsLognormal(int state) => !covariance[state][state].IsZero && covariance[state][state].IsHomogeneous(Symbol.State(state), 2);
 
         bool IsRemovable(int state) => all.All(i => drift[i].IsHomogeneous(Symbol.State(state), Power(state, i))
             && all.All(j => covariance[i][j].IsHomogeneous(Symbol.State(state), Power(state, i, j))));
@@ -73,7 +78,7 @@ internal static class LogCoordinates
 
     private sealed record ScalingKey(Dynamics Dynamics);
 
-    private sealed record Scaling(int Removable) : ISized
+    private sealed record Scaling(int Removable, int Lognormal) : ISized
     {
         public long Bytes => 200;
     }

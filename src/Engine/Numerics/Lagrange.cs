@@ -31,4 +31,22 @@ internal static class Lagrange
             product *= x - nodes[i];
         }
     }
+
+    /// <summary>The weights of the interpolant's value and of its first two derivatives.</summary>
+    public static void Derivatives(ReadOnlySpan<double> nodes, double x, Span<double> value, Span<double> first, Span<double> second)
+    {
+        for (var i = 0; i < nodes.Length; i++)
+        {
+            double p0 = 1, p1 = 0, p2 = 0;
+            for (var j = 0; j < nodes.Length; j++)
+            {
+                if (j == i)
+                    continue;
+                var (scale, distance) = (1 / (nodes[i] - nodes[j]), x - nodes[j]);
+                (p0, p1, p2) = (p0 * distance * scale, ((p1 * distance) + p0) * scale, ((p2 * distance) + (2 * p1)) * scale);
+            }
+
+            (value[i], first[i], second[i]) = (p0, p1, p2);
+        }
+    }
 }

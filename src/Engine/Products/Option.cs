@@ -1,6 +1,7 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products;
 
 namespace AeWeak.Engine;
 
@@ -50,12 +51,16 @@ public abstract class StrikeOption : Option
 
     internal double Sign => Right == Right.Call ? 1 : -1;
 
+    internal abstract StrikeKind Kind { get; }
+
     internal abstract double Payoff(double underlying);
 }
 
 /// <summary>Pays how far the underlying ends beyond the strike.</summary>
 public sealed class European(Right right, double strike, double expiry) : StrikeOption(right, strike, expiry)
 {
+    internal override StrikeKind Kind => StrikeKind.European;
+
     internal override double Payoff(double underlying) => Math.Max(Sign * (underlying - Strike), 0);
 
     internal override Expr PayoffIn(SdeShape model) => Algebra.Apply(Function.Max, Sign * (model.Dynamics.Underlying - Strike), 0);
@@ -64,6 +69,8 @@ public sealed class European(Right right, double strike, double expiry) : Strike
 /// <summary>Pays 1. A call pays above the strike and a put at or below it, so that the two sum to a bond.</summary>
 public sealed class Digital(Right right, double strike, double expiry) : StrikeOption(right, strike, expiry)
 {
+    internal override StrikeKind Kind => StrikeKind.Digital;
+
     internal override double Payoff(double underlying) => underlying > Strike == (Right == Right.Call) ? 1 : 0;
 
     internal override Expr PayoffIn(SdeShape model) => (Right == Right.Call ? 0 : 1) + (Sign * Algebra.Apply(Function.Step, model.Dynamics.Underlying - Strike));

@@ -33,7 +33,7 @@ internal sealed class FlowSolver(FlowEquations equations, double[] slots, WorkMe
             Extrapolate(time + done, substep);
             var error = RelativeError();
             var failing = ~Vector512.LessThanOrEqual(error, LaneMath.All(Tolerance)) & ~Vector512.IsNaN(_solution[0]);
-            if (Vector512.AnyWhereAllBitsSet(failing) && substep > 1e-9 * length)
+            if (Vector512.AnyWhereAllBitsSet(failing) && substep > 1e-13 * length)
             {
                 substep /= 3;
                 continue;

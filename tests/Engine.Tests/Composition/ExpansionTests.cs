@@ -124,8 +124,8 @@ public class ExpansionTests
     public void Refuses_too_much_work_before_starting_any()
     {
         // Any work would notice the cancellation first.
-        Assert.Throws<WorkLimitException>(() => Pricer.Price(PaperSabr, Spot, [new European(Right.Call, 100, 1)], new Expansion(6, 1000, 2), new CancellationToken(true)));
-        Assert.Throws<OperationCanceledException>(() => Pricer.Price(PaperSabr, Spot, [new European(Right.Call, 100, 1)], new Expansion(6, 1000), new CancellationToken(true)));
+        Assert.Throws<WorkLimitException>(() => Pricer.Price(PaperSabr, Spot, [new European(Right.Call, 100, 1)], new Expansion(6, 1000, 2), cancellation: new CancellationToken(true)));
+        Assert.Throws<OperationCanceledException>(() => Pricer.Price(PaperSabr, Spot, [new European(Right.Call, 100, 1)], new Expansion(6, 1000), cancellation: new CancellationToken(true)));
     }
 
     [Fact]

@@ -1,0 +1,81 @@
+using System.Runtime.CompilerServices;
+using AeWeak.Engine.Numerics;
+
+namespace AeWeak.Engine.Grids;
+
+/// <summary>Values move back in time, and masses move forward.</summary>
+internal enum Direction
+{
+    Forward,
+    Backward,
+}
+
+/// <summary>
+/// The limit A of (Q(s) − I) / s on a grid as the step shrinks: a step's moments beyond the second vanish faster than
+/// s, and ξ^α acts as the derivative ∂^α of the interpolant. It needs no inverse of the covariance and never crosses a
+/// wall, so it holds where the paper's condition [H] fails. A forward sweep takes its transpose.
+/// </summary>
+internal sealed unsafe class Generator : IDisposable
+{
+    private const int Radius = Stencils.Radius, Width = Stencils.Width;
+
+    private readonly Grid _grid;
+    private readonly bool _transposed;
+
+    public Generator(Grid grid, Direction direction)
+    {
+        (_grid, _transposed) = (grid, direction == Direction.Forward);
+        var offsets = new int[grid.Axes.Length == 1 ? Width : Width * Width];
+        for (var d = 0; d < offsets.Length; d++)
+            offsets[d] = (_transposed ? -1 : 1) * OffsetOf(d);
+        Matrix = new DiagonalMatrix(grid.Size, offsets);
+    }
+
+    public DiagonalMatrix Matrix { get; }
+
+    public double Operations => 10.0 * _grid.Size * Matrix.Offsets.Length;
+
+    /// <summary>It is linear in the coefficients, so their derivative gives the generator's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Assemble(NodeCoefficients coefficients)
+    {
+        var (lines, columns, planar) = (_grid.Axes[0].Count, _grid.Columns, _grid.Axes.Length == 2);
+        var (outer, inner) = (_grid.Stencils[0], _grid.Stencils[^1]);
+        var covariance = coefficients.Covariance;
+        Terms along = new(coefficients, 0, outer), across = new(coefficients, _grid.Axes.Length - 1, inner);
+        for (var d = 0; d < Matrix.Offsets.Length; d++)
+        {
+            var (k, l) = (d % Width, planar ? d / Width : Radius);
+            var entries = Matrix.Diagonal(d) + (_transposed ? OffsetOf(d) : 0);
+            var (firstColumn, lastColumn) = (Math.Max(Radius - l, 0), Math.Min(columns + Radius - l, columns));
+            for (var line = Math.Max(Radius - k, 0); line < Math.Min(lines + Radius - k, lines); line++)
+            {
+                var (start, weight) = (line * columns, outer.First[(line * Width) + k]);
+                for (var column = firstColumn; column < lastColumn; column++)
+                {
+                    var node = start + column;
+                    var entry = planar ? covariance[node] * weight * inner.First[(column * Width) + l] : 0;
+                    if (l == Radius)
+                        entry += along.At(node, (line * Width) + k);
+                    if (k == Radius && planar)
+                        entry += across.At(node, (column * Width) + l);
+                    entries[node] = entry;
+                }
+            }
+        }
+    }
+
+    public void Dispose() => Matrix.Dispose();
+
+    private int OffsetOf(int diagonal) => (((diagonal % Width) - Radius) * _grid.Columns) + (_grid.Axes.Length == 2 ? (diagonal / Width) - Radius : 0);
+
+    /// <summary>The terms that differentiate along one axis only.</summary>
+    private readonly ref struct Terms(NodeCoefficients coefficients, int axis, Stencils stencils)
+    {
+        private readonly Span<double> _drift = coefficients.Drift(axis), _variance = coefficients.Variance(axis), _damping = coefficients.Damping(axis);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double At(int node, int weight) =>
+            (_drift[node] * stencils.First[weight]) + (0.5 * _variance[node] * stencils.Second[weight]) + (_damping[node] * stencils.Damping[weight]);
+    }
+}

@@ -1,0 +1,92 @@
+using AeWeak.Engine.Errors;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Products;
+using MathNet.Numerics;
+
+namespace AeWeak.Engine.Ladder;
+
+/// <summary>The law of the underlying, as digitals and their derivatives priced by <c>adaptive</c>.</summary>
+internal sealed class DensityFinder(PricingRequest request, double expiry)
+{
+    private const int ChosenLevels = 101, Candidates = 48;
+    private const double Tail = 5e-4;
+
+    private readonly Models.Process _process = request.Process;
+
+    public Density Find(IReadOnlyList<double>? given, double? tolerance)
+    {
+        Check(given);
+        var method = new Adaptive(tolerance ?? 1e-5);
+        var (low, quartileRange, high) = Quantiles();
+        double[] levels = given is null ? Generate.LinearSpaced(ChosenLevels, low, high) : [.. given];
+        var floor = _process.Dynamics.Underlying is Symbol state ? Grids.StateRange.Of(_process, state.Slot, expiry).Low?.Level : null;
+        Option[] claims =
+        [
+            .. levels.Select(Below),
+            .. levels.Select(level => new DensityClaim(level, expiry, quartileRange / 100)),
+            .. floor is { } wall ? [Below(wall)] : Array.Empty<Option>(),
+        ];
+
+        var values = Undiscounted(claims, method.Tolerance!.Value);
+        return new Density(
+            [.. levels.Select((level, i) => new DensityPoint(level, values[levels.Length + i].Price, values[i].Price, values[levels.Length + i].ErrorEstimate!.Value, values[i].ErrorEstimate!.Value))],
+            floor is null ? 0 : values[^1].Price,
+            values.Select(value => value.Method).MaxBy(run => run.Steps)!,
+            [.. values.OrderByDescending(value => value.ErrorEstimate).SelectMany(value => value.Warnings).DistinctBy(warning => warning.Code)]);
+    }
+
+    private Digital Below(double level) => new(Right.Put, Math.Clamp(level, -EngineLimits.Magnitude, EngineLimits.Magnitude), expiry);
+
+    private Valuation[] Undiscounted(Option[] claims, double tolerance)
+    {
+        var discount = _process.Discount(expiry);
+        var allowance = new Allowance(request, new Adaptive(tolerance * discount));
+        return [.. new AdaptivePricer(request, allowance).Price(claims).Select((value, i) =>
+            allowance.Checked(claims[i], value) with { Price = value.Price / discount, ErrorEstimate = value.ErrorEstimate / discount })];
+    }
+
+    private void Check(IReadOnlyList<double>? levels)
+    {
+        var checks = new InputChecks();
+        checks.InRange("expiry", expiry, 1e-12, EngineLimits.Expiry);
+        if (levels?.Count is 0 || levels?.Count > EngineLimits.DensityLevels)
+            checks.Add("levels", $"Must have 1 to {EngineLimits.DensityLevels} levels, but has {levels.Count}.");
+        for (var i = 0; i < Math.Min(levels?.Count ?? 0, EngineLimits.DensityLevels); i++)
+            checks.Bounded($"levels[{i}]", levels![i]);
+        if (_process.Dimension > 2)
+            checks.Add("model", $"A density needs a model of one or two states, but this has {_process.Dimension}.");
+        else if ((_process.Dynamics.Underlying.Variables & ~Determinism.CertainStates(_process)) == 0)
+            checks.Add("model", "The underlying has no noise, so it has no density.");
+        checks.ThrowIfAny();
+    }
+
+    /// <summary>The two tails and the interquartile range of the mass that is not absorbed, from a rough distribution.</summary>
+    private (double Low, double QuartileRange, double High) Quantiles()
+    {
+        var domain = new GridDomain(_process, [expiry], _process.Dynamics.Underlying.Variables, 1e-4, null);
+        var (grid, slots) = (domain.GridAt([2, 2]), (double[])_process.Slots.Clone());
+        slots[Symbol.TimeSlot] = expiry;
+        var reached = Enumerable.Range(0, grid.Size).Select(UnderlyingAt).Where(level => Math.Abs(level) <= EngineLimits.Magnitude).Distinct().Order().ToArray();
+        double[] levels = [.. Enumerable.Range(0, Candidates).Select(k => reached[k * (reached.Length - 1) / (Candidates - 1)]).Distinct()];
+        double[] below = [.. Undiscounted([.. levels.Select(Below)], Tail / 2).Select(value => value.Price)];
+
+        var (low, high) = (Quantile(Tail), Quantile(1 - Tail));
+        if (!(high > low))
+            throw new InvalidInputException("model", "The underlying ends on one level, so it has no density.");
+        return (low, Math.Max(Quantile(0.75) - Quantile(0.25), 1e-3 * (high - low)), high);
+
+        double UnderlyingAt(int node)
+        {
+            for (var axis = 0; axis < grid.Axes.Length; axis++)
+                slots[axis] = grid.Axes[axis].Nodes[grid.IndexAlong(axis, node)];
+            return _process.Dynamics.Underlying.Evaluate(slots);
+        }
+
+        double Quantile(double share)
+        {
+            var target = below[0] + (share * (1 - below[0]));
+            var above = Array.FindIndex(below, mass => mass >= target);
+            return above < 0 ? levels[^1] : above == 0 ? levels[0] : double.Lerp(levels[above - 1], levels[above], (target - below[above - 1]) / (below[above] - below[above - 1]));
+        }
+    }
+}

@@ -1,0 +1,100 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Grids;
+using AeWeak.Engine.Models;
+
+namespace AeWeak.Engine.Ladder;
+
+/// <summary>Lays out a sweep's axes, and gives their nodes at any level of refinement.</summary>
+internal sealed class GridDomain
+{
+    public const double Growth = 1.4;
+
+    public static double[] Tune = [1.5, 2, 0.2, 0.4, 3, 1, 1, 1, 1];
+
+    private readonly Process _process;
+    private readonly StateRange[] _ranges;
+    private readonly Extent[] _core;
+    private readonly double[] _spacings;
+    private readonly double _horizon;
+    private readonly double? _mustReach;
+    private double _deviations, _padding = 0.15;
+
+    /// <summary>Lays the axes out.</summary>
+    /// <param name="process">In the states themselves.</param>
+    /// <param name="expiries">In order.</param>
+    /// <param name="payoffStates">Bit i is set if a payoff has a kink along state i.</param>
+    /// <param name="accuracy">The error aimed at, as a share of the underlying's deviation.</param>
+    /// <param name="mustReach">A level of the underlying to cover, however unlikely it seems.</param>
+    public GridDomain(Process process, double[] expiries, int payoffStates, double accuracy, double? mustReach)
+    {
+        (_process, _horizon, _mustReach) = (process, expiries[^1], mustReach);
+        _ranges = new StateRange[process.Dimension];
+        _spacings = new double[process.Dimension];
+        IsKinked = new bool[process.Dimension];
+
+        // Sixth order in space. A formula that can hide a narrow feature starts finer.
+        var fineness = Math.Pow(Math.Clamp(accuracy, 1e-8, 1e-3) / 1e-4, 1.0 / 6) * (process.Dynamics.IsTame ? 1 : process.Dimension == 1 ? 0.1 : 0.6);
+        for (var i = 0; i < process.Dimension; i++)
+        {
+            _ranges[i] = StateRange.Of(process, i, _horizon);
+            IsKinked[i] = (payoffStates >> i & 1) != 0;
+            _spacings[i] = fineness * (IsKinked[i] ? Tune[2] : Tune[3]);
+        }
+
+        _core = Reach.Of(process, _ranges, Math.Sqrt(expiries[0] * _horizon), 1);
+        _deviations = Math.Sqrt(-2 * Math.Log(Math.Min(accuracy, 1e-3))) + 0.3;
+        Lay();
+    }
+
+    public AxisLayout[] Layouts { get; private set; } = [];
+
+    /// <summary>For each state, whether the drift carries it much farther than its noise does.</summary>
+    public bool[] IsCarried { get; private set; } = [];
+
+    public bool[] IsKinked { get; }
+
+    public int Widenings { get; private set; }
+
+    /// <summary>Half the width of a state's core, in the state itself.</summary>
+    public double Spread(int state) => (_ranges[state].Map.Inverse(_core[state].High) - _ranges[state].Map.Inverse(_core[state].Low)) / 2;
+
+    public int NodeCount(int axis, int level) =>
+        1 + (int)Math.Ceiling(Math.Max(Layouts[axis].Length / _spacings[axis], IsKinked[axis] ? 16 : 8) * Math.Pow(Growth, level));
+
+    public Grid GridAt(ReadOnlySpan<int> levels)
+    {
+        var axes = new Axis[Layouts.Length];
+        for (var i = 0; i < axes.Length; i++)
+            axes[i] = new Axis(Layouts[i], NodeCount(i, levels[i]));
+        return new Grid(axes);
+    }
+
+    public void Widen()
+    {
+        (_deviations, _padding, Widenings) = (_deviations + 1.5, 2.5 * _padding, Widenings + 1);
+        Lay();
+    }
+
+    private void Lay()
+    {
+        var whole = Reach.Of(_process, _ranges, _horizon, _deviations);
+        (Layouts, IsCarried) = (new AxisLayout[whole.Length], new bool[whole.Length]);
+        for (var i = 0; i < whole.Length; i++)
+        {
+            var (map, start) = (_ranges[i].Map, Math.Clamp(_process.Slots[i], _ranges[i].Least, _ranges[i].Greatest));
+            var origin = map.Of(start);
+
+            // A state that never moves still gets a few nodes, for the Greeks. A core that explodes is cut short.
+            var least = 1e-6 * (start == 0 ? 1 : Math.Abs(start)) * map.Slope(start);
+            var most = map.Low is { IsLogarithmic: true } ? 3 : double.PositiveInfinity;
+            var core = whole[i].Width > least ? new Extent(Math.Max(_core[i].Low, origin - most), Math.Min(_core[i].High, origin + most)) : new Extent(origin - (1e4 * least), origin + (1e4 * least));
+            var width = Math.Max(core.Width, 1e-6 * whole[i].Width * (double.IsFinite(most) ? 1 : 1e-6));
+            IsCarried[i] = whole[i].Width < 1.5 * core.Width;
+            var padding = width * (IsCarried[i] ? 1 : _padding);
+            var (low, high) = (Math.Min(whole[i].Low, core.Low) - padding, Math.Max(whole[i].High, core.High) + padding);
+            if (_mustReach is { } level && _process.Dynamics.Underlying is Symbol state && state.Slot == i)
+                (low, high) = (Math.Min(low, level < 0 ? map.Of(1e4 * level) : low), Math.Max(high, level > 0 ? map.Of(1e4 * level) : high));
+            Layouts[i] = new AxisLayout(_ranges[i], new Extent(low, high), core.Middle, width / 2 * (IsKinked[i] ? Tune[0] : Tune[1]), graded: true);
+        }
+    }
+}

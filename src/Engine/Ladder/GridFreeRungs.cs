@@ -1,0 +1,154 @@
+using AeWeak.Engine.Composition;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products;
+using AeWeak.Engine.Sensitivities;
+using AeWeak.Engine.Weights;
+
+namespace AeWeak.Engine.Ladder;
+
+/// <summary>
+/// The paper's operator at orders 4 and 6 over one and two steps, for the options of one expiry. The series is
+/// asymptotic and two rungs can agree by accident, so a price stands only if it agrees with a rung of another order
+/// and a rung of other steps, across the whole smile.
+/// </summary>
+internal sealed class GridFreeRungs
+{
+    /// <summary>As shares of the underlying's deviation: past the first the series is not yet in its asymptotic range.</summary>
+    private const double MostError = 3e-4, MostErrorForGreeks = 1e-5;
+
+    /// <summary>A second step rarely gains more than this, so a wider gap between the one-step rungs ends the climb.</summary>
+    private const double MostGain = 30;
+
+    private static readonly Lanes Probes = Vector512.Create(-2.9, -2, -1.2, -0.4, 0.4, 1.2, 2, 2.9);
+
+    private readonly PricingRequest _request;
+    private readonly Allowance _allowance;
+    private readonly StrikeOption[] _options;
+    private readonly Process _process;
+    private readonly SimpleUnderlying _underlying;
+    private readonly double _expiry;
+    private readonly int _driftScaling;
+
+    private GridFreeRungs(PricingRequest request, Allowance allowance, StrikeOption[] options, Process process, SimpleUnderlying underlying, int driftScaling) =>
+        (_request, _allowance, _options, _process, _underlying, _expiry, _driftScaling) = (request, allowance, options, process, underlying, options[0].Expiry, driftScaling);
+
+    /// <summary>Null if no rung meets the tolerance. The options are all of one kind.</summary>
+    public static Valuation[]? TryPrice(PricingRequest request, Allowance allowance, StrikeOption[] options)
+    {
+        var process = request.Process.Dynamics.IsTame ? request.Process.InSteadyCoordinates() : null;
+        if (process is null || SimpleUnderlying.Of(process.Dynamics.Underlying) is not { } underlying)
+            return null;
+        return new GridFreeRungs(request, allowance, options, process, underlying, 1).Climb()
+            ?? (DriftDominates(process, options[0].Expiry) ? new GridFreeRungs(request, allowance, options, process, underlying, 0).Climb() : null);
+    }
+
+    /// <summary>Then the step is better expanded around the drift's flow than around today's state.</summary>
+    private static bool DriftDominates(Process process, double expiry) => Enumerable.Range(0, process.Dimension).Any(i =>
+        Math.Pow(process.Dynamics.Drift[i].Evaluate(process.Slots), 2) * expiry > 25 * process.Dynamics.Covariance[i][i].Evaluate(process.Slots));
+
+    private Valuation[]? Climb()
+    {
+        using var machine = new WeightMachine(new WeightShape(_process.Dynamics, 6, _driftScaling, _underlying.Coordinate, ByOrder: true), _process.Slots, _request.Meter);
+        machine.Run(_process.Start, 0, _expiry);
+        if (!Vector512.AllWhereAllBitsSet(machine.Regular))
+            return null;
+
+        var (kind, last) = (_options[0].Kind, new LastStep(_underlying));
+        var thresholds = LaneMath.Fma(Probes, machine.Factor(0, 0), machine.Mean(0));
+        var strikes = _underlying.IsExponential ? Vector512.Exp(thresholds) : thresholds;
+        var deviation = Math.Min(strikes[4] - strikes[3], _underlying.IsExponential ? strikes[4] : double.MaxValue) / 0.8;
+        var unit = kind == StrikeKind.European ? deviation : kind == StrikeKind.Digital ? 2 : 5 / deviation;
+        var discount = _process.Discount(_expiry);
+        var most = unit * (_request.WantsGreeks ? MostErrorForGreeks : MostError);
+        foreach (var option in _options)
+            most = Math.Min(most, _allowance.Aim(option) / discount);
+
+        var (fourth, sixth) = (OneStep(4), OneStep(6));
+        if (!(Gap(fourth, sixth) <= MostGain * most))
+            return null;
+        var floor = (unit * BlindError(machine.Mean(0)[0])) + Rounding(kind, strikes[LaneMath.Width - 1], unit, deviation);
+        if (!(floor < most))
+            return null;
+
+        StrikeOption[] claims = [.. Enumerable.Range(0, LaneMath.Width).Select(lane => Probe(kind, strikes[lane])), .. _options];
+        var lower = TwoSteps(_process, 4, claims);
+        var twoSteps = LaneMath.Load(lower, 0);
+        if (Accept(4, lower, floor + Math.Max(Gap(twoSteps, sixth), Gap(twoSteps, fourth) / 2), most) is { } accepted)
+            return accepted;
+
+        var higher = TwoSteps(_process, 6, claims);
+        return Accept(6, higher, floor + Math.Max(Gap(LaneMath.Load(higher, 0), twoSteps), Gap(LaneMath.Load(higher, 0), sixth) / 2), most);
+
+        Lanes OneStep(int order)
+        {
+            last.Load(machine, order);
+            return last.Value(kind, -1, strikes, thresholds);
+        }
+    }
+
+    private static double Gap(Lanes a, Lanes b)
+    {
+        var (gaps, most) = (Vector512.Abs(a - b), 0.0);
+        for (var lane = 0; lane < LaneMath.Width; lane++)
+            most = Math.Max(most, gaps[lane]);
+        return most;
+    }
+
+    /// <summary>Of the level itself, which moves a narrow law by a share of its width.</summary>
+    private double Rounding(StrikeKind kind, double level, double unit, double deviation) =>
+        (_driftScaling == 0 ? 1e-11 : 1e-14) * (kind == StrikeKind.European ? Math.Abs(level) + deviation : unit * (1 + Math.Abs(level / deviation)));
+
+    private StrikeOption Probe(StrikeKind kind, double strike)
+    {
+        strike = Math.Clamp(strike, -EngineLimits.Magnitude, EngineLimits.Magnitude);
+        return kind == StrikeKind.European ? new European(Right.Put, strike, _expiry) : kind == StrikeKind.Digital ? new Digital(Right.Put, strike, _expiry) : new DensityClaim(strike, _expiry, 1);
+    }
+
+    private double BlindError(double mean)
+    {
+        var inStates = _request.Process;
+        var error = _driftScaling == 1 ? BlindSpots.OfTaylorSeries(_process, _expiry) : 0;
+        for (var state = 0; state < inStates.Dimension; state++)
+        {
+            double? lowestStrike = inStates.Dynamics.Underlying is Symbol symbol && symbol.Slot == state ? _options.Min(option => option.Strike) : null;
+            error += BlindSpots.ChanceOfTravelling(BlindSpots.DistanceByWall(inStates, state, _expiry, lowestStrike));
+        }
+
+        // The flow sees the coefficients all along its way, but a wall must be far from its end too.
+        var end = _process.IsLogarithm(_underlying.Coordinate) ? Math.Exp(mean) : mean;
+        return end > inStates.LowerBound(_underlying.Coordinate) ? error : 1;
+    }
+
+    /// <summary>Undiscounted. The second coordinate needs few points, because the last step is smooth in it.</summary>
+    private double[] TwoSteps(Process process, int order, StrikeOption[] claims)
+    {
+        var run = new OperatorRun(process, new Expansion(order, 2, driftScaling: _driftScaling), claims, _request.Meter);
+        var (along, across) = (NormalRule.Gauss(order == 4 && claims[0] is European ? 16 : 24), NormalRule.Gauss(order));
+        run.Direct(_underlying, along, _underlying.Coordinate == 0 ? across : along);
+        return run.Values;
+    }
+
+    private Valuation[]? Accept(int order, double[] values, double error, double most)
+    {
+        var (discount, run) = (_process.Discount(_expiry), new MethodRun("adaptive") { Order = order, Steps = 2, DriftScaling = _driftScaling });
+        var (prices, valuations) = (new double[_options.Length], new Valuation[_options.Length]);
+        var bounds = new PriceBounds(_request.Process, Forwards.Growing(_request.Process, _expiry));
+        for (var i = 0; i < _options.Length; i++)
+        {
+            prices[i] = discount * values[LaneMath.Width + i];
+            var price = discount * bounds.Clamp(_options[i], values[LaneMath.Width + i]);
+            var estimate = (discount * error) + (1e-15 * Math.Abs(price));
+            if (!(error <= most && estimate <= _allowance.Aim(_options[i], price)))
+                return null;
+            valuations[i] = new Valuation(price, estimate, run, []);
+        }
+
+        if (_request.WantsGreeks)
+            new Bumps(_request, _expiry, prices, Reprice) { Share = 1e-6, Central = false }.AddGreeks(valuations);
+        return valuations;
+
+        double[] Reprice(Process moved) => Array.ConvertAll(TwoSteps(moved.InLogarithms(_process.Logarithms), order, _options), value => moved.Discount(_expiry) * value);
+    }
+}

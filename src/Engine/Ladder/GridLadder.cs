@@ -1,0 +1,178 @@
+using AeWeak.Engine.Grids;
+using AeWeak.Engine.Products;
+
+namespace AeWeak.Engine.Ladder;
+
+/// <summary>An option's undiscounted value from the grid.</summary>
+/// <param name="Value">Extrapolated.</param>
+/// <param name="Error">Its estimate.</param>
+/// <param name="Last">The finest rung's own reading.</param>
+/// <param name="Method">That rung's size.</param>
+internal sealed record GridValue(double Value, double Error, Reading Last, MethodRun Method)
+{
+    /// <summary>By each move, and then gamma; null unless Greeks are wanted.</summary>
+    public double[]? Derivatives { get; init; }
+}
+
+/// <summary>
+/// Refines the axes and the time steps one at a time, always the one that holds the most error, until the tolerance or
+/// the work limit. Their errors are added by size, so that they cannot cancel into a false agreement.
+/// </summary>
+internal sealed class GridLadder
+{
+    private const int MostWidenings = 4, Widening = -1;
+
+    /// <summary>Greeks need about this accuracy, as a share of the underlying's deviation, whatever the tolerance.</summary>
+    private const double AccuracyForGreeks = 3e-5;
+
+    private readonly PricingRequest _request;
+    private readonly Allowance _allowance;
+    private readonly Option[] _options;
+    private readonly GridValue[]? _leaks;
+    private readonly double _budget;
+    private readonly double[] _aims;
+    private readonly int[] _levels;
+    private Refinement[] _refinements = [];
+    private Reading[] _readings = [];
+
+    /// <summary>The options are in order of expiry, and the leaks are by expiry.</summary>
+    public GridLadder(PricingRequest request, Allowance allowance, Option[] options, GridValue[]? leaks, double budget)
+    {
+        (_request, _allowance, _options, _leaks, _budget) = (request, allowance, options, leaks, request.Meter.Spent + budget);
+        _aims = new double[options.Length];
+        _levels = new int[request.Process.Dimension + 1];
+    }
+
+    public double? MustReach { get; init; }
+
+    public GridValue[] Climb()
+    {
+        var (rung, domain) = Prepare();
+        var firstPass = Cost(rung, domain, [.. _levels.Select(_ => 1)], 1);
+        WorkLimitException.ThrowIfPast(_levels.Length * firstPass.Operations, firstPass.Bytes, "Ask for fewer typed payoffs or expiries.");
+
+        _readings = rung.Read(_levels);
+        while (true)
+        {
+            for (var i = 0; i < _options.Length; i++)
+                _aims[i] = Aim(_options[i], _readings[i].Value);
+            if (Next(rung, domain) is not { } next)
+                break;
+            if (next == Widening)
+            {
+                domain.Widen();
+                _readings = rung.Read(_levels);
+                continue;
+            }
+
+            _levels[next]++;
+            var finer = rung.Read(_levels);
+            _refinements[next].Record(_readings, finer, _aims);
+            _readings = finer;
+            if (_levels.Length == 3 && next < 2)
+                _refinements[1 - next].Age();
+        }
+
+        var method = new MethodRun("adaptive") { Steps = rung.Mesh.Steps(_levels[^1]), Nodes = [.. domain.Layouts.Select((_, axis) => domain.NodeCount(axis, _levels[axis]))] };
+        var derivatives = _request.WantsGreeks ? new GridGreeks(_request, rung, domain.GridAt(_levels)).Sweep(_levels[^1]) : null;
+        return [.. _readings.Select((reading, i) => new GridValue(reading.Value + _refinements.Sum(refinement => refinement.Corrections[i]), Error(i), reading, method) { Derivatives = derivatives?[i] })];
+    }
+
+    /// <summary>The axis to refine, with time as the last; or a widening; or null to stop.</summary>
+    private int? Next(GridRung rung, GridDomain domain)
+    {
+        // Time is tried first and the second axis last, which leaves the dearest sweep to the end.
+        var time = _levels.Length - 1;
+        for (var d = -1; d < time; d++)
+        {
+            var dimension = d < 0 ? time : d;
+            if (!_refinements[dimension].IsTrusted || (_refinements[dimension].IsStale && Affords(rung, domain, Raised(dimension))))
+                return dimension;
+        }
+
+        if (Worst(Error) <= 1)
+            return null;
+        double[] shares = [.. _refinements.Select((refinement, d) => Worst(i => refinement.Errors[i] + (d == rung.State ? _readings[i].ReadingError : 0)))];
+        var edges = Worst(i => _readings[i].EdgeError);
+        if (edges > shares.Max() && domain.Widenings < MostWidenings && Affords(rung, domain, _levels))
+            return Widening;
+
+        // Once the worst part cannot be refined, another is worth it only while it matters as much.
+        var floor = Math.Max(0.3 * Math.Max(shares.Max(), edges), 0.1);
+        return Enumerable.Range(0, _levels.Length).Where(d => shares[d] > floor && Affords(rung, domain, Raised(d))).OrderByDescending(d => shares[d]).Cast<int?>().FirstOrDefault();
+    }
+
+    private (GridRung Rung, GridDomain Domain) Prepare()
+    {
+        var process = _request.Process;
+        double[] expiries = [.. _options.Select(option => option.Expiry).Distinct()];
+        var (accuracy, payoffStates, typed) = (1.0, 0, false);
+        foreach (var option in _options)
+        {
+            accuracy = double.MinNumber(accuracy, Aim(option, null) / Unit(option));
+            payoffStates |= option is StrikeOption ? process.Dynamics.Underlying.Variables : option.PayoffIn(process.Shape).Variables;
+            typed |= option is not (European or Digital) || process.Dynamics.Underlying is not Expressions.Symbol;
+        }
+
+        var domain = new GridDomain(process, expiries, payoffStates, accuracy, MustReach);
+        var kinks = TimeMesh.Kinks(process, expiries[^1]).Take(EngineLimits.Steps).ToArray();
+        var hidesInTime = process.Dynamics.DependsOnTime && !process.Dynamics.IsTame && kinks.Length == 0;
+        var steps = GridDomain.Tune[4] * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25) * (!hidesInTime ? 1 : process.Dimension == 1 ? 10 : 3);
+        var mesh = new TimeMesh(0, expiries, process.Dynamics.DependsOnTime ? [.. kinks, .. expiries] : [], steps);
+
+        // One change can vanish by luck where there is no slope to check it by, or where a kink makes errors erratic.
+        var rough = typed || !process.Dynamics.IsTame;
+        _refinements = [.. _levels.Select((_, d) => new Refinement(d < process.Dimension ? Math.Pow(GridDomain.Growth, 6) : Math.Pow(TimeMesh.Growth, 4), rough ? 2 : 1))];
+        return (new GridRung(_request, _options, mesh, domain, _leaks), domain);
+    }
+
+    /// <summary>The size of an option's time value, or of a digital's or a density's counterpart.</summary>
+    private double Unit(Option option)
+    {
+        var scale = _request.Scales.Of(option);
+        var deviation = _request.Scales.Deviation(option.Expiry) is > 0 and var known ? Math.Min(known, scale) : scale;
+        return option switch { Digital => 2, DensityClaim density => 1 / density.Unit, _ => deviation };
+    }
+
+    private double Aim(Option option, double? value)
+    {
+        var discount = _request.Process.Discount(option.Expiry);
+        var aim = _allowance.Aim(option, value * discount) / discount;
+        return _request.WantsGreeks ? Math.Min(aim, Math.Max(AccuracyForGreeks * Unit(option), aim / 100)) : aim;
+    }
+
+    private double Error(int option)
+    {
+        var error = _readings[option].EdgeError + _readings[option].ReadingError + (1e-13 * (Math.Abs(_readings[option].Value) + Unit(_options[option]) + Math.Abs(_options[option] is European european ? european.Strike : 0)));
+        foreach (var refinement in _refinements)
+            error += refinement.Errors[option];
+        return error;
+    }
+
+    private double Worst(Func<int, double> error)
+    {
+        double worst = 0;
+        for (var i = 0; i < _aims.Length; i++)
+            worst = Math.Max(worst, error(i) / _aims[i]);
+        return worst;
+    }
+
+    private int[] Raised(int dimension) => [.. _levels.Select((level, d) => d == dimension ? level + 1 : level)];
+
+    /// <summary>It leaves room for the Greeks' sweep, which has a limit of its own.</summary>
+    private bool Affords(GridRung rung, GridDomain domain, int[] levels)
+    {
+        var (price, greeks) = (Cost(rung, domain, levels, 1), Cost(rung, domain, levels, _request.WantsGreeks ? _request.Moves.Count + 2 : 1));
+        return _request.Meter.Spent + price.Operations <= _budget && greeks.Operations <= EngineLimits.Operations && greeks.Bytes <= EngineLimits.Bytes / 2
+            && (levels.Length > 2 || domain.NodeCount(0, levels[0]) <= 20_000);
+    }
+
+    private (double Operations, double Bytes) Cost(GridRung rung, GridDomain domain, int[] levels, int vectors)
+    {
+        var columns = levels.Length > 2 ? domain.NodeCount(1, levels[1]) : 1;
+        var (size, steps) = ((double)domain.NodeCount(0, levels[0]) * columns, rung.Mesh.Steps(levels[^1]));
+        var (operations, bytes) = Sweep.Cost(size, columns, _request.Process.Dynamics.DependsOnTime ? steps * StageRule.Stages : rung.Mesh.LegCount, steps, vectors);
+        var reading = (rung.Payoffs.Count(payoff => payoff is not null) * PayoffSampler.OperationsPerNode) + (10 * rung.Mesh.Dates.Length * vectors);
+        return (operations + (size * reading), bytes);
+    }
+}

@@ -1,0 +1,84 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Sensitivities;
+
+namespace AeWeak.Engine.Ladder;
+
+/// <summary>Prices options on the grid, and turns its values into discounted prices with their warnings.</summary>
+internal sealed class GridPricer(PricingRequest request, Allowance allowance)
+{
+    /// <summary>One grid serves expiries up to this many times its first. Past that, a second grid costs less.</summary>
+    private const double MostExpiryRatio = 64;
+
+    /// <summary>The multiply-adds that a request may spend on refining.</summary>
+    private const double Budget = 1.5e10;
+
+    private const double LeastLeak = 1e-9;
+
+    public Valuation[] Price(Option[] options)
+    {
+        var order = Enumerable.Range(0, options.Length).OrderBy(i => options[i].Expiry).ToArray();
+        List<Range> sweeps = [];
+        for (int first = 0, end = 1; end <= order.Length; end++)
+        {
+            if (end == order.Length || options[order[end]].Expiry > MostExpiryRatio * options[order[first]].Expiry)
+            {
+                sweeps.Add(first..end);
+                first = end;
+            }
+        }
+
+        var valuations = new Valuation[options.Length];
+        foreach (var (k, sweep) in sweeps.Index())
+        {
+            var members = order[sweep];
+            var priced = PriceInOneSweep(Array.ConvertAll(members, i => options[i]), (Budget - request.Meter.Spent) / (sweeps.Count - k));
+            for (var i = 0; i < members.Length; i++)
+                valuations[members[i]] = priced[i];
+        }
+
+        return valuations;
+    }
+
+    private Valuation[] PriceInOneSweep(Option[] options, double budget)
+    {
+        double[] expiries = [.. options.Select(option => option.Expiry).Distinct()];
+        var leakTolerance = options.Min(option => allowance.Aim(option) / request.Scales.Of(option)) / (4 * Math.Max(1, request.Market.Discount(expiries[^1]) * request.Market.Growth(expiries[^1])));
+        var leaks = Leak.Shares(request, expiries, Math.Min(leakTolerance, 1e-4), budget / 3);
+        var values = new GridLadder(request, allowance, options, leaks, budget).Climb();
+        return [.. options.Select((option, i) => Describe(option, values[i], leaks?[Array.BinarySearch(expiries, option.Expiry)]))];
+    }
+
+    private Valuation Describe(Option option, GridValue value, GridValue? leak)
+    {
+        var (process, scale) = (request.Process, request.Scales.Of(option));
+        var discount = process.Discount(option.Expiry);
+        var bounded = option is StrikeOption strike ? new PriceBounds(process, value.Last.Forward).Clamp(strike, value.Value)
+            : option.PayoffIn(process.Shape).IsNeverNegative() ? Math.Max(value.Value, 0)
+            : value.Value;
+        var error = value.Error + (value.Last.UndefinedMass * scale) + LeakError(option, leak);
+        if (!double.IsFinite(discount * (bounded + error)))
+            throw new NumericalFailureException("The price has no finite value: the model or the payoff grows too fast over this expiry.");
+
+        var valuation = new Valuation(discount * bounded, discount * error, value.Method, []);
+        if (discount * value.Last.UndefinedMass * scale > 0.1 * allowance.Aim(option))
+            valuation = valuation.Warned("modelUndefined", $"A mass of {value.Last.UndefinedMass:G2} reaches states where a coefficient or the payoff has no value, such as the root of a negative number, and was stopped there. Give the state a lowerBound, or guard the formula with max or abs.");
+        if (leak is not null && leak.Value > Math.Max(leak.Error, LeastLeak))
+            valuation = valuation.Warned("notMartingale", $"The underlying is a strict local martingale: a share of {leak.Value:G3} of its forward leaks away by this expiry. Put-call parity holds only with the mean that is left.");
+        if (value.Derivatives is not { } undiscounted)
+            return valuation;
+
+        var derivatives = Array.ConvertAll(undiscounted, derivative => discount * derivative);
+        derivatives[Moves.Time] += process.Rate * valuation.Price;
+        derivatives[Moves.Rate] -= option.Expiry * valuation.Price;
+        return request.Moves.WithGreeks(valuation, derivatives, derivatives[^1]);
+    }
+
+    /// <summary>A call on an exact forward has the leak taken off. A grid's own mean keeps what should have leaked.</summary>
+    private double LeakError(Option option, GridValue? leak)
+    {
+        if (leak is null || option is StrikeOption and not European { Right: Right.Call })
+            return 0;
+        var forward = Forwards.Growing(request.Process, option.Expiry);
+        return Math.Abs(forward ?? request.Process.Underlying) * (leak.Error + (forward is not null && option is European ? 0 : Math.Abs(leak.Value)));
+    }
+}

@@ -1,0 +1,128 @@
+using System.Numerics.Tensors;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Grids;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Products;
+
+namespace AeWeak.Engine.Ladder;
+
+/// <summary>An option's undiscounted value at one resolution.</summary>
+/// <param name="Value">The value.</param>
+/// <param name="Slope">Its derivative by the strike. Errors wave across strikes, and this one peaks where the value's vanishes.</param>
+/// <param name="SlopeLength">The stretch of strikes over which the slope's error counts.</param>
+/// <param name="EdgeError">What the mass on the grid's cut edges may have cost.</param>
+/// <param name="UndefinedMass">The mass that reached states where the model or the payoff has no value.</param>
+/// <param name="Forward">The underlying's mean, if it is a state.</param>
+internal readonly record struct Reading(double Value, double Slope, double SlopeLength, double EdgeError, double UndefinedMass, double? Forward)
+{
+    /// <summary>What reading a strike from between the nodes may have cost.</summary>
+    public double ReadingError { get; init; }
+}
+
+/// <summary>One forward sweep from today's state, which values every strike and expiry on its way.</summary>
+/// <param name="request">The model and its meter.</param>
+/// <param name="options">In order of expiry.</param>
+/// <param name="mesh">Has their expiries as its dates.</param>
+/// <param name="domain">The axes.</param>
+/// <param name="leaks">For each date, the share of the forward that is lost.</param>
+internal sealed class GridRung(PricingRequest request, Option[] options, TimeMesh mesh, GridDomain domain, GridValue[]? leaks)
+{
+    /// <summary>In a layout's positions: about a sixth of an error's wavelength.</summary>
+    private const double SlopeLength = 0.25;
+
+    private readonly Process _process = request.Process;
+
+    /// <summary>The underlying's state, if it is one.</summary>
+    public int? State { get; } = (request.Process.Dynamics.Underlying as Symbol)?.Slot;
+
+    /// <summary>For each option, its payoff as a formula if it cannot be read from a marginal.</summary>
+    public Expr?[] Payoffs { get; } = Array.ConvertAll(
+        options, option => option is StrikeOption && request.Process.Dynamics.Underlying is Symbol ? null : option.PayoffIn(request.Process.Shape));
+
+    public Option[] Options => options;
+
+    public TimeMesh Mesh => mesh;
+
+    public GridValue[]? Leaks => leaks;
+
+    public bool Absorbs => State is { } state && domain.Layouts[state].Low is { } wall && (wall.Absorbs || !(Forwards.At(_process.Dynamics.Drift[state], _process, state, wall.Level) > 0));
+
+    /// <summary>A node where the payoff has no value counts as zero, and is listed.</summary>
+    public static double[] Sample(Expr payoff, Process process, double expiry, Axis[] axes, Numerics.WorkMeter meter, List<int>? undefined = null)
+    {
+        var slots = (double[])process.Slots.Clone();
+        slots[Symbol.TimeSlot] = expiry;
+        var values = new PayoffSampler(payoff, slots).Sample(axes, meter);
+        for (var node = 0; node < values.Length; node++)
+        {
+            if (double.IsFinite(values[node]))
+                continue;
+            values[node] = 0;
+            undefined?.Add(node);
+        }
+
+        return values;
+    }
+
+    /// <summary>The levels are those of each axis, and then of time.</summary>
+    public Reading[] Read(int[] levels)
+    {
+        var grid = domain.GridAt(levels);
+        using var sweep = new Sweep(grid, _process, Direction.Forward, 1, request.Meter);
+        grid.AddPoint(_process.Start, 1, sweep[0]);
+        var (readings, edges, next) = (new Reading[options.Length], new Edges(grid, domain), 0);
+        sweep.Run(mesh, levels[^1], ReadDate, () => edges.Watch(sweep[0], sweep.Undefined));
+        return readings;
+
+        void ReadDate(int date)
+        {
+            var expiry = mesh.Dates[date];
+            var marginal = State is { } state ? new Marginal(grid, grid.Axes[state], state, sweep[0]) : null;
+            var forward = ExactForward(_process, date);
+            var spread = Math.Max(request.Scales.Deviation(expiry), State is { } own ? Math.Min(domain.Spread(own), Math.Abs(_process.Underlying)) : 0);
+            var absorbs = Absorbs;
+            for (; next < options.Length && options[next].Expiry == expiry; next++)
+            {
+                if (Payoffs[next] is { } payoff)
+                {
+                    readings[next] = ReadPayoff(payoff, expiry, grid, sweep[0], edges);
+                    continue;
+                }
+
+                var option = (StrikeOption)options[next];
+                var (near, value) = (marginal!.At(option.Strike, absorbs), marginal.Value(option, absorbs));
+                var length = near.Gap * SlopeLength * (grid.Axes[State!.Value].Count - 1) / domain.Layouts[State.Value].Length;
+                var slope = option.Kind switch
+                {
+                    StrikeKind.European => near.Below,
+                    StrikeKind.Digital => near.Density / marginal.Stretch(option.Strike, near.Gap),
+                    _ => 0,
+                };
+                var needsMean = option is European { Right: Right.Call };
+                value += needsMean ? (forward ?? marginal.Mean) - option.Strike : 0;
+                readings[next] = new Reading(value, slope, length, edges.Cost(option, State.Value, _process.Underlying, spread, needsMean && forward is null), edges.UndefinedMass, forward ?? marginal.Mean)
+                {
+                    ReadingError = near.Misplaced == 0 ? 0 : near.Misplaced * Math.Pow(near.Gap, 1 - (int)option.Kind),
+                };
+            }
+        }
+    }
+
+    /// <summary>With the leak taken off.</summary>
+    public double? ExactForward(Process process, int date) =>
+        Forwards.Growing(process, mesh.Dates[date]) is not { } forward ? null : leaks is null ? forward : forward - (leaks[date].Value * (forward - Floor));
+
+    public double Floor => domain.Layouts[State!.Value].Map.Low?.Level ?? 0;
+
+    private Reading ReadPayoff(Expr payoff, double expiry, Grid grid, ReadOnlySpan<double> masses, Edges edges)
+    {
+        List<int> undefined = [];
+        var values = Sample(payoff, _process, expiry, grid.Axes, request.Meter, undefined);
+        double size = 0, undefinedMass = edges.UndefinedMass;
+        for (var node = 0; node < values.Length; node++)
+            size += Math.Abs(masses[node] * values[node]);
+        foreach (var node in undefined)
+            undefinedMass += Math.Abs(masses[node]);
+        return new Reading(TensorPrimitives.Dot(masses, values), 0, 0, edges.Cost(masses, values, size), undefinedMass, null);
+    }
+}
