@@ -1,8 +1,11 @@
+using AeWeak.Api.Batches;
+using AeWeak.Api.Densities;
 using AeWeak.Api.Hosting;
 using AeWeak.Api.Models;
 using AeWeak.Api.OpenApi;
 using AeWeak.Api.Pricing;
 using AeWeak.Api.Problems;
+using AeWeak.Api.Volatilities;
 using AeWeak.Api.Weights;
 
 // Settings files are read from beside the program, so it behaves alike from any directory.
@@ -17,6 +20,9 @@ app.UseOpenApiPages();
 
 var v1 = app.MapGroup("/v1");
 v1.MapPrices();
+v1.MapBatches();
+v1.MapDensities();
+v1.MapImpliedVolatilities();
 v1.MapWeights();
 v1.MapModels();
 app.MapHealth();

@@ -8,6 +8,11 @@ internal static class ServiceLimits
 
     public const int JsonDepth = 32;
 
+    public const int BatchRequests = 1000;
+
+    /// <summary>Over all the requests of a batch, which bounds the size of its answer.</summary>
+    public const int BatchOptions = 50_000;
+
     /// <summary>Checking stops at this many faults, so a bad request costs little to refuse.</summary>
     public const int ReportedErrors = 100;
 }

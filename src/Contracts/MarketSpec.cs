@@ -14,4 +14,7 @@ public sealed record MarketSpec
 
     /// <summary>The continuously compounded yield of a spot; 0 if left out. It is an error beside a forward.</summary>
     public double? DividendYield { get; init; }
+
+    /// <summary>Added to the forward and the strike in Black's implied volatility, for rates that may be negative. It is 0 if left out, whatever the model's own shift.</summary>
+    public double? VolatilityShift { get; init; }
 }

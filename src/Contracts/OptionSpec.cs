@@ -6,6 +6,7 @@ namespace AeWeak.Contracts;
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "type")]
 [JsonDerivedType(typeof(EuropeanOption), "european")]
 [JsonDerivedType(typeof(DigitalOption), "digital")]
+[JsonDerivedType(typeof(PayoffOptionSpec), "payoff")]
 public abstract record OptionSpec
 {
     /// <summary>Any text of yours, echoed in the result.</summary>
@@ -31,6 +32,16 @@ public sealed record EuropeanOption : StrikeOptionSpec;
 
 /// <summary>Pays 1 at expiry: a call if the underlying is above the strike, and a put otherwise.</summary>
 public sealed record DigitalOption : StrikeOptionSpec;
+
+/// <summary>Pays at expiry a formula of the model's state.</summary>
+public sealed record PayoffOptionSpec : OptionSpec
+{
+    /// <summary>
+    /// An expression in the states and the parameters, such as <c>max(S1 - S2 - 5, 0)</c>. A built-in model's states are
+    /// <c>S</c>, and <c>a</c> for SABR or <c>v</c> for Heston.
+    /// </summary>
+    public required string Payoff { get; init; }
+}
 
 /// <summary>The side of the strike on which an option pays.</summary>
 [JsonConverter(typeof(JsonStringEnumConverter<OptionRight>))]

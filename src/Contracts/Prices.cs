@@ -14,8 +14,28 @@ public sealed record PriceRequest
     /// <summary>What to price. Strikes and expiries may differ.</summary>
     public required IReadOnlyList<OptionSpec> Options { get; init; }
 
-    /// <summary>How to compute the prices.</summary>
-    public required MethodSpec Method { get; init; }
+    /// <summary>How to compute the prices; <c>auto</c> if left out.</summary>
+    public MethodSpec? Method { get; init; }
+
+    /// <summary>What each result should hold beside its price.</summary>
+    public IReadOnlyList<PriceOutput>? Outputs { get; init; }
+}
+
+/// <summary>A field that a result holds only if it is asked for.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<PriceOutput>))]
+public enum PriceOutput
+{
+    /// <summary>The price's derivatives.</summary>
+    [JsonStringEnumMemberName("greeks")]
+    Greeks,
+
+    /// <summary>Black's volatility.</summary>
+    [JsonStringEnumMemberName("impliedVolatility")]
+    ImpliedVolatility,
+
+    /// <summary>Bachelier's volatility.</summary>
+    [JsonStringEnumMemberName("impliedNormalVolatility")]
+    ImpliedNormalVolatility,
 }
 
 /// <summary>The prices of a request.</summary>
@@ -49,12 +69,28 @@ public sealed record PriceResult
 
     /// <summary>Reasons to doubt the price.</summary>
     public required IReadOnlyList<Warning> Warnings { get; init; }
+
+    /// <summary>If asked for.</summary>
+    public PriceGreeks? Greeks { get; init; }
+
+    /// <summary>
+    /// If asked for: Black's, on the market's forward. It is unshifted, whatever the model, unless the market gives a
+    /// <c>volatilityShift</c>. Null, with the warning <c>noImpliedVolatility</c>, where none exists.
+    /// </summary>
+    public double? ImpliedVolatility { get; init; }
+
+    /// <summary>If asked for: Bachelier's, in the underlying's units. Null, with the warning <c>noImpliedVolatility</c>, where none exists.</summary>
+    public double? ImpliedNormalVolatility { get; init; }
+
+    /// <summary>What was asked for. It is not sent: it tells the service which missing values to write as null.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<PriceOutput>? Outputs { get; init; }
 }
 
 /// <summary>A method, and the settings that it ran with. Settings that it does not have are left out.</summary>
 public sealed record MethodReport
 {
-    /// <summary>Its name, such as <c>expansion</c>.</summary>
+    /// <summary>Its name, such as <c>adaptive</c>; never <c>auto</c>, which reports what it chose.</summary>
     public required string Type { get; init; }
 
     /// <summary>The order of the weight.</summary>
@@ -68,12 +104,19 @@ public sealed record MethodReport
 
     /// <summary>The drift scaling k.</summary>
     public int? DriftScaling { get; init; }
+
+    /// <summary>The grid's nodes along each state; left out where no grid was needed.</summary>
+    public IReadOnlyList<int>? Nodes { get; init; }
 }
 
 /// <summary>A reason to doubt a result.</summary>
 public sealed record Warning
 {
-    /// <summary>A stable name such as <c>expansionUnreliable</c>. The set is open, so expect codes that you do not know.</summary>
+    /// <summary>
+    /// A stable name: <c>toleranceNotMet</c>, <c>notMartingale</c>, <c>modelUndefined</c>, <c>greekUndefined</c>,
+    /// <c>expansionUnreliable</c>, <c>haganArbitrage</c>, <c>noImpliedVolatility</c> or <c>impliedVolatilityUncertain</c>.
+    /// The set is open, so expect codes that you do not know.
+    /// </summary>
     public required string Code { get; init; }
 
     /// <summary>The cause, and what to do about it.</summary>

@@ -28,6 +28,9 @@ internal sealed class ComputeGate : IDisposable
         return slot.IsAcquired ? slot : throw new ProblemException(KnownProblems.Overloaded);
     }
 
+    /// <summary>A slot only if one is free now, for work that can also do without it.</summary>
+    public IDisposable? TryEnter() => _limiter.AttemptAcquire() is { IsAcquired: true } slot ? slot : null;
+
     public void Dispose() => _limiter.Dispose();
 }
 
@@ -37,6 +40,9 @@ internal sealed class ComputeSettings
     public int Slots { get; set; } = 2 * Environment.ProcessorCount;
 
     public int Queue { get; set; } = 128;
+
+    /// <summary>Each request of a batch has the engine's own limit on work; this bounds their sum.</summary>
+    public double BatchSeconds { get; set; } = 120;
 }
 
 internal static class ComputeGateRegistration
@@ -46,6 +52,7 @@ internal static class ComputeGateRegistration
         services.AddOptions<ComputeSettings>()
             .BindConfiguration("Compute")
             .Validate(settings => settings is { Slots: >= 1, Queue: >= 0 }, "Compute:Slots must be at least 1, and Compute:Queue at least 0.")
+            .Validate(settings => settings.BatchSeconds is > 0 and <= 86_400, "Compute:BatchSeconds must be above 0 and at most 86400.")
             .ValidateOnStart();
         return services.AddSingleton<ComputeGate>();
     }

@@ -3,6 +3,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using AeWeak.Contracts;
 
 namespace AeWeak.Api.Json;
 
@@ -31,10 +32,19 @@ internal static class ContractJson
             // Keeps quotes and signs in messages readable in a terminal. Answers are never served as HTML.
             Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
             Converters = { new FiniteNumberConverter(), new WholeNumberConverter(), new ExactEnumConverter() },
-            TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RefuseNullItems } },
+            TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RefuseNullItems, WriteAskedNulls } },
         };
         options.MakeReadOnly();
         return options;
+    }
+
+    /// <summary>An implied volatility that was asked for and does not exist is null; one not asked for is left out.</summary>
+    private static void WriteAskedNulls(JsonTypeInfo type)
+    {
+        if (type.Type != typeof(PriceResult))
+            return;
+        foreach (var output in Enum.GetValues<PriceOutput>())
+            type.Properties.Single(field => field.Name == NameOf(output)).ShouldSerialize = (result, value) => value is not null || ((PriceResult)result).Outputs?.Contains(output) == true;
     }
 
     /// <summary>The serializer honours nullable annotations on properties, but not on the items of a collection.</summary>

@@ -19,6 +19,7 @@ internal static class ContractWords
             { Kind: JsonTypeInfoKind.Object } => $"an object with fields among {string.Join(", ", contract.Properties.Select(field => field.Name))}",
             { Kind: JsonTypeInfoKind.Dictionary } => $"an object in which each value is {Expected(contract.ElementType!)}",
             { Kind: JsonTypeInfoKind.Enumerable } => $"a list in which each item is {Expected(contract.ElementType!)}",
+            _ when type == typeof(UnreadJson) => "an object",
             { Type.IsEnum: true } => OneOf([.. Enum.GetValues(type).Cast<object>().Select(ContractJson.NameOf)]),
             _ => Type.GetTypeCode(type) switch
             {

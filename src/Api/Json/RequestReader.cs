@@ -12,11 +12,12 @@ internal static class RequestReader
     public static T Read<T>(ReadOnlySpan<byte> json)
         where T : class
     {
-        // Windows tools often write a byte-order mark.
-        if (json.StartsWith(Encoding.UTF8.Preamble))
-            json = json[Encoding.UTF8.Preamble.Length..];
+        json = WithoutByteOrderMark(json);
         return TryRead<T>(json) ?? throw Diagnose(json, typeof(T));
     }
+
+    /// <summary>Windows tools often write one.</summary>
+    public static ReadOnlySpan<byte> WithoutByteOrderMark(ReadOnlySpan<byte> json) => json.StartsWith(Encoding.UTF8.Preamble) ? json[Encoding.UTF8.Preamble.Length..] : json;
 
     public static T? TryRead<T>(ReadOnlySpan<byte> json)
         where T : class

@@ -15,6 +15,7 @@ internal static class EngineParts
         [typeof(MarketSpec)] = spec => ToMarket((MarketSpec)spec),
         [typeof(OptionSpec)] = spec => ToOption((OptionSpec)spec),
         [typeof(MethodSpec)] = spec => ToMethod((MethodSpec)spec),
+        [typeof(PricedOption)] = spec => ToEuropean((PricedOption)spec),
     };
 
     public static Sde ToSde(ModelSpec spec) => spec switch
@@ -32,8 +33,8 @@ internal static class EngineParts
     {
         { Spot: not null, Forward: not null } => throw InputErrors.Refusal("forward", "Give either spot or forward, not both."),
         { Forward: not null, DividendYield: not null } => throw InputErrors.Refusal("dividendYield", "A forward has no yield. Leave this out, or give a spot instead."),
-        { Spot: { } spot } => Market.OfSpot(spot, spec.Rate ?? 0, spec.DividendYield ?? 0),
-        { Forward: { } forward } => Market.OfForward(forward, spec.Rate ?? 0),
+        { Spot: { } spot } => Market.OfSpot(spot, spec.Rate ?? 0, spec.DividendYield ?? 0, spec.VolatilityShift ?? 0),
+        { Forward: { } forward } => Market.OfForward(forward, spec.Rate ?? 0, spec.VolatilityShift ?? 0),
         _ => throw InputErrors.Refusal("spot", "Is required, unless you give forward for an underlying with no drift."),
     };
 
@@ -41,14 +42,30 @@ internal static class EngineParts
     {
         EuropeanOption option => new European(ToRight(option.Right), option.Strike, option.Expiry),
         DigitalOption option => new Digital(ToRight(option.Right), option.Strike, option.Expiry),
+        PayoffOptionSpec option => new PayoffOption(option.Payoff, option.Expiry),
         _ => throw new UnreachableException(),
     };
 
-    public static PricingMethod ToMethod(MethodSpec spec) => spec switch
+    public static European ToEuropean(PricedOption spec) => new(ToRight(spec.Right), spec.Strike, spec.Expiry);
+
+    public static PricingMethod ToMethod(MethodSpec? spec) => spec switch
     {
+        null => new Auto(),
+        AutoMethod method => new Auto(method.Tolerance, method.VolatilityTolerance),
+        AdaptiveMethod method => new Adaptive(method.Tolerance, method.VolatilityTolerance),
         ExpansionMethod method => new Expansion(method.Order, method.Steps, method.PartitionExponent ?? 1, method.DriftScaling ?? 1),
+        ClosedFormMethod => new ClosedForm(),
+        HaganMethod => new Hagan(),
         _ => throw new UnreachableException(),
     };
+
+    public static Outputs ToOutputs(IReadOnlyList<PriceOutput>? outputs) => (outputs ?? []).Aggregate(Outputs.None, (all, output) => all | output switch
+    {
+        PriceOutput.Greeks => Outputs.Greeks,
+        PriceOutput.ImpliedVolatility => Outputs.ImpliedVolatility,
+        PriceOutput.ImpliedNormalVolatility => Outputs.ImpliedNormalVolatility,
+        _ => throw new UnreachableException(),
+    });
 
     private static Right ToRight(OptionRight right) => right == OptionRight.Call ? Right.Call : Right.Put;
 

@@ -15,7 +15,11 @@ internal static class PricingEndpoints
         .WithName("price")
         .WithTags("Pricing")
         .WithSummary("Price options under a model")
-        .WithDescription("Gives one result for each option, in order. The examples `cev` and `sabr` are the paper's own. Closing the connection stops the computation.")
+        .WithDescription("""
+            Gives one result for each option, in order. The example `cev` runs the paper's operator on the paper's model; the others
+            leave out `method` to get the model's true price, and ask for Greeks and implied volatilities.
+            Closing the connection stops the computation.
+            """)
         .WithMetadata(ModelExamples.Requests(Example));
 
     public static PriceResponse Price(PriceRequest request, CancellationToken cancellation)
@@ -28,26 +32,15 @@ internal static class PricingEndpoints
         var method = errors.Build("method", request.Method, EngineParts.ToMethod);
         errors.ThrowIfAny();
 
-        var valuations = Pricer.Price(sde, market, options, method, cancellation: cancellation);
+        PriceOutput[]? outputs = request.Outputs?.Distinct().ToArray();
+        var valuations = Pricer.Price(sde, market, options, method, EngineParts.ToOutputs(outputs), cancellation);
         return new PriceResponse
         {
-            Results = [.. valuations.Select((valuation, i) => ToResult(valuation, request.Options[i].Id))],
+            Results = [.. valuations.Select((valuation, i) => AnswerParts.ToResult(valuation, request.Options[i].Id, outputs))],
             ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds,
             EngineVersion = EngineInfo.Version,
         };
     }
-
-    private static PriceResult ToResult(Valuation valuation, string? id) => new()
-    {
-        Id = id,
-        Price = valuation.Price,
-        ErrorEstimate = valuation.ErrorEstimate,
-        Method = ToReport(valuation.Method),
-        Warnings = [.. valuation.Warnings.Select(warning => new Warning { Code = warning.Code, Message = warning.Message })],
-    };
-
-    private static MethodReport ToReport(MethodRun run) =>
-        new() { Type = run.Type, Order = run.Order, Steps = run.Steps, PartitionExponent = run.PartitionExponent, DriftScaling = run.DriftScaling };
 
     private static PriceRequest Example(ModelSpec model) => new()
     {
@@ -59,6 +52,7 @@ internal static class PricingEndpoints
             new EuropeanOption { Id = "call-100", Right = OptionRight.Call, Strike = 100, Expiry = 1 },
             new EuropeanOption { Id = "call-120", Right = OptionRight.Call, Strike = 120, Expiry = 1 },
         ],
-        Method = new ExpansionMethod { Order = 2, Steps = 2 },
+        Method = model is CevModel ? new ExpansionMethod { Order = 2, Steps = 2 } : null,
+        Outputs = model is CevModel ? null : Enum.GetValues<PriceOutput>(),
     };
 }

@@ -24,6 +24,9 @@ internal static class KnownProblems
 
     public static Problem MalformedJson(string message) => BadInput([new(FieldPath.Root, message)], "malformedJson");
 
+    public static Problem BatchOutOfTime(double seconds) =>
+        Of(422, "workLimit", $"The batch used up its {seconds} seconds before this request was done. Send it again, in a smaller batch.");
+
     public static Problem NumericalFailure(string detail) => Of(422, "numericalFailure", detail);
 
     public static Problem BadInput(IReadOnlyList<InputError> errors, string code = "invalidInput")

@@ -9,13 +9,13 @@ namespace AeWeak.Engine;
 /// <param name="Warnings">Why one does not exist, or is uncertain.</param>
 public sealed record ImpliedVolatility(double? Black, double? Normal, IReadOnlyList<PricingWarning> Warnings)
 {
-    /// <summary>Inverts a discounted price, to full double precision, for the volatilities that the outputs name.</summary>
+    /// <summary>Inverts a discounted price, to full double precision.</summary>
     /// <exception cref="InvalidInputException">The price is out of range.</exception>
-    public static ImpliedVolatility Of(Market market, European option, double price, Outputs outputs = Outputs.ImpliedVolatility | Outputs.ImpliedNormalVolatility)
+    public static ImpliedVolatility Of(Market market, European option, double price)
     {
         var checks = new InputChecks();
         checks.Bounded("price", price);
         checks.ThrowIfAny();
-        return ImpliedVolatilities.Of(option, market, market.Spot, price, error: 0, outputs);
+        return ImpliedVolatilities.Of(option, market, market.Spot, price, error: 0, Outputs.ImpliedVolatility | Outputs.ImpliedNormalVolatility);
     }
 }

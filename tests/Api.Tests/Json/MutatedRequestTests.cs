@@ -13,6 +13,12 @@ public sealed partial class MutatedRequestTests(Service service) : IClassFixture
     {
         { "/v1/prices", Prices(TypedCev, """{"spot":100,"rate":0.01}""") },
         { "/v1/prices", Prices(Sabr, """{"forward":100}""", Call.With("european", "digital")) },
+        { "/v1/prices", Prices("""{"type":"heston","v0":0.04,"kappa":1,"theta":0.04,"xi":0.3,"rho":-0.5}""", method: """{"type":"closedForm"}""").Asking("greeks", "impliedVolatility") },
+        { "/v1/prices", Prices(Sabr, method: """{"type":"hagan"}""").Asking("greeks", "impliedNormalVolatility") },
+        { "/v1/prices", Prices(options: """{"type":"payoff","payoff":"sqrt(S)","expiry":1}""", method: """{"type":"auto","tolerance":0.01}""") },
+        { "/v1/prices/batch", Batch(Prices(method: """{"type":"closedForm"}""").Asking("greeks", "impliedVolatility")) },
+        { "/v1/densities", Density(Cev, """ "expiry":1,"levels":[100],"tolerance":0.001 """) },
+        { "/v1/implied-volatilities", Quotes("""{"spot":100,"rate":0.01,"volatilityShift":1}""") },
         { "/v1/weights", Bodies.Weights("""{"type":"heston","v0":0.04,"kappa":1,"theta":0.04,"xi":0.3,"rho":-0.5}""") },
     };
 
@@ -29,7 +35,9 @@ public sealed partial class MutatedRequestTests(Service service) : IClassFixture
                 var answer = await service.Post(route, body);
 
                 // The last resort of the reader means that the serializer refused what the checker found no fault in.
-                var explained = answer.Status is 200 or 400 or 422 && !answer.Text.Contains("Does not match the schema", StringComparison.Ordinal);
+                var explained = answer.Status is 200 or 400 or 422
+                    && !answer.Text.Contains("Does not match the schema", StringComparison.Ordinal)
+                    && !answer.Text.Contains("internalError", StringComparison.Ordinal);
                 Assert.True(explained, $"{body} gave {answer.Text}");
                 if (answer.Status != 200)
                     answer.Problem(answer.Status, (string)JsonNode.Parse(answer.Text)!["code"]!);

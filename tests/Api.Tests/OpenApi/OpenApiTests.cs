@@ -12,24 +12,54 @@ public sealed class OpenApiTests(Service service) : IClassFixture<Service>
 
     [Theory]
     [InlineData("/v1/prices")]
+    [InlineData("/v1/densities")]
     [InlineData("/v1/weights")]
-    public async Task Each_model_has_an_example_that_the_service_and_the_schema_accept(string route)
+    public async Task Each_model_has_an_example(string route)
+    {
+        var document = await Document();
+        var examples = Content(document["paths"]![route]!["post"]!["requestBody"]!)["examples"]!.AsObject();
+
+        Assert.Equal(document["components"]!["schemas"]!["ModelSpec"]!["discriminator"]!["mapping"]!.AsObject().Select(model => model.Key).Order(), examples.Select(example => example.Key).Order());
+        Assert.All(examples, example => Assert.Equal(example.Key, (string?)example.Value!["value"]!["model"]!["type"]));
+    }
+
+    [Theory]
+    [InlineData("/v1/prices")]
+    [InlineData("/v1/prices/batch")]
+    [InlineData("/v1/densities")]
+    [InlineData("/v1/implied-volatilities")]
+    [InlineData("/v1/weights")]
+    public async Task Each_example_matches_the_schema_and_gets_an_answer_with_no_warning_or_problem(string route)
     {
         var document = await Document();
         var operation = document["paths"]![route]!["post"]!;
         var request = Content(operation["requestBody"]!);
         var examples = request["examples"]!.AsObject();
 
-        Assert.Equal(document["components"]!["schemas"]!["ModelSpec"]!["discriminator"]!["mapping"]!.AsObject().Select(model => model.Key).Order(), examples.Select(example => example.Key).Order());
-        foreach (var (name, example) in examples)
+        Assert.NotEmpty(examples);
+        foreach (var (_, example) in examples)
         {
             var body = example!["value"]!.ToJsonString();
             var answer = await service.Post(route, body);
-            Assert.Equal(name, (string?)example["value"]!["model"]!["type"]);
             Assert.True(Accepts(document, request, body), body);
             Assert.True(Accepts(document, Content(operation["responses"]!["200"]!), answer.Ok().ToJsonString()), answer.Text);
-            Assert.DoesNotContain("expansionUnreliable", answer.Text, StringComparison.Ordinal);
+            Assert.DoesNotContain("\"code\"", answer.Text, StringComparison.Ordinal);
         }
+    }
+
+    [Fact]
+    public async Task Nulls_and_problems_within_an_answer_match_the_schema()
+    {
+        var document = await Document();
+        var operation = document["paths"]!["/v1/prices/batch"]!["post"]!;
+        var undefined = Prices("""{"type":"blackScholes","sigma":0}""", options: Call.With("european", "digital"), method: "null").Asking("greeks", "impliedVolatility");
+        var body = Batch(undefined, Prices(options: ""));
+
+        var answer = await service.Post("/v1/prices/batch", body);
+
+        Assert.All(["\"sigma\":null", "\"impliedVolatility\":null", "\"problem\""], part => Assert.Contains(part, answer.Text, StringComparison.Ordinal));
+        Assert.True(Accepts(document, Content(operation["requestBody"]!), body));
+        Assert.True(Accepts(document, Content(operation["responses"]!["200"]!), answer.Text), answer.Text);
     }
 
     [Fact]

@@ -13,7 +13,9 @@ public sealed partial record Answer(HttpResponseMessage Response, string Text)
         return JsonNode.Parse(Text)!;
     }
 
-    public double[] Prices() => [.. Ok()["results"]!.AsArray().Select(result => (double)result!["price"]!)];
+    public JsonObject[] Results() => [.. Ok()["results"]!.AsArray().Cast<JsonObject>()];
+
+    public double[] Prices() => [.. Results().Select(result => (double)result["price"]!)];
 
     public JsonNode Problem(int status, string code)
     {

@@ -7,6 +7,7 @@ internal static class Bodies
     public const string Sabr = """{"type":"sabr","alpha":0.3,"beta":1,"nu":0.1,"rho":-0.5}""";
     public const string Spot = """{"spot":100}""";
     public const string Call = """{"type":"european","right":"call","strike":100,"expiry":1}""";
+    public const string PricedCall = """{"type":"european","right":"call","strike":100,"expiry":1,"price":8}""";
     public const string Method = """{"type":"expansion","order":2,"steps":2}""";
 
     public const string TypedCev = """
@@ -18,6 +19,14 @@ internal static class Bodies
 
     public static string Weights(string model = Cev, string fields = "\"order\":1,\"stepLength\":0.25") =>
         $$"""{"model":{{model}},"market":{{Spot}},{{fields}}}""";
+
+    public static string Density(string model, string fields) => $$"""{"model":{{model}},"market":{{Spot}},{{fields}}}""";
+
+    public static string Quotes(string market = Spot, string options = PricedCall) => $$"""{"market":{{market}},"options":[{{options}}]}""";
+
+    public static string Batch(params string[] requests) => $$"""{"requests":[{{string.Join(',', requests)}}]}""";
+
+    public static string Asking(this string request, params string[] outputs) => $$"""{{request[..^1]}},"outputs":[{{string.Join(',', outputs.Select(output => $"\"{output}\""))}}]}""";
 
     public static string Repeat(string item, int count) => string.Join(',', Enumerable.Repeat(item, count));
 

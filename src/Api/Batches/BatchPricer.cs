@@ -1,0 +1,101 @@
+using System.Collections.Concurrent;
+using AeWeak.Api.Hosting;
+using AeWeak.Api.Json;
+using AeWeak.Api.Pricing;
+using AeWeak.Api.Problems;
+using AeWeak.Contracts;
+using AeWeak.Engine;
+using Microsoft.Extensions.Options;
+using Serilog;
+
+namespace AeWeak.Api.Batches;
+
+/// <summary>Reads, prices and writes each request of a batch by itself. For quick prices the JSON is most of the work, so it too runs in parallel.</summary>
+internal sealed class BatchPricer(ComputeGate gate, IOptions<ComputeSettings> settings, IDiagnosticContext requestLog)
+{
+    public byte[] Price(byte[] body, CancellationToken cancellation)
+    {
+        var items = RequestReader.Read<Envelope>(body).Requests;
+        if (items.Count is < 1 or > ServiceLimits.BatchRequests)
+            throw InputErrors.Refusal("requests", $"Must have 1 to {ServiceLimits.BatchRequests} requests, but has {items.Count}.");
+
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        deadline.CancelAfter(TimeSpan.FromSeconds(settings.Value.BatchSeconds));
+        var requests = new PriceRequest[items.Count];
+        var answers = new byte[]?[items.Count];
+        ForEachUnanswered(answers, i => requests[i] = RequestReader.Read<PriceRequest>(RequestReader.WithoutByteOrderMark(body)[items[i].Bytes]));
+
+        // A request that is too large by itself fails alone.
+        var options = requests.Select(request => request?.Options.Count ?? 0).Where(count => count <= EngineLimits.Options).Sum();
+        if (options > ServiceLimits.BatchOptions)
+            throw InputErrors.Refusal("requests", $"May have {ServiceLimits.BatchOptions} options in all, but has {options}. Split the batch.");
+
+        ForEachUnanswered(answers, i =>
+        {
+            deadline.Token.ThrowIfCancellationRequested();
+            answers[i] = ContractJson.Write(PricingEndpoints.Price(requests[i], deadline.Token));
+        });
+        cancellation.ThrowIfCancellationRequested();
+        return Joined(answers!);
+    }
+
+    /// <summary>The JSON of a <see cref="BatchResponse"/>, from that of its items.</summary>
+    private static byte[] Joined(byte[][] answers)
+    {
+        var opening = """{"responses":["""u8;
+        var joined = new byte[opening.Length + answers.Sum(answer => answer.Length + 1) + 1];
+        opening.CopyTo(joined);
+        var offset = opening.Length;
+        foreach (var answer in answers)
+        {
+            answer.CopyTo(joined, offset);
+            offset += answer.Length;
+            joined[offset++] = (byte)',';
+        }
+
+        "]}"u8.CopyTo(joined.AsSpan(offset - 1));
+        return joined;
+    }
+
+    /// <summary>A failure becomes its request's answer. Each further core takes a slot, so the gate still bounds threads and memory.</summary>
+    private void ForEachUnanswered(byte[]?[] answers, Action<int> work)
+    {
+        IDisposable[] slots = [.. Enumerable.Range(0, Math.Min(answers.Length, Environment.ProcessorCount) - 1).Select(_ => gate.TryEnter()).OfType<IDisposable>()];
+        try
+        {
+            // One at a time, because costs differ by orders of magnitude.
+            var indices = Partitioner.Create(Enumerable.Range(0, answers.Length), EnumerablePartitionerOptions.NoBuffering);
+            Parallel.ForEach(indices, new ParallelOptions { MaxDegreeOfParallelism = 1 + slots.Length }, i =>
+            {
+                try
+                {
+                    if (answers[i] is null)
+                        work(i);
+                }
+                catch (Exception exception)
+                {
+                    answers[i] = ContractJson.Write(new BatchItem { Problem = ProblemFor(exception) });
+                }
+            });
+        }
+        finally
+        {
+            foreach (var slot in slots)
+                slot.Dispose();
+        }
+    }
+
+    private Problem ProblemFor(Exception exception)
+    {
+        var problem = exception is OperationCanceledException ? KnownProblems.BatchOutOfTime(settings.Value.BatchSeconds) : KnownProblems.For(exception);
+        if (problem is null)
+            requestLog.SetException(exception);
+        return problem ?? KnownProblems.InternalError;
+    }
+
+    /// <summary>A <see cref="BatchRequest"/> whose requests are not read yet.</summary>
+    private sealed record Envelope
+    {
+        public required IReadOnlyList<UnreadJson> Requests { get; init; }
+    }
+}

@@ -1,0 +1,37 @@
+using AeWeak.Contracts;
+using AeWeak.Engine;
+
+namespace AeWeak.Api.Mapping;
+
+/// <summary>Builds the parts of an answer from the engine's results.</summary>
+internal static class AnswerParts
+{
+    public static PriceResult ToResult(Valuation valuation, string? id, IReadOnlyList<PriceOutput>? outputs) => new()
+    {
+        Id = id,
+        Price = valuation.Price,
+        ErrorEstimate = valuation.ErrorEstimate,
+        Method = ToReport(valuation.Method),
+        Warnings = ToWarnings(valuation.Warnings),
+        Greeks = valuation.Greeks is { } greeks ? ToGreeks(greeks) : null,
+        ImpliedVolatility = valuation.ImpliedVolatility,
+        ImpliedNormalVolatility = valuation.ImpliedNormalVolatility,
+        Outputs = outputs,
+    };
+
+    public static MethodReport ToReport(MethodRun run) =>
+        new() { Type = run.Type, Order = run.Order, Steps = run.Steps, PartitionExponent = run.PartitionExponent, DriftScaling = run.DriftScaling, Nodes = run.Nodes };
+
+    public static Warning[] ToWarnings(IReadOnlyList<PricingWarning> warnings) => [.. warnings.Select(warning => new Warning { Code = warning.Code, Message = warning.Message })];
+
+    private static PriceGreeks ToGreeks(Greeks greeks) => new()
+    {
+        Delta = greeks.Delta,
+        Gamma = greeks.Gamma,
+        MinimumVarianceDelta = greeks.MinimumVarianceDelta,
+        Theta = greeks.Theta,
+        Rho = greeks.Rho,
+        Vega = greeks.Vega,
+        Parameters = greeks.Parameters,
+    };
+}
