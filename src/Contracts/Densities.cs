@@ -9,10 +9,10 @@ public sealed record DensityRequest
     /// <summary>Today's underlying and rates.</summary>
     public required MarketSpec Market { get; init; }
 
-    /// <summary>Years from today.</summary>
+    /// <summary>Years from today, above 0.</summary>
     public required double Expiry { get; init; }
 
-    /// <summary>Up to 2,000 levels of the underlying. If left out, 101 are chosen to span the law.</summary>
+    /// <summary>Up to 2,000 levels of the underlying. If left out, 101 even ones cover 99.9% of the mass.</summary>
     public IReadOnlyList<double>? Levels { get; init; }
 
     /// <summary>The error allowed in each value of the distribution; 1e-5 if left out.</summary>
