@@ -18,7 +18,7 @@ internal sealed class Axis
 
     private Axis(Axis source, double offset, double scale)
     {
-        (Layout, _margin, _spacing, _offset, _scale) = (source.Layout, source._margin, source._spacing, offset, scale);
+        (Layout, _margin, _spacing, _offset, _scale) = (source.Layout, source._margin, source._spacing, offset + (scale * source._offset), scale * source._scale);
         Nodes = [.. source.Nodes.Select(node => offset + (scale * node))];
     }
 
@@ -34,7 +34,9 @@ internal sealed class Axis
     /// <summary>The fractional index of a state.</summary>
     public double IndexOf(double state) => (Layout.PositionOf(Unmoved(state)) / _spacing) - _margin;
 
-    public double StateAt(double index) => _offset + (_scale * Layout.StateAt(index == Count - 1 + _margin ? Layout.Length : (index + _margin) * _spacing));
+    public double StateAt(double index) => Moved(Layout.StateAt(index == Count - 1 + _margin ? Layout.Length : (index + _margin) * _spacing));
+
+    public Axis Mapped(double offset, double scale) => new(this, offset, scale);
 
     /// <summary>The same nodes carried along by the ends of the state's range, which a bumped parameter may have moved.</summary>
     public Axis Following(Straightening moved, double most)
@@ -50,4 +52,6 @@ internal sealed class Axis
 
     /// <summary>The state's place on the axis that this one follows.</summary>
     public double Unmoved(double state) => (state - _offset) / _scale;
+
+    public double Moved(double state) => _offset + (_scale * state);
 }

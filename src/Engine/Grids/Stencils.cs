@@ -11,6 +11,9 @@ internal sealed class Stencils
 {
     public const int Radius = 3, Width = (2 * Radius) + 1;
 
+    /// <summary>The second node's distance from a wall over the first's. Past this, one-sided stencils turn unstable.</summary>
+    private const double MostCrowding = 6.5;
+
     /// <summary>By radius: central differences, and the highest difference that turns the first into an upwind one.</summary>
     private static readonly (double[] First, double[] Second, double[] Damping)[] Central =
     [
@@ -25,10 +28,12 @@ internal sealed class Stencils
     {
         _nodes = axis.Nodes;
         (First, Second, Damping, Gaps) = (new double[Width * axis.Count], new double[Width * axis.Count], new double[Width * axis.Count], new double[axis.Count]);
+        var gentleBelow = axis.Layout.Low is not null && _nodes[2] - _nodes[0] < MostCrowding * (_nodes[1] - _nodes[0]);
+        var gentleAbove = axis.Layout.High is not null && _nodes[^1] - _nodes[^3] < MostCrowding * (_nodes[^1] - _nodes[^2]);
         for (var node = 0; node < axis.Count; node++)
         {
             var (below, above) = (Math.Min(node, Radius), Math.Min(axis.Count - 1 - node, Radius));
-            if ((below < Radius && axis.Layout.Low is not null) || (above < Radius && axis.Layout.High is not null))
+            if ((below < Radius && gentleBelow) || (above < Radius && gentleAbove))
                 OneSided(node, below, above);
             else if (below == 0 || above == 0)
                 OneSided(node, Math.Min(below, 1), Math.Min(above, 1));

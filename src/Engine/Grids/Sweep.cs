@@ -38,7 +38,7 @@ internal sealed unsafe class Sweep : IDisposable
     public Sweep(Grid grid, Process process, Direction direction, int vectors, WorkMeter meter, IReadOnlyList<Tangent>? tangents = null)
     {
         (_grid, _meter, _count) = (grid, meter, vectors);
-        _variesInTime = process.Dynamics.DependsOnTime || (tangents?.Any(tangent => tangent.Process.Dynamics.DependsOnTime) ?? false);
+        _variesInTime = process.Dynamics.DependsOnTime;
         _padding = BandedInverse.Padding(grid.Bandwidth);
         _stride = BandedInverse.Padding(grid.Size) + _padding;
         _coefficients = new NodeCoefficients(grid, grid.Axes, process);
@@ -141,10 +141,11 @@ internal sealed unsafe class Sweep : IDisposable
         _meter.Spend(Cost(_grid.Size, _grid.Columns, 0, 1, _count).Operations);
         for (var stage = 0; stage < StageRule.Stages; stage++)
         {
+            Assemble(time + (StageRule.Times[stage] * length));
+
             // Steps that differ only by rounding share their factors.
             if (_variesInTime || !(Math.Abs(factor - _factoredFor) <= 1e-10 * factor))
             {
-                Assemble(time + (StageRule.Times[stage] * length));
                 _meter.Spend(BandedInverse.FactorOperations(_grid.Size, _grid.Bandwidth));
                 _inverse.Factor(_generator.Matrix, _factoredFor = factor);
             }
@@ -180,14 +181,20 @@ internal sealed unsafe class Sweep : IDisposable
 
     private void Assemble(double time)
     {
-        if (_assembled && !_variesInTime)
-            return;
+        var all = !_assembled || _variesInTime;
         _assembled = true;
-        _meter.Spend((1 + _tangents.Length) * (_coefficients.Operations + (2 * _generator.Operations)));
-        _coefficients.Evaluate(time);
-        _generator.Assemble(_coefficients);
+        if (all)
+        {
+            _meter.Spend(_coefficients.Operations + (2 * _generator.Operations));
+            _coefficients.Evaluate(time);
+            _generator.Assemble(_coefficients);
+        }
+
         foreach (var (tangent, coefficients, generator) in _tangents)
         {
+            if (!all && !tangent.Process.Dynamics.DependsOnTime)
+                continue;
+            _meter.Spend(coefficients.Operations + (2 * generator.Operations));
             coefficients.Evaluate(time);
             coefficients.Differentiate(_coefficients, tangent.Bump);
             generator.Assemble(coefficients);

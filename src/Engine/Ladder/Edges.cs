@@ -14,12 +14,12 @@ internal sealed class Edges
         _grid = grid;
         for (var axis = 0; axis < grid.Axes.Length; axis++)
         {
-            // A point mass that the drift carries leaves ripples on the edges, which mean nothing.
+            // A point mass that the drift carries leaves ripples on the edges, which mean nothing. Nor does mass that explodes.
             if (domain.IsCarried[axis])
                 continue;
-            if (domain.Layouts[axis].IsCutBelow)
+            if (domain.Layouts[axis].IsCutBelow && !(domain.MustReach < 0))
                 _edges.Add(new Edge(axis, 0));
-            if (domain.Layouts[axis].IsCutAbove)
+            if (domain.Layouts[axis].IsCutAbove && domain.MustReach is null)
                 _edges.Add(new Edge(axis, grid.Axes[axis].Count - 1));
         }
     }
@@ -37,9 +37,9 @@ internal sealed class Edges
     }
 
     /// <summary>The mass times the time value that the option could still have had there.</summary>
-    public double Cost(StrikeOption option, int state, double start, double spread, bool needsMean)
+    public double Cost(StrikeOption option, int state, Axis axis, double start, double spread, bool needsMean)
     {
-        var axis = _grid.Axes[state];
+        (start, spread) = (axis.Moved(start), spread * axis.Scale);
         var floor = axis.Layout.Low?.Level ?? axis.Layout.Map.Low?.Level ?? double.NegativeInfinity;
         double cost = 0;
         foreach (var edge in _edges)

@@ -9,14 +9,13 @@ internal sealed class GridDomain
 {
     public const double Growth = 1.4;
 
-    public static double[] Tune = [1.5, 2, 0.2, 0.4, 3, 1, 1, 1, 1];
+    public static double[] Tune = [1, 1.3, 0.17, 0.3, 3, 1, 1, 1, 1];
 
     private readonly Process _process;
     private readonly StateRange[] _ranges;
     private readonly Extent[] _core;
     private readonly double[] _spacings;
     private readonly double _horizon;
-    private readonly double? _mustReach;
     private double _deviations, _padding = 0.15;
 
     /// <summary>Lays the axes out.</summary>
@@ -27,7 +26,8 @@ internal sealed class GridDomain
     /// <param name="mustReach">A level of the underlying to cover, however unlikely it seems.</param>
     public GridDomain(Process process, double[] expiries, int payoffStates, double accuracy, double? mustReach)
     {
-        (_process, _horizon, _mustReach) = (process, expiries[^1], mustReach);
+        Frame = mustReach is null ? Frame.For(process) : Frame.Fixed;
+        (_process, _horizon, MustReach) = (process = Frame.Of(process), expiries[^1], mustReach);
         _ranges = new StateRange[process.Dimension];
         _spacings = new double[process.Dimension];
         IsKinked = new bool[process.Dimension];
@@ -45,6 +45,10 @@ internal sealed class GridDomain
         _deviations = Math.Sqrt(-2 * Math.Log(Math.Min(accuracy, 1e-3))) + 0.3;
         Lay();
     }
+
+    public Frame Frame { get; }
+
+    public double? MustReach { get; }
 
     public AxisLayout[] Layouts { get; private set; } = [];
 
@@ -92,7 +96,7 @@ internal sealed class GridDomain
             IsCarried[i] = whole[i].Width < 1.5 * core.Width;
             var padding = width * (IsCarried[i] ? 1 : _padding);
             var (low, high) = (Math.Min(whole[i].Low, core.Low) - padding, Math.Max(whole[i].High, core.High) + padding);
-            if (_mustReach is { } level && _process.Dynamics.Underlying is Symbol state && state.Slot == i)
+            if (MustReach is { } level && _process.Dynamics.Underlying is Symbol state && state.Slot == i)
                 (low, high) = (Math.Min(low, level < 0 ? map.Of(1e4 * level) : low), Math.Max(high, level > 0 ? map.Of(1e4 * level) : high));
             Layouts[i] = new AxisLayout(_ranges[i], new Extent(low, high), core.Middle, width / 2 * (IsKinked[i] ? Tune[0] : Tune[1]), graded: true);
         }

@@ -21,6 +21,9 @@ internal sealed class GridFreeRungs
     /// <summary>A second step rarely gains more than this, so a wider gap between the one-step rungs ends the climb.</summary>
     private const double MostGain = 30;
 
+    /// <summary>It changes sign too quickly across strikes for the probes to catch its peak.</summary>
+    private const double QuadratureError = 1e-9;
+
     private static readonly Lanes Probes = Vector512.Create(-2.9, -2, -1.2, -0.4, 0.4, 1.2, 2, 2.9);
 
     private readonly PricingRequest _request;
@@ -68,14 +71,14 @@ internal sealed class GridFreeRungs
         var (fourth, sixth) = (OneStep(4), OneStep(6));
         if (!(Gap(fourth, sixth) <= MostGain * most))
             return null;
-        var floor = (unit * BlindError(machine.Mean(0)[0])) + Rounding(kind, strikes[LaneMath.Width - 1], unit, deviation);
+        var floor = (unit * (QuadratureError + BlindError(machine.Mean(0)[0]))) + Rounding(kind, strikes[LaneMath.Width - 1], unit, deviation);
         if (!(floor < most))
             return null;
 
         StrikeOption[] claims = [.. Enumerable.Range(0, LaneMath.Width).Select(lane => Probe(kind, strikes[lane])), .. _options];
         var lower = TwoSteps(_process, 4, claims);
         var twoSteps = LaneMath.Load(lower, 0);
-        if (Accept(4, lower, floor + Math.Max(Gap(twoSteps, sixth), Gap(twoSteps, fourth) / 2), most) is { } accepted)
+        if (Accept(4, lower, floor + Math.Max(1.5 * Gap(twoSteps, sixth), Gap(twoSteps, fourth) / 2), most) is { } accepted)
             return accepted;
 
         var higher = TwoSteps(_process, 6, claims);

@@ -23,11 +23,15 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
         // Vector 0 has the masses, and each later one has the derivative in the same place of the result.
         Tangent[] bumped = [.. Enumerable.Range(Moves.Rate, _moves.Count - Moves.Rate).Select(Bump)];
         Tangent[] tangents = [.. bumped.Where(tangent => _process.Shape.Dynamics.Holds(Moves.SlotOf(tangent.Vector - 1)) || tangent.Vector - 1 == Moves.Rate)];
-        using var sweep = new Sweep(grid, _process, Direction.Forward, _moves.Count + 2, request.Meter, tangents);
+        using var sweep = new Sweep(grid, rung.Frame.Of(_process), Direction.Forward, _moves.Count + 2, request.Meter, tangents);
         grid.AddPoint(_process.Start, 1, sweep[0]);
         grid.AddPoint(_process.Start, 1, sweep[1 + Moves.Spot], state: 0, derivative: 1);
         grid.AddPoint(_process.Start, 1, sweep[1 + _moves.Count], state: 0, derivative: 2);
+
+        // Theta is minus the generator, by Kolmogorov's equation, and the nodes' own motion is part of that.
         sweep.AddRate(0, 0, 1 + Moves.Time, -1);
+        for (var state = 0; state < _process.Dimension; state++)
+            grid.AddPoint(_process.Start, -rung.Frame.Speed(state, _process.Slots[state]), sweep[1 + Moves.Time], state, derivative: 1);
         foreach (var (vector, moved, axes, bump) in bumped)
         {
             for (var state = 0; state < axes.Length; state++)
@@ -58,7 +62,7 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
         bump = _moves.Allows(move, bump) ? bump : -bump;
         var moved = _moves.Moved(move, bump);
         Axis[] axes = [.. grid.Axes.Select((axis, state) => axis.Following(StateRange.Of(moved, state, rung.Mesh.Dates[^1]).Map, 1e-3 * Math.Abs(_process.Slots[state]) + (1e3 * Math.Abs(bump))))];
-        return new Tangent(1 + move, moved, axes, bump);
+        return new Tangent(1 + move, rung.Frame.Of(moved), axes, bump);
     }
 
     private sealed class DateReader
@@ -68,6 +72,7 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
         private readonly Grid _grid;
         private readonly Sweep _sweep;
         private readonly Tangent[] _bumped;
+        private readonly Axis[] _axes;
         private readonly int _date;
         private readonly Marginal[] _marginals = [];
         private readonly Marginal?[] _onMovedAxes = [];
@@ -77,10 +82,11 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
         public DateReader(PricingRequest request, GridRung rung, Grid grid, Sweep sweep, Tangent[] bumped, int date)
         {
             (_request, _rung, _grid, _sweep, _bumped, _date, _absorbs) = (request, rung, grid, sweep, bumped, date, rung.Absorbs);
+            _axes = rung.Frame.At(grid.Axes, rung.Mesh.Dates[date]);
             if (rung.State is not { } state)
                 return;
-            _marginals = [.. Enumerable.Range(0, request.Moves.Count + 2).Select(vector => new Marginal(grid, grid.Axes[state], state, sweep[vector]))];
-            _onMovedAxes = [.. bumped.Select(tangent => tangent.Axes[state] == grid.Axes[state] ? null : new Marginal(grid, tangent.Axes[state], state, sweep[0]))];
+            _marginals = [.. Enumerable.Range(0, request.Moves.Count + 2).Select(vector => new Marginal(grid, _axes[state], state, sweep[vector]))];
+            _onMovedAxes = [.. bumped.Select(tangent => tangent.Axes[state] == grid.Axes[state] ? null : new Marginal(grid, rung.Frame.At(tangent.Axes, rung.Mesh.Dates[date])[state], state, sweep[0]))];
             _forward = Linear(marginal => marginal.Mean);
             UseExactForward();
         }
@@ -108,13 +114,13 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
         private double[] OfPayoff(Expr payoff)
         {
             var expiry = _rung.Mesh.Dates[_date];
-            var values = GridRung.Sample(payoff, _request.Process, expiry, _grid.Axes, _request.Meter);
+            var values = GridRung.Sample(payoff, _request.Process, expiry, _axes, _request.Meter);
             double[] derivatives = [.. Enumerable.Range(1, _request.Moves.Count + 1).Select(vector => TensorPrimitives.Dot(_sweep[vector], values))];
             foreach (var (vector, moved, axes, bump) in _bumped)
             {
                 if (axes.SequenceEqual(_grid.Axes) && payoff.Parts().OfType<Symbol>().All(symbol => !symbol.IsParameter || moved.Slots[symbol.Slot] == _request.Process.Slots[symbol.Slot]))
                     continue;
-                var changes = GridRung.Sample(payoff, moved, expiry, axes, _request.Meter);
+                var changes = GridRung.Sample(payoff, moved, expiry, _rung.Frame.At(axes, expiry), _request.Meter);
                 TensorPrimitives.Subtract(changes, values, changes);
                 derivatives[vector - 1] += TensorPrimitives.Dot(_sweep[0], changes) / bump;
             }

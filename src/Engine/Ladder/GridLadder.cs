@@ -22,6 +22,9 @@ internal sealed class GridLadder
 {
     private const int MostWidenings = 4, Widening = -1;
 
+    /// <summary>Refining goes on until the estimate is this share of the tolerance, so that a slightly low one is no miss.</summary>
+    private const double Margin = 0.7;
+
     /// <summary>Greeks need about this accuracy, as a share of the underlying's deviation, whatever the tolerance.</summary>
     private const double AccuracyForGreeks = 3e-5;
 
@@ -68,14 +71,17 @@ internal sealed class GridLadder
             _levels[next]++;
             var finer = rung.Read(_levels);
             _refinements[next].Record(_readings, finer, _aims);
+            if (GridDomain.Tune[8] == 2) Console.WriteLine($"d{next} {string.Join('x', domain.Layouts.Select((_, k) => domain.NodeCount(k, _levels[k])))} n{rung.Mesh.Steps(_levels[^1])} diffs {string.Join(' ', finer.Select((r, i) => $"{(r.Value - _readings[i].Value) / _aims[i]:G3}"))} | err {string.Join(' ', _refinements.Select(r => r.Errors.Length > 0 ? $"{Worst(i => r.Errors[i]):G2}" : "-"))} edge {Worst(i => finer[i].EdgeError):G2} read {Worst(i => finer[i].ReadingError):G2} len {domain.Layouts[0].Length:G3} {domain.Layouts[^1].Length:G3}");
             _readings = finer;
             if (_levels.Length == 3 && next < 2)
                 _refinements[1 - next].Age();
         }
 
+        // A ladder that the work limit cut short may not have reached the rate that its estimate assumes.
+        var caution = Worst(Error) <= Margin && _refinements.All(refinement => refinement.IsTrusted) ? 1 : 2;
         var method = new MethodRun("adaptive") { Steps = rung.Mesh.Steps(_levels[^1]), Nodes = [.. domain.Layouts.Select((_, axis) => domain.NodeCount(axis, _levels[axis]))] };
         var derivatives = _request.WantsGreeks ? new GridGreeks(_request, rung, domain.GridAt(_levels)).Sweep(_levels[^1]) : null;
-        return [.. _readings.Select((reading, i) => new GridValue(reading.Value + _refinements.Sum(refinement => refinement.Corrections[i]), Error(i), reading, method) { Derivatives = derivatives?[i] })];
+        return [.. _readings.Select((reading, i) => new GridValue(reading.Value + _refinements.Sum(refinement => refinement.Corrections[i]), caution * Error(i), reading, method) { Derivatives = derivatives?[i] })];
     }
 
     /// <summary>The axis to refine, with time as the last; or a widening; or null to stop.</summary>
@@ -86,11 +92,11 @@ internal sealed class GridLadder
         for (var d = -1; d < time; d++)
         {
             var dimension = d < 0 ? time : d;
-            if (!_refinements[dimension].IsTrusted || (_refinements[dimension].IsStale && Affords(rung, domain, Raised(dimension))))
+            if (_levels[dimension] == 0 || ((!_refinements[dimension].IsTrusted || _refinements[dimension].IsStale) && Affords(rung, domain, Raised(dimension))))
                 return dimension;
         }
 
-        if (Worst(Error) <= 1)
+        if (Worst(Error) <= Margin)
             return null;
         double[] shares = [.. _refinements.Select((refinement, d) => Worst(i => refinement.Errors[i] + (d == rung.State ? _readings[i].ReadingError : 0)))];
         var edges = Worst(i => _readings[i].EdgeError);
@@ -120,9 +126,9 @@ internal sealed class GridLadder
         var steps = GridDomain.Tune[4] * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25) * (!hidesInTime ? 1 : process.Dimension == 1 ? 10 : 3);
         var mesh = new TimeMesh(0, expiries, process.Dynamics.DependsOnTime ? [.. kinks, .. expiries] : [], steps);
 
-        // One change can vanish by luck where there is no slope to check it by, or where a kink makes errors erratic.
-        var rough = typed || !process.Dynamics.IsTame;
-        _refinements = [.. _levels.Select((_, d) => new Refinement(d < process.Dimension ? Math.Pow(GridDomain.Growth, 6) : Math.Pow(TimeMesh.Growth, 4), rough ? 2 : 1))];
+        var inTime = typed || !process.Dynamics.IsTame ? Regularity.Unproven : Regularity.Smooth;
+        var inSpace = process.Dynamics.Switches.Any(@switch => @switch.Variables != Expressions.Symbol.Time.Variables) ? Regularity.Erratic : inTime;
+        _refinements = [.. _levels.Select((_, d) => d < process.Dimension ? new Refinement(GridDomain.Growth, 6, inSpace) : new Refinement(TimeMesh.Growth, 4, inTime))];
         return (new GridRung(_request, _options, mesh, domain, _leaks), domain);
     }
 

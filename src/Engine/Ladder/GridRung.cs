@@ -43,6 +43,8 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
 
     public TimeMesh Mesh => mesh;
 
+    public Frame Frame => domain.Frame;
+
     public GridValue[]? Leaks => leaks;
 
     public bool Absorbs => State is { } state && domain.Layouts[state].Low is { } wall && (wall.Absorbs || !(Forwards.At(_process.Dynamics.Drift[state], _process, state, wall.Level) > 0));
@@ -68,7 +70,7 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
     public Reading[] Read(int[] levels)
     {
         var grid = domain.GridAt(levels);
-        using var sweep = new Sweep(grid, _process, Direction.Forward, 1, request.Meter);
+        using var sweep = new Sweep(grid, Frame.Of(_process), Direction.Forward, 1, request.Meter);
         grid.AddPoint(_process.Start, 1, sweep[0]);
         var (readings, edges, next) = (new Reading[options.Length], new Edges(grid, domain), 0);
         sweep.Run(mesh, levels[^1], ReadDate, () => edges.Watch(sweep[0], sweep.Undefined));
@@ -77,7 +79,8 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
         void ReadDate(int date)
         {
             var expiry = mesh.Dates[date];
-            var marginal = State is { } state ? new Marginal(grid, grid.Axes[state], state, sweep[0]) : null;
+            var axes = Frame.At(grid.Axes, expiry);
+            var marginal = State is { } state ? new Marginal(grid, axes[state], state, sweep[0]) : null;
             var forward = ExactForward(_process, date);
             var spread = Math.Max(request.Scales.Deviation(expiry), State is { } own ? Math.Min(domain.Spread(own), Math.Abs(_process.Underlying)) : 0);
             var absorbs = Absorbs;
@@ -85,7 +88,7 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
             {
                 if (Payoffs[next] is { } payoff)
                 {
-                    readings[next] = ReadPayoff(payoff, expiry, grid, sweep[0], edges);
+                    readings[next] = ReadPayoff(payoff, expiry, axes, sweep[0], edges);
                     continue;
                 }
 
@@ -100,7 +103,7 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
                 };
                 var needsMean = option is European { Right: Right.Call };
                 value += needsMean ? (forward ?? marginal.Mean) - option.Strike : 0;
-                readings[next] = new Reading(value, slope, length, edges.Cost(option, State.Value, _process.Underlying, spread, needsMean && forward is null), edges.UndefinedMass, forward ?? marginal.Mean)
+                readings[next] = new Reading(value, slope, length, edges.Cost(option, State.Value, axes[State.Value], _process.Underlying, spread, needsMean && forward is null), edges.UndefinedMass, forward ?? marginal.Mean)
                 {
                     ReadingError = near.Misplaced == 0 ? 0 : near.Misplaced * Math.Pow(near.Gap, 1 - (int)option.Kind),
                 };
@@ -114,10 +117,10 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
 
     public double Floor => domain.Layouts[State!.Value].Map.Low?.Level ?? 0;
 
-    private Reading ReadPayoff(Expr payoff, double expiry, Grid grid, ReadOnlySpan<double> masses, Edges edges)
+    private Reading ReadPayoff(Expr payoff, double expiry, Axis[] axes, ReadOnlySpan<double> masses, Edges edges)
     {
         List<int> undefined = [];
-        var values = Sample(payoff, _process, expiry, grid.Axes, request.Meter, undefined);
+        var values = Sample(payoff, _process, expiry, axes, request.Meter, undefined);
         double size = 0, undefinedMass = edges.UndefinedMass;
         for (var node = 0; node < values.Length; node++)
             size += Math.Abs(masses[node] * values[node]);

@@ -1,15 +1,30 @@
 namespace AeWeak.Engine.Ladder;
 
-/// <summary>What refining one axis, or time, has shown: how much error is left in it, and which way that error lies.</summary>
-/// <param name="gain">By how much one refinement divides the error of a smooth problem.</param>
-/// <param name="needed">How many refinements it takes to trust the estimate.</param>
-internal sealed class Refinement(double gain, int needed)
+/// <summary>How far one change of a price can be trusted to show its error. Each value is the refinements that it takes.</summary>
+internal enum Regularity
 {
-    private double[] _sizes = [];
+    /// <summary>Smooth, and with a slope to check each change by.</summary>
+    Smooth = 1,
+
+    /// <summary>One change can vanish by luck, or miss a narrow feature.</summary>
+    Unproven = 2,
+
+    /// <summary>A kink's error depends on where it falls in its cell, so it follows no rate.</summary>
+    Erratic = 3,
+}
+
+/// <summary>What refining one axis, or time, has shown: how much error is left in it, and which way that error lies.</summary>
+/// <param name="growth">By how much one refinement multiplies the nodes or the steps.</param>
+/// <param name="order">The order of convergence on a smooth problem.</param>
+/// <param name="regularity">Of this problem.</param>
+internal sealed class Refinement(double growth, int order, Regularity regularity)
+{
+    private readonly double _gain = Math.Pow(growth, order);
+    private double[]? _latest, _earlier;
     private double _norm;
     private int _count, _age;
 
-    public bool IsTrusted => _count >= needed;
+    public bool IsTrusted => _count >= (int)regularity;
 
     /// <summary>A change seen while the other axis was much coarser may have missed what that axis has since resolved.</summary>
     public bool IsStale => _age >= 3;
@@ -22,26 +37,32 @@ internal sealed class Refinement(double gain, int needed)
 
     public void Record(Reading[] before, Reading[] after, double[] aims)
     {
-        var (sizes, norm) = (new double[after.Length], 0.0);
+        var (sizes, squares) = (new double[after.Length], 0.0);
         for (var i = 0; i < after.Length; i++)
         {
             sizes[i] = double.Hypot(after[i].Value - before[i].Value, after[i].SlopeLength * (after[i].Slope - before[i].Slope));
-            norm = double.Hypot(norm, sizes[i] / aims[i]);
+            squares += sizes[i] / aims[i] * (sizes[i] / aims[i]);
         }
 
-        // The changes still to come form a geometric series at the rate last seen, which a kink or a wall may slow.
-        var rate = _count == 0 ? gain : _norm / norm;
-        var factor = _count == 0 ? GridDomain.Tune[5] * 0.5 : rate > 1.4 ? Math.Max(GridDomain.Tune[6] * 1.6 / (rate - 1), needed > 1 ? 1 : 0.3) : 4;
+        // The changes still to come form a geometric series at the rate last seen, which a wall or a peak may slow.
+        var rate = _count == 0 ? _gain : _norm / Math.Sqrt(squares);
+        var factor = _count == 0 ? 0.5 : rate > 1.4 ? Math.Max(1.6 / (rate - 1), regularity == Regularity.Smooth ? 0.3 : 1) : 4;
+        var extrapolates = rate > _gain / 2 && regularity != Regularity.Erratic;
         (Errors, Corrections) = (new double[after.Length], new double[after.Length]);
         for (var i = 0; i < after.Length; i++)
         {
             // A change far below the trend is luck.
-            Errors[i] = factor * Math.Max(sizes[i], _count == 0 ? 0 : _sizes[i] / (needed > 1 ? Math.Sqrt(gain) : 2 * gain));
-            Corrections[i] = rate > gain / 2 ? GridDomain.Tune[7] * (after[i].Value - before[i].Value) / (Math.Max(rate, gain) - 1) : 0;
+            var (latest, earlier) = (_latest?[i] ?? 0, _earlier?[i] ?? 0);
+            Errors[i] = regularity switch
+            {
+                Regularity.Smooth => factor * Math.Max(sizes[i], latest / (2 * _gain)),
+                Regularity.Unproven => factor * Math.Max(sizes[i], latest / Math.Sqrt(_gain)),
+                _ => 2 * Math.Max(sizes[i], Math.Max(latest, earlier / growth) / growth),
+            };
+            Corrections[i] = extrapolates ? (after[i].Value - before[i].Value) / (Math.Max(rate, _gain) - 1) : 0;
         }
 
-        (_sizes, _norm) = (sizes, norm);
-        (_count, _age) = (_count + 1, 0);
+        (_earlier, _latest, _norm, _count, _age) = (_latest, sizes, Math.Sqrt(squares), _count + 1, 0);
     }
 
     public void Age() => _age++;

@@ -12,6 +12,9 @@ internal static class LogCoordinates
     /// <summary>A logarithm of each state whose own noise is proportional to it. The series settles soonest there.</summary>
     public static Process InSteadyCoordinates(this Process process) => process.InLogarithms(PositiveAmong(process, ScalingOf(process.Dynamics).Lognormal));
 
+    /// <summary>Whether the state is positive, and its logarithm would remove it from every coefficient.</summary>
+    public static bool HasRemovableScale(this Process process, int state) => Has(PositiveAmong(process, ScalingOf(process.Dynamics).Removable), state);
+
     public static Process InLogarithms(this Process process, int states)
     {
         if (states == 0)
