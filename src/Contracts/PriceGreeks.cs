@@ -34,7 +34,7 @@ public sealed record PriceGreeks
 
     /// <summary>
     /// By each model parameter, by name; a typed model's other initial values stand under their states' names.
-    /// The closed form of a CEV that drifts leaves out <c>shift</c>.
+    /// A <c>shift</c> of zero is no part of the model, and is left out.
     /// </summary>
     public required IReadOnlyDictionary<string, double?> Parameters { get; init; }
 }

@@ -34,13 +34,9 @@ internal static class ElasticModels
 
             var bySigma = value.ByDeviation * perSigma;
             ReadOnlySpan<double> byParameter = isCev
-                ? [bySigma, CevFormula.ByBeta(terms, deviation, beta, value.ByDeviation) + (byLogDeviation * carry.LogByBeta), deviation > 0 && today.Drift == 0 ? value.Delta + value.ByStrike : 0]
+                ? [bySigma, CevFormula.ByBeta(terms, deviation, beta, value.ByDeviation) + (byLogDeviation * carry.LogByBeta), deviation > 0 ? value.Delta + value.ByStrike : 0]
                 : [bySigma];
             valuations[i] = today.WithGreeks(valuations[i], value.Delta, value.Gamma, byLogDeviation * carry.LogByExpiry, byLogDeviation * carry.LogByDrift, byParameter);
-
-            // Under a drift the formula holds for no shift but zero, so it knows nothing of that derivative.
-            if (isCev && today.Drift != 0)
-                ((IDictionary<string, double?>)valuations[i].Greeks!.Parameters).Remove("shift");
         }
 
         return valuations;

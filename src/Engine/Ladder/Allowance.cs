@@ -24,6 +24,7 @@ internal sealed class Allowance(PricingRequest request, MethodWithTolerance meth
         option is DensityClaim ? 0 : LeastShare * request.Scales.Of(option));
 
     public Valuation Checked(Option option, Valuation valuation) => For(option, valuation.Price) is var allowed && valuation.ErrorEstimate > allowed
+        && !valuation.Warnings.Any(warning => warning.Code == "toleranceNotMet")
         ? valuation.Warned("toleranceNotMet", $"The error may be {valuation.ErrorEstimate:G2}, and {allowed:G2} was asked for. This is the best that rounding and the work limit allow.")
         : valuation;
 }

@@ -9,7 +9,11 @@ internal sealed class GridDomain
 {
     public const double Growth = 1.4;
 
-    public static double[] Tune = [1, 1.3, 0.17, 0.3, 3, 1, 1, 1, 1];
+    /// <summary>For an accuracy of 1e-4, in a layout's positions. An axis that the payoff bends along needs more nodes.</summary>
+    private const double KinkedSpacing = 0.17, SmoothSpacing = 0.3;
+
+    /// <summary>How far the even spacing extends, in half widths of the core.</summary>
+    private const double KinkedWidth = 1, SmoothWidth = 1.3;
 
     private readonly Process _process;
     private readonly StateRange[] _ranges;
@@ -38,7 +42,7 @@ internal sealed class GridDomain
         {
             _ranges[i] = StateRange.Of(process, i, _horizon);
             IsKinked[i] = (payoffStates >> i & 1) != 0;
-            _spacings[i] = fineness * (IsKinked[i] ? Tune[2] : Tune[3]);
+            _spacings[i] = fineness * (IsKinked[i] ? KinkedSpacing : SmoothSpacing);
         }
 
         _core = Reach.Of(process, _ranges, Math.Sqrt(expiries[0] * _horizon), 1);
@@ -98,7 +102,7 @@ internal sealed class GridDomain
             var (low, high) = (Math.Min(whole[i].Low, core.Low) - padding, Math.Max(whole[i].High, core.High) + padding);
             if (MustReach is { } level && _process.Dynamics.Underlying is Symbol state && state.Slot == i)
                 (low, high) = (Math.Min(low, level < 0 ? map.Of(1e4 * level) : low), Math.Max(high, level > 0 ? map.Of(1e4 * level) : high));
-            Layouts[i] = new AxisLayout(_ranges[i], new Extent(low, high), core.Middle, width / 2 * (IsKinked[i] ? Tune[0] : Tune[1]), graded: true);
+            Layouts[i] = new AxisLayout(_ranges[i], new Extent(low, high), core.Middle, width / 2 * (IsKinked[i] ? KinkedWidth : SmoothWidth), graded: true);
         }
     }
 }

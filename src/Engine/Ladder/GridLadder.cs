@@ -71,7 +71,6 @@ internal sealed class GridLadder
             _levels[next]++;
             var finer = rung.Read(_levels);
             _refinements[next].Record(_readings, finer, _aims);
-            if (GridDomain.Tune[8] == 2) Console.WriteLine($"d{next} {string.Join('x', domain.Layouts.Select((_, k) => domain.NodeCount(k, _levels[k])))} n{rung.Mesh.Steps(_levels[^1])} diffs {string.Join(' ', finer.Select((r, i) => $"{(r.Value - _readings[i].Value) / _aims[i]:G3}"))} | err {string.Join(' ', _refinements.Select(r => r.Errors.Length > 0 ? $"{Worst(i => r.Errors[i]):G2}" : "-"))} edge {Worst(i => finer[i].EdgeError):G2} read {Worst(i => finer[i].ReadingError):G2} len {domain.Layouts[0].Length:G3} {domain.Layouts[^1].Length:G3}");
             _readings = finer;
             if (_levels.Length == 3 && next < 2)
                 _refinements[1 - next].Age();
@@ -123,7 +122,7 @@ internal sealed class GridLadder
         var domain = new GridDomain(process, expiries, payoffStates, accuracy, MustReach);
         var kinks = TimeMesh.Kinks(process, expiries[^1]).Take(EngineLimits.Steps).ToArray();
         var hidesInTime = process.Dynamics.DependsOnTime && !process.Dynamics.IsTame && kinks.Length == 0;
-        var steps = GridDomain.Tune[4] * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25) * (!hidesInTime ? 1 : process.Dimension == 1 ? 10 : 3);
+        var steps = 3 * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25) * (!hidesInTime ? 1 : process.Dimension == 1 ? 10 : 3);
         var mesh = new TimeMesh(0, expiries, process.Dynamics.DependsOnTime ? [.. kinks, .. expiries] : [], steps);
 
         var inTime = typed || !process.Dynamics.IsTame ? Regularity.Unproven : Regularity.Smooth;

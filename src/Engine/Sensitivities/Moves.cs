@@ -11,7 +11,8 @@ internal sealed class Moves(Sde model, Market market, Process process)
 {
     public const int Spot = 0, Time = 1, Rate = 2, FirstParameter = 3;
 
-    public int Count => FirstParameter + process.Shape.ParameterNames.Length;
+    /// <summary>An optional parameter at its default, such as a shift of zero, is no part of the model.</summary>
+    public int Count { get; } = FirstParameter + process.Shape.ParameterNames.Length - (model.BuiltIn?.Parameters[^1].Default == model.Parameters.LastOrDefault() ? 1 : 0);
 
     public static int SlotOf(int move) => move switch
     {
@@ -63,7 +64,7 @@ internal sealed class Moves(Sde model, Market market, Process process)
 
         List<string>? undefined = null;
         var parameters = new Dictionary<string, double?>(names.Length);
-        for (var i = 0; i < names.Length; i++)
+        for (var i = 0; i < Count - FirstParameter; i++)
             parameters[names[i]] = Defined(names[i], derivatives[FirstParameter + i]);
         valuation = valuation with
         {

@@ -13,6 +13,11 @@ internal sealed class ReferenceCase(JsonNode line)
 
     public double Uncertainty => Number(line, "uncertainty");
 
+    public string Tier => (string?)line["tier"] ?? "regular";
+
+    /// <summary>The unit of a tolerance.</summary>
+    public double Scale => Option is Digital ? 1 : Math.Abs((double)(line["scale"] ?? line["market"]!["spot"] ?? line["market"]!["forward"])!);
+
     public Sde Model => ModelOf(line["model"]!);
 
     public Market Market => line["market"]!["spot"] is { } spot
@@ -25,7 +30,12 @@ internal sealed class ReferenceCase(JsonNode line)
         {
             var option = line["option"]!;
             var (right, strike, expiry) = ((string?)option["right"] == "call" ? Right.Call : Right.Put, Number(option, "strike"), Number(option, "expiry"));
-            return (string)option["type"]! == "digital" ? new Digital(right, strike, expiry) : new European(right, strike, expiry);
+            return (string)option["type"]! switch
+            {
+                "digital" => new Digital(right, strike, expiry),
+                "payoff" => new PayoffOption((string)option["payoff"]!, expiry),
+                _ => new European(right, strike, expiry),
+            };
         }
     }
 
