@@ -36,8 +36,20 @@ public static class EngineLimits
     /// <summary>The absolute value of a rate or a yield.</summary>
     public static double Rate => 2;
 
-    /// <summary>Steps of the method <c>expansion</c>.</summary>
+    /// <summary>Steps of the methods <c>expansion</c>, <c>monteCarlo</c> and <c>cubature</c>.</summary>
     public static int Steps => 1024;
+
+    /// <summary>Steps of the method <c>euler</c>.</summary>
+    public static int EulerSteps => 100_000;
+
+    /// <summary>The fewest paths that give a standard error.</summary>
+    public static long LeastPaths => 128;
+
+    /// <summary>Paths of a simulation.</summary>
+    public static long Paths => 10_000_000_000;
+
+    /// <summary>The largest tree that <c>cubature</c> sums whole. Past it, it samples this many branches.</summary>
+    public static int CubatureLeaves => 1 << 18;
 
     /// <summary>The least partition exponent γ.</summary>
     public static double LeastPartitionExponent => 0.05;
@@ -47,6 +59,9 @@ public static class EngineLimits
 
     /// <summary>Estimated multiply-adds in a request.</summary>
     public static double Operations => 3e10;
+
+    /// <summary>Estimated multiply-adds in a background job.</summary>
+    public static double JobOperations => 3e13;
 
     /// <summary>Estimated working memory of a request, in bytes.</summary>
     public static double Bytes => 256e6;

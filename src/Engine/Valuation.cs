@@ -7,6 +7,9 @@ namespace AeWeak.Engine;
 /// <param name="Warnings">Reasons to doubt the price.</param>
 public sealed record Valuation(double Price, double? ErrorEstimate, MethodRun Method, IReadOnlyList<PricingWarning> Warnings)
 {
+    /// <summary>Of a simulation; null for any other method.</summary>
+    public double? StandardError { get; init; }
+
     /// <summary>Null unless asked for.</summary>
     public Greeks? Greeks { get; init; }
 
@@ -51,6 +54,18 @@ public sealed record MethodRun(string Type)
 
     /// <summary>The drift scaling k.</summary>
     public int? DriftScaling { get; init; }
+
+    /// <summary>The degree of a cubature formula.</summary>
+    public int? Degree { get; init; }
+
+    /// <summary>The paths of a simulation, or the leaves of a tree.</summary>
+    public long? Paths { get; init; }
+
+    /// <summary>The seed of a simulation.</summary>
+    public long? Seed { get; init; }
+
+    /// <summary>The kind of a simulation's points.</summary>
+    public Sampling? Sampling { get; init; }
 
     /// <summary>The grid's nodes along each state; null where no grid was needed.</summary>
     public IReadOnlyList<int>? Nodes { get; init; }

@@ -15,7 +15,7 @@ internal sealed class Edges
         for (var axis = 0; axis < grid.Axes.Length; axis++)
         {
             // A point mass that the drift carries leaves ripples on the edges, which mean nothing. Nor does mass that explodes.
-            if (domain.IsCarried[axis])
+            if (domain.IsCarried(axis))
                 continue;
             if (domain.Layouts[axis].IsCutBelow && !(domain.MustReach < 0))
                 _edges.Add(new Edge(axis, 0));

@@ -56,12 +56,14 @@ internal sealed class GridDomain
 
     public AxisLayout[] Layouts { get; private set; } = [];
 
-    /// <summary>For each state, whether the drift carries it much farther than its noise does.</summary>
-    public bool[] IsCarried { get; private set; } = [];
+    /// <summary>For each state, its whole reach over its core's: about 5 under noise alone, and 1 under a drift alone.</summary>
+    public double[] Noisiness { get; private set; } = [];
 
     public bool[] IsKinked { get; }
 
     public int Widenings { get; private set; }
+
+    public bool IsCarried(int state) => Noisiness[state] < 1.5;
 
     /// <summary>Half the width of a state's core, in the state itself.</summary>
     public double Spread(int state) => (_ranges[state].Map.Inverse(_core[state].High) - _ranges[state].Map.Inverse(_core[state].Low)) / 2;
@@ -86,7 +88,7 @@ internal sealed class GridDomain
     private void Lay()
     {
         var whole = Reach.Of(_process, _ranges, _horizon, _deviations);
-        (Layouts, IsCarried) = (new AxisLayout[whole.Length], new bool[whole.Length]);
+        (Layouts, Noisiness) = (new AxisLayout[whole.Length], new double[whole.Length]);
         for (var i = 0; i < whole.Length; i++)
         {
             var (map, start) = (_ranges[i].Map, Math.Clamp(_process.Slots[i], _ranges[i].Least, _ranges[i].Greatest));
@@ -97,8 +99,8 @@ internal sealed class GridDomain
             var most = map.Low is { IsLogarithmic: true } ? 3 : double.PositiveInfinity;
             var core = whole[i].Width > least ? new Extent(Math.Max(_core[i].Low, origin - most), Math.Min(_core[i].High, origin + most)) : new Extent(origin - (1e4 * least), origin + (1e4 * least));
             var width = Math.Max(core.Width, 1e-6 * whole[i].Width * (double.IsFinite(most) ? 1 : 1e-6));
-            IsCarried[i] = whole[i].Width < 1.5 * core.Width;
-            var padding = width * (IsCarried[i] ? 1 : _padding);
+            Noisiness[i] = whole[i].Width / core.Width;
+            var padding = width * (IsCarried(i) ? 3 : 1) * _padding;
             var (low, high) = (Math.Min(whole[i].Low, core.Low) - padding, Math.Max(whole[i].High, core.High) + padding);
             if (MustReach is { } level && _process.Dynamics.Underlying is Symbol state && state.Slot == i)
                 (low, high) = (Math.Min(low, level < 0 ? map.Of(1e4 * level) : low), Math.Max(high, level > 0 ? map.Of(1e4 * level) : high));

@@ -126,8 +126,14 @@ internal sealed class GridLadder
         var mesh = new TimeMesh(0, expiries, process.Dynamics.DependsOnTime ? [.. kinks, .. expiries] : [], steps);
 
         var inTime = typed || !process.Dynamics.IsTame ? Regularity.Unproven : Regularity.Smooth;
-        var inSpace = process.Dynamics.Switches.Any(@switch => @switch.Variables != Expressions.Symbol.Time.Variables) ? Regularity.Erratic : inTime;
-        _refinements = [.. _levels.Select((_, d) => d < process.Dimension ? new Refinement(GridDomain.Growth, 6, inSpace) : new Refinement(TimeMesh.Growth, 4, inTime))];
+        var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Expressions.Symbol.Time.Variables);
+
+        // Where a drift outruns the noise, coarse nodes can give the same error twice.
+        _refinements =
+        [
+            .. domain.Noisiness.Select(noisiness => new Refinement(GridDomain.Growth, 6, isKinked ? Regularity.Erratic : noisiness < 2.5 ? Regularity.Unproven : inTime)),
+            new Refinement(TimeMesh.Growth, 4, inTime),
+        ];
         return (new GridRung(_request, _options, mesh, domain, _leaks), domain);
     }
 
