@@ -7,6 +7,9 @@ namespace AeWeak.Contracts;
 [JsonDerivedType(typeof(AutoMethod), "auto")]
 [JsonDerivedType(typeof(AdaptiveMethod), "adaptive")]
 [JsonDerivedType(typeof(ExpansionMethod), "expansion")]
+[JsonDerivedType(typeof(MonteCarloMethod), "monteCarlo")]
+[JsonDerivedType(typeof(EulerMethod), "euler")]
+[JsonDerivedType(typeof(CubatureMethod), "cubature")]
 [JsonDerivedType(typeof(ClosedFormMethod), "closedForm")]
 [JsonDerivedType(typeof(HaganMethod), "hagan")]
 public abstract record MethodSpec;
@@ -27,7 +30,7 @@ public abstract record ToleranceMethodSpec : MethodSpec
     public double? VolatilityTolerance { get; init; }
 }
 
-/// <summary>The default: <c>closedForm</c> for each option that has one, and <c>adaptive</c> for the rest.</summary>
+/// <summary>The default: <c>closedForm</c> for each option that has one, <c>adaptive</c> for the rest, and simulation from three states on.</summary>
 public sealed record AutoMethod : ToleranceMethodSpec;
 
 /// <summary>

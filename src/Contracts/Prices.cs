@@ -64,6 +64,9 @@ public sealed record PriceResult
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public required double? ErrorEstimate { get; init; }
 
+    /// <summary>The standard deviation of a simulation's noise, which leaves out the bias of its steps. Other methods have none.</summary>
+    public double? StandardError { get; init; }
+
     /// <summary>What really ran.</summary>
     public required MethodReport Method { get; init; }
 
@@ -90,7 +93,7 @@ public sealed record PriceResult
 /// <summary>A method, and the settings that it ran with. Settings that it does not have are left out.</summary>
 public sealed record MethodReport
 {
-    /// <summary>Its name, such as <c>adaptive</c>; never <c>auto</c>, which reports what it chose.</summary>
+    /// <summary>Its name, such as <c>adaptive</c>; never <c>auto</c>, which reports what it chose: when it simulates, <c>monteCarlo</c> or <c>splitting</c>.</summary>
     public required string Type { get; init; }
 
     /// <summary>The order of the weight.</summary>
@@ -105,6 +108,18 @@ public sealed record MethodReport
     /// <summary>The drift scaling k.</summary>
     public int? DriftScaling { get; init; }
 
+    /// <summary>The degree of a cubature formula.</summary>
+    public int? Degree { get; init; }
+
+    /// <summary>The paths of a simulation, or the leaves of a tree.</summary>
+    public long? Paths { get; init; }
+
+    /// <summary>The seed of a simulation.</summary>
+    public long? Seed { get; init; }
+
+    /// <summary>The kind of a simulation's points.</summary>
+    public SamplingKind? Sampling { get; init; }
+
     /// <summary>The grid's nodes along each state; left out where no grid was needed.</summary>
     public IReadOnlyList<int>? Nodes { get; init; }
 }
@@ -114,8 +129,8 @@ public sealed record Warning
 {
     /// <summary>
     /// A stable name: <c>toleranceNotMet</c>, <c>notMartingale</c>, <c>modelUndefined</c>, <c>greekUndefined</c>,
-    /// <c>expansionUnreliable</c>, <c>haganArbitrage</c>, <c>noImpliedVolatility</c> or <c>impliedVolatilityUncertain</c>.
-    /// The set is open, so expect codes that you do not know.
+    /// <c>greeksUnavailable</c>, <c>expansionUnreliable</c>, <c>weightsDegenerate</c>, <c>haganArbitrage</c>,
+    /// <c>noImpliedVolatility</c> or <c>impliedVolatilityUncertain</c>. The set is open, so expect codes that you do not know.
     /// </summary>
     public required string Code { get; init; }
 

@@ -31,7 +31,7 @@ internal static class ContractJson
 
             // Keeps quotes and signs in messages readable in a terminal. Answers are never served as HTML.
             Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-            Converters = { new FiniteNumberConverter(), new WholeNumberConverter(), new ExactEnumConverter() },
+            Converters = { new FiniteNumberConverter(), new WholeNumberConverter(), new LongWholeNumberConverter(), new ExactEnumConverter() },
             TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RefuseNullItems, WriteAskedNulls } },
         };
         options.MakeReadOnly();

@@ -25,6 +25,7 @@ internal static class ContractWords
             {
                 TypeCode.Double => "a finite number",
                 TypeCode.Int32 => "a whole number that fits in 32 bits",
+                TypeCode.Int64 => "a whole number that fits in 64 bits",
                 TypeCode.Boolean => "true or false",
                 _ => "a string",
             },

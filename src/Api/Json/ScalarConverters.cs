@@ -23,6 +23,19 @@ internal sealed class WholeNumberConverter : JsonConverter<int>
     public override void Write(Utf8JsonWriter writer, int value, JsonSerializerOptions options) => writer.WriteNumberValue(value);
 }
 
+/// <summary>Takes 1e7 too, but only where a double holds it exactly, so that no seed is rounded into another.</summary>
+internal sealed class LongWholeNumberConverter : JsonConverter<long>
+{
+    private const double LeastInexact = 1L << 53;
+
+    public override long Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        reader.TryGetInt64(out var exact) ? exact
+        : reader.GetDouble() is > -LeastInexact and < LeastInexact and var value && double.IsInteger(value) ? (long)value
+        : throw new JsonException();
+
+    public override void Write(Utf8JsonWriter writer, long value, JsonSerializerOptions options) => writer.WriteNumberValue(value);
+}
+
 /// <summary>The stock converter reads "call, put" as a set of flags, which comes out as a put.</summary>
 internal sealed class ExactEnumConverter : JsonConverterFactory
 {

@@ -11,6 +11,7 @@ internal static class AnswerParts
         Id = id,
         Price = valuation.Price,
         ErrorEstimate = valuation.ErrorEstimate,
+        StandardError = valuation.StandardError,
         Method = ToReport(valuation.Method),
         Warnings = ToWarnings(valuation.Warnings),
         Greeks = valuation.Greeks is { } greeks ? ToGreeks(greeks) : null,
@@ -19,8 +20,19 @@ internal static class AnswerParts
         Outputs = outputs,
     };
 
-    public static MethodReport ToReport(MethodRun run) =>
-        new() { Type = run.Type, Order = run.Order, Steps = run.Steps, PartitionExponent = run.PartitionExponent, DriftScaling = run.DriftScaling, Nodes = run.Nodes };
+    public static MethodReport ToReport(MethodRun run) => new()
+    {
+        Type = run.Type,
+        Order = run.Order,
+        Steps = run.Steps,
+        PartitionExponent = run.PartitionExponent,
+        DriftScaling = run.DriftScaling,
+        Degree = run.Degree,
+        Paths = run.Paths,
+        Seed = run.Seed,
+        Sampling = run.Sampling switch { null => null, Sampling.Sobol => SamplingKind.Sobol, _ => SamplingKind.PseudoRandom },
+        Nodes = run.Nodes,
+    };
 
     public static Warning[] ToWarnings(IReadOnlyList<PricingWarning> warnings) => [.. warnings.Select(warning => new Warning { Code = warning.Code, Message = warning.Message })];
 

@@ -54,6 +54,9 @@ internal static class EngineParts
         AutoMethod method => new Auto(method.Tolerance, method.VolatilityTolerance),
         AdaptiveMethod method => new Adaptive(method.Tolerance, method.VolatilityTolerance),
         ExpansionMethod method => new Expansion(method.Order, method.Steps, method.PartitionExponent ?? 1, method.DriftScaling ?? 1),
+        MonteCarloMethod method => new MonteCarlo(method.Order, method.Steps, method.Paths, method.PartitionExponent ?? 1, method.Seed ?? 1, ToSampling(method.Sampling)),
+        EulerMethod method => new Euler(method.Steps, method.Paths, method.Seed ?? 1),
+        CubatureMethod method => new Cubature(method.Degree, method.Steps, method.PartitionExponent ?? 1),
         ClosedFormMethod => new ClosedForm(),
         HaganMethod => new Hagan(),
         _ => throw new UnreachableException(),
@@ -66,6 +69,8 @@ internal static class EngineParts
         PriceOutput.ImpliedNormalVolatility => Outputs.ImpliedNormalVolatility,
         _ => throw new UnreachableException(),
     });
+
+    private static Sampling ToSampling(SamplingKind? kind) => kind == SamplingKind.PseudoRandom ? Sampling.PseudoRandom : Sampling.Sobol;
 
     private static Right ToRight(OptionRight right) => right == OptionRight.Call ? Right.Call : Right.Put;
 
