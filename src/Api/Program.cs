@@ -1,6 +1,7 @@
 using AeWeak.Api.Batches;
 using AeWeak.Api.Densities;
 using AeWeak.Api.Hosting;
+using AeWeak.Api.Jobs;
 using AeWeak.Api.Models;
 using AeWeak.Api.OpenApi;
 using AeWeak.Api.Pricing;
@@ -11,9 +12,15 @@ using AeWeak.Api.Weights;
 // Settings files are read from beside the program, so it behaves alike from any directory.
 var builder = WebApplication.CreateBuilder(new WebApplicationOptions { Args = args, ContentRootPath = AppContext.BaseDirectory });
 builder.ListenOnLoopbackByDefault();
-builder.Services.AddJsonLogs().AddComputeGate().AddOpenApiDocument().AddHealthChecks();
+builder.Services.AddJsonLogs().AddComputeGate().AddJobs(builder.Configuration).AddOpenApiDocument().AddHealthChecks();
 
 var app = builder.Build();
+if (!await app.OpenJobStorageAsync())
+{
+    Environment.ExitCode = 1;
+    return;
+}
+
 app.UseRequestLogs();
 app.UseMiddleware<ProblemMiddleware>();
 app.UseOpenApiPages();
@@ -25,6 +32,7 @@ v1.MapDensities();
 v1.MapImpliedVolatilities();
 v1.MapWeights();
 v1.MapModels();
+v1.MapJobs();
 app.MapHealth();
 
 app.Run();

@@ -15,4 +15,13 @@ internal static class ServiceLimits
 
     /// <summary>Checking stops at this many faults, so a bad request costs little to refuse.</summary>
     public const int ReportedErrors = 100;
+
+    public const int JobsInPage = 200;
+
+    public const int IdempotencyKeyLength = 255;
+
+    public const int JobShards = 100_000;
+
+    /// <summary>How often one step of a job may be begun without being finished.</summary>
+    public const int StepAttempts = 10;
 }

@@ -44,7 +44,7 @@ public sealed record PriceResponse
     /// <summary>One for each option, in the request's order.</summary>
     public required IReadOnlyList<PriceResult> Results { get; init; }
 
-    /// <summary>Milliseconds spent building the model and pricing, without JSON or waiting.</summary>
+    /// <summary>Milliseconds spent building the model and pricing, without JSON or waiting. For a job, the time from its start to its result.</summary>
     public required double ElapsedMs { get; init; }
 
     /// <summary>On one platform, the same request and version give the same digits.</summary>

@@ -13,6 +13,7 @@ internal static class Logs
     public static IServiceCollection AddJsonLogs(this IServiceCollection services) => services.AddSerilog(
         (provider, logger) => logger
             .MinimumLevel.Override("Microsoft.AspNetCore", LogEventLevel.Warning)
+            .MinimumLevel.Override("Quartz", LogEventLevel.Warning)
             .ReadFrom.Configuration(provider.GetRequiredService<IConfiguration>())
             .ReadFrom.Services(provider)
             .WriteTo.Console(Formatter),

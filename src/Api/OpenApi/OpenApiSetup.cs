@@ -1,3 +1,4 @@
+using AeWeak.Api.Jobs;
 using AeWeak.Api.Json;
 using AeWeak.Contracts;
 using AeWeak.Engine;
@@ -36,6 +37,7 @@ internal static class OpenApiSetup
             options.SchemaFilter<RangeSchemaFilter>();
             options.SchemaFilter<NullabilitySchemaFilter>();
             options.OperationFilter<OperationDetailsFilter>();
+            options.OperationFilter<JobOperationFilter>();
         });
 
     public static void UseOpenApiPages(this WebApplication app)

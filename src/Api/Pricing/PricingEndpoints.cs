@@ -25,19 +25,24 @@ internal static class PricingEndpoints
     public static PriceResponse Price(PriceRequest request, CancellationToken cancellation)
     {
         var started = Stopwatch.GetTimestamp();
-        var errors = new InputErrors();
-        var sde = errors.Build("model", request.Model, EngineParts.ToSde);
-        var market = errors.Build("market", request.Market, EngineParts.ToMarket);
-        var options = errors.BuildEach("options", request.Options, EngineParts.ToOption);
-        var method = errors.Build("method", request.Method, EngineParts.ToMethod);
-        errors.ThrowIfAny();
+        var inputs = PricingInputs.Of(request);
+        try
+        {
+            return Answer(request, inputs.Price(cancellation), Stopwatch.GetElapsedTime(started));
+        }
+        catch (WorkLimitException limit)
+        {
+            throw new ProblemException(KnownProblems.TooLongToWaitFor(limit));
+        }
+    }
 
+    public static PriceResponse Answer(PriceRequest request, IReadOnlyList<Valuation> valuations, TimeSpan elapsed)
+    {
         PriceOutput[]? outputs = request.Outputs?.Distinct().ToArray();
-        var valuations = Pricer.Price(sde, market, options, method, EngineParts.ToOutputs(outputs), cancellation);
         return new PriceResponse
         {
             Results = [.. valuations.Select((valuation, i) => AnswerParts.ToResult(valuation, request.Options[i].Id, outputs))],
-            ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds,
+            ElapsedMs = elapsed.TotalMilliseconds,
             EngineVersion = EngineInfo.Version,
         };
     }

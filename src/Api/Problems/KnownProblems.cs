@@ -1,10 +1,11 @@
+using AeWeak.Api.Jobs.Storage;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 using Microsoft.AspNetCore.WebUtilities;
 
 namespace AeWeak.Api.Problems;
 
-/// <summary>Every problem that the service answers with: its status, its code and its words.</summary>
+/// <summary>The problems that any route may answer with, each with its status, its code and its words.</summary>
 internal static class KnownProblems
 {
     public static Problem NotFound { get; } = Of(404, "notFound", "No route has this path. /swagger lists the routes.");
@@ -18,6 +19,9 @@ internal static class KnownProblems
 
     public static Problem InternalError { get; } = Of(500, "internalError", "The service failed on this request, through no fault of yours. Its log has the cause.");
 
+    public static Problem StorageUnavailable { get; } =
+        Of(503, "storageUnavailable", "The job database does not answer. Accepted jobs are kept, and go on when it does. Try again after the seconds in Retry-After.");
+
     public static Problem MethodNotAllowed(string? allowed) => Of(405, "methodNotAllowed", $"This route takes {allowed}.");
 
     public static Problem UnreadableBody(int status) => Of(status, "unreadableBody", "The body was cut short, arrived too slowly or broke HTTP's framing.");
@@ -26,6 +30,9 @@ internal static class KnownProblems
 
     public static Problem BatchOutOfTime(double seconds) =>
         Of(422, "workLimit", $"The batch used up its {seconds} seconds before this request was done. Send it again, in a smaller batch.");
+
+    public static Problem TooLongToWaitFor(WorkLimitException limit) =>
+        Of(422, "workLimit", $"{limit.Message} As a job at /v1/jobs, a simulation may do {EngineLimits.JobOperations / EngineLimits.Operations:F0} times the work.");
 
     public static Problem NumericalFailure(string detail) => Of(422, "numericalFailure", detail);
 
@@ -51,9 +58,10 @@ internal static class KnownProblems
         // The engine's message ends by saying what to lower.
         WorkLimitException limit => Of(422, "workLimit", limit.Message),
         NumericalFailureException failure => NumericalFailure(failure.Message),
+        StorageUnavailableException => StorageUnavailable,
         _ => null,
     };
 
-    private static Problem Of(int status, string code, string detail) =>
+    public static Problem Of(int status, string code, string detail) =>
         new() { Type = "about:blank", Title = ReasonPhrases.GetReasonPhrase(status), Status = status, Code = code, Detail = detail };
 }

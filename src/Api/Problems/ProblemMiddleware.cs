@@ -28,7 +28,7 @@ internal sealed class ProblemMiddleware(RequestDelegate next, IDiagnosticContext
         catch (Exception exception) when (!response.HasStarted)
         {
             problem = KnownProblems.For(exception);
-            if (problem is null)
+            if (problem is null or { Status: >= 500 })
                 requestLog.SetException(exception);
             problem ??= KnownProblems.InternalError;
         }
@@ -52,8 +52,8 @@ internal sealed class ProblemMiddleware(RequestDelegate next, IDiagnosticContext
     {
         requestLog.Set("ProblemCode", problem.Code);
         response.StatusCode = problem.Status;
-        if (problem.Status == StatusCodes.Status429TooManyRequests)
-            response.Headers.RetryAfter = "1";
+        if (problem.Status is StatusCodes.Status429TooManyRequests or StatusCodes.Status503ServiceUnavailable)
+            response.Headers.RetryAfter = problem.Code == KnownProblems.Overloaded.Code ? "1" : "5";
         return response.WriteBytesAsync(ContractJson.Write(problem), MediaTypeNames.Application.ProblemJson);
     }
 }

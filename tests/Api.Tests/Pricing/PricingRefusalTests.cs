@@ -66,5 +66,6 @@ public sealed class PricingRefusalTests(Service service) : IClassFixture<Service
         var answer = await service.Price(Prices(Sabr, options: options, method: """{"type":"expansion","order":6,"steps":1024}"""));
 
         Assert.Contains("steps", (string)answer.Problem(422, "workLimit")["detail"]!, StringComparison.Ordinal);
+        Assert.Contains("/v1/jobs", answer.Text, StringComparison.Ordinal);
     }
 }

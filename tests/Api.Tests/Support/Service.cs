@@ -1,4 +1,3 @@
-using System.Text;
 using System.Threading.Channels;
 using AeWeak.Api.Hosting;
 using Microsoft.AspNetCore.Hosting;
@@ -9,11 +8,12 @@ using Serilog.Events;
 
 namespace AeWeak.Api.Tests.Support;
 
-/// <summary>The real host on Kestrel, on a free loopback port.</summary>
-public sealed class Service : IDisposable
+/// <summary>The real host on Kestrel, on a free loopback port, with storage of its own unless the settings name other.</summary>
+public sealed class Service : Caller, IDisposable
 {
     private readonly WebApplicationFactory<Program> _host;
     private readonly RequestLog _log = new();
+    private readonly TestStorage _storage = new(Store.Sqlite);
 
     public Service()
         : this([])
@@ -21,31 +21,20 @@ public sealed class Service : IDisposable
     }
 
     internal Service(params (string Key, string Value)[] settings)
+        : this(_ => { }, settings)
     {
-        _host = new Host(settings, _log);
+    }
+
+    internal Service(Action<IServiceCollection> replace, params (string Key, string Value)[] settings)
+    {
+        // At low priority a job would hardly move while other tests fill the cores.
+        _host = new Host([.. _storage.Settings, ("Jobs:LowPriority", "false"), .. settings], services => replace(services.AddSingleton<ILogEventSink>(_log)));
         _host.UseKestrel();
         _host.StartServer();
-        Client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = _host.ClientOptions.BaseAddress };
+        Client.BaseAddress = _host.ClientOptions.BaseAddress;
     }
-
-    public HttpClient Client { get; }
 
     internal ComputeGate Gate => _host.Services.GetRequiredService<ComputeGate>();
-
-    public Task<Answer> Get(string path) => Send(new HttpRequestMessage(HttpMethod.Get, path));
-
-    public Task<Answer> Post(string path, string json, CancellationToken cancellation = default) =>
-        Send(new HttpRequestMessage(HttpMethod.Post, path) { Content = new StringContent(json, Encoding.UTF8, "application/json") }, cancellation);
-
-    public Task<Answer> Price(string json, CancellationToken cancellation = default) => Post("/v1/prices", json, cancellation);
-
-    public Task<Answer> Price(HttpContent content) => Send(new HttpRequestMessage(HttpMethod.Post, "/v1/prices") { Content = content });
-
-    public async Task<Answer> Send(HttpRequestMessage request, CancellationToken cancellation = default)
-    {
-        var response = await Client.SendAsync(request, cancellation);
-        return new Answer(response, await response.Content.ReadAsStringAsync(cancellation));
-    }
 
     /// <summary>The next request's entry for this path, as the console shows it.</summary>
     public async Task<string> LogOf(string pathPrefix)
@@ -64,15 +53,16 @@ public sealed class Service : IDisposable
     {
         Client.Dispose();
         _host.Dispose();
+        _storage.Dispose();
     }
 
-    private sealed class Host((string Key, string Value)[] settings, RequestLog log) : WebApplicationFactory<Program>
+    private sealed class Host((string Key, string Value)[] settings, Action<IServiceCollection> configure) : WebApplicationFactory<Program>
     {
         protected override void ConfigureWebHost(IWebHostBuilder builder)
         {
             foreach (var (key, value) in settings.Append(("urls", "http://127.0.0.1:0")))
                 builder.UseSetting(key, value);
-            builder.ConfigureServices(services => services.AddSingleton<ILogEventSink>(log));
+            builder.ConfigureServices(configure);
         }
     }
 

@@ -1,0 +1,29 @@
+using System.Globalization;
+using AeWeak.Api.Jobs.Storage;
+using Quartz;
+
+namespace AeWeak.Api.Jobs.Running;
+
+/// <summary>A step as a trigger that fires once. Its key says all there is to say, so Quartz refuses a second one for the same step.</summary>
+internal static class StepTriggers
+{
+    private static readonly JobKey RunnerKey = new("step");
+
+    public static IJobDetail Runner => JobBuilder.Create<StepRunner>().WithIdentity(RunnerKey).StoreDurably().Build();
+
+    public static TriggerKey KeyOf(Step step) => new(step.Shard is null ? $"{step.Round}" : $"{step.Round}:{step.Shard}", step.JobId);
+
+    public static Step StepOf(TriggerKey key)
+    {
+        var parts = key.Name.Split(':', 2);
+        return new(key.Group, long.Parse(parts[0], CultureInfo.InvariantCulture), parts.ElementAtOrDefault(1));
+    }
+
+    /// <summary>Quartz fires the most overdue first, so a turn moved a year into the past is both due and in order.</summary>
+    public static ITrigger For(Step step, long turn) => TriggerBuilder.Create()
+        .WithIdentity(KeyOf(step))
+        .ForJob(RunnerKey)
+        .StartAt(DateTimeOffset.FromUnixTimeMilliseconds(turn).AddDays(-365))
+        .WithSimpleSchedule(schedule => schedule.WithMisfireInstruction(SimpleTriggerMisfireInstruction.IgnoreMisfires))
+        .Build();
+}

@@ -1,0 +1,89 @@
+using System.Data.Common;
+using System.Net.Sockets;
+
+namespace AeWeak.Api.Jobs.Storage;
+
+/// <summary>Where jobs are kept. Both kinds take the same SQL, but for what stands here.</summary>
+internal abstract class Database : IDisposable
+{
+    private volatile bool _prepared;
+
+    /// <summary>Whether other processes may be using it too.</summary>
+    public abstract bool IsShared { get; }
+
+    public abstract string BytesType { get; }
+
+    /// <summary>A primary key that counts up and never gives a number twice.</summary>
+    public abstract string SerialKeyType { get; }
+
+    /// <summary>Brings the schema up to date. Until that has worked, every use of the database counts as an outage.</summary>
+    /// <exception cref="StorageRefusedException">The schema is from a later release.</exception>
+    public async Task PrepareAsync()
+    {
+        if (_prepared)
+            return;
+        await Schema.MigrateAsync(this, Schema.Migrations(this));
+        _prepared = true;
+    }
+
+    /// <exception cref="StorageUnavailableException">The database failed, whatever the cause.</exception>
+    public Task<T> UseAsync<T>(Func<DbConnection, Task<T>> use) => _prepared ? ConnectAsync(use) : throw new StorageUnavailableException(null);
+
+    /// <summary>The same in one transaction, to which every command on the connection must be tied.</summary>
+    public Task<T> TransactAsync<T>(Func<DbConnection, DbTransaction, Task<T>> use) => UseAsync(connection => InTransactionAsync(connection, use));
+
+    /// <summary>For a thread that computes, and has nothing else to do while it waits.</summary>
+    public T Use<T>(Func<DbConnection, T> use)
+    {
+        try
+        {
+            using var connection = CreateConnection();
+            connection.Open();
+            return use(connection);
+        }
+        catch (Exception failure) when (IsOutage(failure))
+        {
+            throw new StorageUnavailableException(failure);
+        }
+    }
+
+    /// <summary>A transaction that needs no schema.</summary>
+    public Task<T> TransactUnpreparedAsync<T>(Func<DbConnection, DbTransaction, Task<T>> use) => ConnectAsync(connection => InTransactionAsync(connection, use));
+
+    /// <summary>Makes every other transaction that calls this, on any replica, wait for the end of this one.</summary>
+    public abstract Task TakeTurnAsync(DbTransaction transaction);
+
+    public abstract void Dispose();
+
+    protected abstract DbConnection CreateConnection();
+
+    private static bool IsOutage(Exception failure) => failure is DbException or SocketException or TimeoutException;
+
+    private static async Task<T> InTransactionAsync<T>(DbConnection connection, Func<DbConnection, DbTransaction, Task<T>> use)
+    {
+        await using var transaction = await connection.BeginTransactionAsync();
+        var result = await use(connection, transaction);
+        await transaction.CommitAsync();
+        return result;
+    }
+
+    private async Task<T> ConnectAsync<T>(Func<DbConnection, Task<T>> use)
+    {
+        try
+        {
+            await using var connection = CreateConnection();
+            await connection.OpenAsync();
+            return await use(connection);
+        }
+        catch (Exception failure) when (IsOutage(failure))
+        {
+            throw new StorageUnavailableException(failure);
+        }
+    }
+}
+
+/// <summary>The database failed, and may work again later.</summary>
+internal sealed class StorageUnavailableException(Exception? cause) : Exception(cause?.Message ?? "The database has not been reached yet.", cause);
+
+/// <summary>The storage cannot be used until an operator acts, as the message says.</summary>
+internal sealed class StorageRefusedException(string message) : Exception(message);

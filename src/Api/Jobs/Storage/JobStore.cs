@@ -1,0 +1,106 @@
+using System.Data.Common;
+using System.Text;
+using System.Text.Json;
+using AeWeak.Api.Jobs.Types;
+using AeWeak.Api.Json;
+using AeWeak.Api.Problems;
+using AeWeak.Contracts;
+using Dapper;
+using Microsoft.Extensions.Options;
+
+namespace AeWeak.Api.Jobs.Storage;
+
+/// <summary>A job's life as its caller sees it. A final status never changes.</summary>
+internal sealed class JobStore(Database database, IOptions<JobSettings> settings, TimeProvider clock)
+{
+    /// <summary>A job is gone once it expires, even before it is swept away.</summary>
+    private const string Expired = "(finished_at IS NOT NULL AND expires_at <= @now)";
+
+    private long Now => clock.GetUtcNow().ToUnixTimeMilliseconds();
+
+    private long Retention => (long)TimeSpan.FromDays(settings.Value.RetentionDays).TotalMilliseconds;
+
+    /// <summary>Stores a job, or finds the one that this key has made before.</summary>
+    /// <exception cref="ProblemException">The key came with another request, or there is no room.</exception>
+    public Task<Job> AddAsync(JobRequest request, string? idempotencyKey) => database.TransactAsync(async (connection, transaction) =>
+    {
+        var json = ContractJson.Write(request);
+        await database.TakeTurnAsync(transaction);
+        var now = Now;
+        await connection.ExecuteAsync($"DELETE FROM jobs WHERE {Expired}", new { now }, transaction);
+        if (idempotencyKey is not null && await FindEarlierAsync(transaction, idempotencyKey, json) is { } earlier)
+            return earlier;
+
+        if (await connection.ExecuteScalarAsync<long>($"SELECT COUNT(*) FROM jobs WHERE {Schema.Unfinished}", transaction: transaction) >= settings.Value.Queue)
+            throw new ProblemException(JobProblems.QueueFull(settings.Value.Queue));
+        if (await connection.ExecuteScalarAsync<long>("SELECT COUNT(*) FROM jobs", transaction: transaction) >= settings.Value.Stored)
+            throw new ProblemException(JobProblems.StorageFull(settings.Value.Stored));
+
+        var row = await connection.QuerySingleAsync<JobRow>(
+            $"""
+            INSERT INTO jobs (id, idempotency_key, type, status, created_at, expires_at, engine_build, tended_at)
+            VALUES (@id, @idempotencyKey, @type, 'queued', @now, @expiry, @build, @now) RETURNING {JobRow.Columns}
+            """,
+            new { id = Guid.NewGuid().ToString("N"), idempotencyKey, type = JobTypes.NameOf(request), now, expiry = now + Retention, build = EngineInfo.Build },
+            transaction);
+        await JobFiles.AddAsync(transaction, row.Id, JobFiles.Request, json);
+        return row.ToJob();
+    });
+
+    public Task<Job?> FindAsync(string id) => database.UseAsync(async connection =>
+        (await connection.QuerySingleOrDefaultAsync<JobRow>($"SELECT {JobRow.Columns} FROM jobs WHERE id = @id AND NOT {Expired}", new { id, now = Now }))?.ToJob());
+
+    /// <summary>Paging goes by number, so that jobs that come and go meanwhile shift nothing.</summary>
+    public Task<JobRow[]> ListAsync(long belowNumber, JobStatus? status, int count) => database.UseAsync<JobRow[]>(async connection =>
+    [
+        .. await connection.QueryAsync<JobRow>(
+            $"SELECT {JobRow.Columns} FROM jobs WHERE number < @belowNumber AND @status IN ('', status) AND NOT {Expired} ORDER BY number DESC LIMIT @count",
+            new { belowNumber, status = status is null ? "" : ContractJson.NameOf(status), count, now = Now }),
+    ]);
+
+    public Task<byte[]?> ReadFileAsync(string id, string name) => database.UseAsync(connection => JobFiles.ReadAsync(connection, id, name));
+
+    public Task<bool> DeleteAsync(string id) =>
+        database.UseAsync(async connection => await connection.ExecuteAsync($"DELETE FROM jobs WHERE id = @id AND NOT {Expired}", new { id, now = Now }) > 0);
+
+    public Task DeleteExpiredAsync() => database.UseAsync(connection => connection.ExecuteAsync($"DELETE FROM jobs WHERE {Expired}", new { now = Now }));
+
+    public Task<bool> CancelAsync(string id) => database.TransactAsync((_, transaction) => FinishAsync(transaction, id, JobStatus.Cancelled));
+
+    public Task<bool> FailAsync(string id, Problem problem) => database.TransactAsync((_, transaction) => FinishAsync(transaction, id, JobStatus.Failed, problem));
+
+    public Task<bool> SucceedAsync(string id, JobOutput output) => database.TransactAsync(async (connection, transaction) =>
+    {
+        if (!await FinishAsync(transaction, id, JobStatus.Succeeded))
+            return false;
+        var figures = JsonSerializer.Serialize(output.Figures.Select(figure => figure.Name));
+        await connection.ExecuteAsync("UPDATE jobs SET progress = 1, figures = @figures WHERE id = @id", new { id, figures }, transaction);
+        await JobFiles.AddAsync(transaction, id, JobFiles.JsonResult, output.Json);
+        await JobFiles.AddAsync(transaction, id, JobFiles.CsvResult, output.Csv);
+        foreach (var (name, svg) in output.Figures)
+            await JobFiles.AddAsync(transaction, id, JobFiles.Figure(name), Encoding.UTF8.GetBytes(svg));
+        return true;
+    });
+
+    private static async Task<Job?> FindEarlierAsync(DbTransaction transaction, string key, byte[] request)
+    {
+        var connection = transaction.Connection!;
+        var row = await connection.QuerySingleOrDefaultAsync<JobRow>($"SELECT {JobRow.Columns} FROM jobs WHERE owner = '' AND idempotency_key = @key", new { key }, transaction);
+        if (row is null || await JobFiles.ReadAsync(connection, row.Id, JobFiles.Request, transaction) is not { } earlier)
+            return null;
+        return JsonElement.DeepEquals(JsonElement.Parse(earlier), JsonElement.Parse(request)) ? row.ToJob() : throw new ProblemException(JobProblems.IdempotencyConflict(row.Id));
+    }
+
+    /// <summary>False if the job is gone or has finished already.</summary>
+    private async Task<bool> FinishAsync(DbTransaction transaction, string id, JobStatus status, Problem? problem = null)
+    {
+        var connection = transaction.Connection!;
+        var now = Now;
+        var changed = await connection.ExecuteAsync(
+            $"UPDATE jobs SET status = @status, problem = @problem, finished_at = @now, expires_at = @expiry WHERE id = @id AND {Schema.Unfinished}",
+            new { id, status = ContractJson.NameOf(status), problem = problem is null ? null : JsonSerializer.Serialize(problem, ContractJson.Options), now, expiry = now + Retention },
+            transaction);
+        await connection.ExecuteAsync("DELETE FROM job_shards WHERE job_id = @id", new { id }, transaction);
+        return changed > 0;
+    }
+}

@@ -1,0 +1,34 @@
+using AeWeak.Api.Models;
+using AeWeak.Api.Pricing;
+using AeWeak.Api.Problems;
+using AeWeak.Contracts;
+using AeWeak.Engine;
+using AeWeak.Engine.Sharding;
+
+namespace AeWeak.Api.Jobs.Types;
+
+internal sealed class PricesJob : JobType<PricesJobRequest, IReadOnlyList<Valuation>, PriceResponse>
+{
+    protected override PricesJobRequest Example { get; } = new()
+    {
+        Request = new()
+        {
+            Model = new CevModel { Sigma = 4, Beta = 0.5 },
+            Market = ModelExamples.Market,
+            Options = [new EuropeanOption { Id = "call-100", Right = OptionRight.Call, Strike = 100, Expiry = 1 }],
+            Method = new EulerMethod { Steps = 100, Paths = 1_000_000 },
+        },
+    };
+
+    protected override IShardedWork<IReadOnlyList<Valuation>> Plan(PricesJobRequest job)
+    {
+        var errors = new InputErrors();
+        var work = errors.Build("request", job.Request, request => PricingInputs.Of(request).Sharded());
+        errors.ThrowIfAny();
+        return work;
+    }
+
+    protected override PriceResponse Answer(PricesJobRequest job, IReadOnlyList<Valuation> result, TimeSpan elapsed) => PricingEndpoints.Answer(job.Request, result, elapsed);
+
+    protected override CsvTable Table(PricesJobRequest job, PriceResponse answer) => PriceTable.Of(job.Request, answer);
+}

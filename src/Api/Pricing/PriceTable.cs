@@ -1,0 +1,48 @@
+using AeWeak.Api.Jobs.Types;
+using AeWeak.Api.Json;
+using AeWeak.Contracts;
+
+namespace AeWeak.Api.Pricing;
+
+/// <summary>Prices as a row for each option. The request alone decides the columns, but for the names of the parameters.</summary>
+internal static class PriceTable
+{
+    public static CsvTable Of(PriceRequest request, PriceResponse answer)
+    {
+        var optionTypes = ContractJson.Variants(typeof(OptionSpec)).ToDictionary(variant => variant.Value, variant => variant.Key);
+        Column[] columns =
+        [
+            new("id", (_, result) => result.Id),
+            new("type", (option, _) => optionTypes[option.GetType()]),
+            new("right", (option, _) => option is StrikeOptionSpec struck ? ContractJson.NameOf(struck.Right) : null),
+            new("strike", (option, _) => (option as StrikeOptionSpec)?.Strike),
+            new("expiry", (option, _) => option.Expiry),
+            new("price", (_, result) => result.Price),
+            new("errorEstimate", (_, result) => result.ErrorEstimate),
+            new("standardError", (_, result) => result.StandardError),
+            new("method", (_, result) => result.Method.Type),
+            new("warnings", (_, result) => string.Join(' ', result.Warnings.Select(warning => warning.Code))),
+            .. (request.Outputs ?? []).Distinct().Order().SelectMany(output => ColumnsOf(output, answer)),
+        ];
+        return new([.. columns.Select(column => column.Name)], request.Options.Zip(answer.Results, (option, result) => Array.ConvertAll(columns, column => column.Cell(option, result))));
+    }
+
+    private static Column[] ColumnsOf(PriceOutput output, PriceResponse answer) => output switch
+    {
+        PriceOutput.ImpliedVolatility => [new("impliedVolatility", (_, result) => result.ImpliedVolatility)],
+        PriceOutput.ImpliedNormalVolatility => [new("impliedNormalVolatility", (_, result) => result.ImpliedNormalVolatility)],
+        _ =>
+        [
+            new("delta", (_, result) => result.Greeks?.Delta),
+            new("gamma", (_, result) => result.Greeks?.Gamma),
+            new("minimumVarianceDelta", (_, result) => result.Greeks?.MinimumVarianceDelta),
+            new("theta", (_, result) => result.Greeks?.Theta),
+            new("rho", (_, result) => result.Greeks?.Rho),
+            new("vega", (_, result) => result.Greeks?.Vega),
+            .. answer.Results.SelectMany(result => result.Greeks?.Parameters.Keys ?? []).Distinct()
+                .Select(name => new Column($"parameters.{name}", (_, result) => result.Greeks?.Parameters.GetValueOrDefault(name))),
+        ],
+    };
+
+    private sealed record Column(string Name, Func<OptionSpec, PriceResult, object?> Cell);
+}
