@@ -1,14 +1,54 @@
 using AeWeak.Engine.Analytic;
 using AeWeak.Engine.Composition;
+using AeWeak.Engine.Errors;
 using AeWeak.Engine.Ladder;
+using AeWeak.Engine.Models;
 using AeWeak.Engine.Products;
+using AeWeak.Engine.Simulation;
 
 namespace AeWeak.Engine;
 
 /// <summary>Hands each option to the method that prices it.</summary>
 internal static class Dispatch
 {
-    public static Valuation[] Price(PricingRequest request, IReadOnlyList<Option> options, PricingMethod method) => method switch
+    public static Valuation[] Price(PricingRequest request, IReadOnlyList<Option> options, PricingMethod method, Outputs outputs, BatchSource batches)
+    {
+        CheckOptions(options, request.Model.Shape);
+        var valuations = Simulator.Takes(request, method) ? new Simulator(request, method, options).Price(batches) : Compute(request, options, method);
+        var allowance = method is MethodWithTolerance tolerant ? new Allowance(request, tolerant) : null;
+        for (var i = 0; i < valuations.Length; i++)
+        {
+            if (!double.IsFinite(valuations[i].Price + (valuations[i].ErrorEstimate ?? 0)))
+                throw new NumericalFailureException($"The price of options[{i}] has no finite value: the model grows too fast over this expiry.");
+            valuations[i] = allowance?.Checked(options[i], valuations[i]) ?? valuations[i];
+            if ((outputs & ~Outputs.Greeks) != 0)
+                valuations[i] = ImpliedVolatilities.Add(valuations[i], options[i], request.Market, request.Underlying, outputs);
+        }
+
+        return valuations;
+    }
+
+    public static void CheckOptions(IReadOnlyList<Option> options, SdeShape model)
+    {
+        if (options.Count < 1 || options.Count > EngineLimits.Options)
+            throw new InvalidInputException("options", $"Must have 1 to {EngineLimits.Options} options, but has {options.Count}.");
+        var checks = new InputChecks();
+        for (var i = 0; i < options.Count; i++)
+        {
+            try
+            {
+                (options[i] as PayoffOption)?.PayoffIn(model);
+            }
+            catch (FormatException fault)
+            {
+                checks.Add($"options[{i}].payoff", fault.Message);
+            }
+        }
+
+        checks.ThrowIfAny();
+    }
+
+    private static Valuation[] Compute(PricingRequest request, IReadOnlyList<Option> options, PricingMethod method) => method switch
     {
         Expansion expansion => new LiteralOperator(request, expansion).Price(options),
         MethodWithTolerance tolerant => ToTolerance(request, options, tolerant),
@@ -21,13 +61,10 @@ internal static class Dispatch
     {
         var allowance = new Allowance(request, method);
         var hasFormula = method is Auto && ClosedForms.Covers(request);
-        var valuations = options.PriceInGroups(option => (option.Expiry == 0, hasFormula && option is StrikeOption), group =>
+        return options.PriceInGroups(option => (option.Expiry == 0, hasFormula && option is StrikeOption), group =>
             hasFormula && group[0] is StrikeOption ? ByFormula(request, group, "closedForm", errorIfExpired: 0, ClosedForms.Price)
             : group[0].Expiry == 0 ? KnownOutcome.Price(request, group, new MethodRun("adaptive"), errorEstimate: 0)
             : new AdaptivePricer(request, allowance).Price(group));
-        for (var i = 0; i < valuations.Length; i++)
-            valuations[i] = allowance.Checked(options[i], valuations[i]);
-        return valuations;
     }
 
     private static Valuation[] ByFormula(PricingRequest request, IReadOnlyList<Option> options, string name, double? errorIfExpired, Func<PricingRequest, StrikeOption[], Valuation[]> formula)

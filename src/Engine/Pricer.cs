@@ -1,8 +1,7 @@
-using AeWeak.Engine.Analytic;
-using AeWeak.Engine.Errors;
 using AeWeak.Engine.Ladder;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Simulation;
 using AeWeak.Engine.Weights;
 
 namespace AeWeak.Engine;
@@ -14,20 +13,8 @@ public static class Pricer
     /// <exception cref="InvalidInputException">The model, the market, the options and the method do not fit together.</exception>
     /// <exception cref="WorkLimitException">The request is too large.</exception>
     /// <exception cref="NumericalFailureException">The method gives no finite price.</exception>
-    public static IReadOnlyList<Valuation> Price(Sde model, Market market, IReadOnlyList<Option> options, PricingMethod? method = null, Outputs outputs = Outputs.None, CancellationToken cancellation = default)
-    {
-        var request = new PricingRequest(model, market, outputs.HasFlag(Outputs.Greeks), cancellation);
-        CheckOptions(options, model.Shape);
-        var valuations = Dispatch.Price(request, options, method ?? new Auto());
-        for (var i = 0; i < valuations.Length; i++)
-        {
-            if (!double.IsFinite(valuations[i].Price + (valuations[i].ErrorEstimate ?? 0)))
-                throw new NumericalFailureException($"The price of options[{i}] has no finite value: the model grows too fast over this expiry.");
-            valuations[i] = ImpliedVolatilities.Add(valuations[i], options[i], market, request.Underlying, outputs);
-        }
-
-        return valuations;
-    }
+    public static IReadOnlyList<Valuation> Price(Sde model, Market market, IReadOnlyList<Option> options, PricingMethod? method = null, Outputs outputs = Outputs.None, CancellationToken cancellation = default) =>
+        Dispatch.Price(new PricingRequest(model, market, outputs.HasFlag(Outputs.Greeks), cancellation), options, method ?? new Auto(), outputs, AllCores.Instance);
 
     /// <summary>The underlying's density and distribution at an expiry, for a model of one or two states.</summary>
     /// <param name="model">The model.</param>
@@ -48,24 +35,4 @@ public static class Pricer
     /// <exception cref="NumericalFailureException">The weight is not finite.</exception>
     public static StepWeights Weights(Sde model, Market market, int order, double stepLength, int driftScaling = 1, CancellationToken cancellation = default) =>
         FirstStep.Describe(Process.Of(model, market).InPaperCoordinates(), order, stepLength, driftScaling, new WorkMeter(cancellation));
-
-    private static void CheckOptions(IReadOnlyList<Option> options, SdeShape model)
-    {
-        if (options.Count < 1 || options.Count > EngineLimits.Options)
-            throw new InvalidInputException("options", $"Must have 1 to {EngineLimits.Options} options, but has {options.Count}.");
-        var checks = new InputChecks();
-        for (var i = 0; i < options.Count; i++)
-        {
-            try
-            {
-                (options[i] as PayoffOption)?.PayoffIn(model);
-            }
-            catch (FormatException fault)
-            {
-                checks.Add($"options[{i}].payoff", fault.Message);
-            }
-        }
-
-        checks.ThrowIfAny();
-    }
 }

@@ -71,7 +71,7 @@ public abstract class MethodWithTolerance : PricingMethod
 /// <summary>The model's true price, for any diffusion of one or two states. It never uses a closed form of the model.</summary>
 public sealed class Adaptive(double? tolerance = null, double? volatilityTolerance = null) : MethodWithTolerance(tolerance, volatilityTolerance);
 
-/// <summary><see cref="ClosedForm"/> for each option that has one, and <see cref="Adaptive"/> for the rest.</summary>
+/// <summary><see cref="ClosedForm"/> for each option that has one, <see cref="Adaptive"/> for the rest, and simulation from three states on.</summary>
 public sealed class Auto(double? tolerance = null, double? volatilityTolerance = null) : MethodWithTolerance(tolerance, volatilityTolerance);
 
 /// <summary>Black–Scholes, Bachelier, CEV, and Heston by Fourier integration.</summary>

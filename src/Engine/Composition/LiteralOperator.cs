@@ -29,7 +29,7 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
         var costs = options.GroupBy(Kind).Select(strip => (Fine: PlanFor(strip.First()), Count: strip.Count()))
             .Select(strip => (Fine: strip.Fine.Cost(strip.Count), Coarse: (strip.Fine with { Fine = false }).Cost(strip.Count))).ToArray();
         var runs = 1 + (request.WantsGreeks ? Bumps.Repricings(request.Moves) : 0);
-        WorkLimitException.ThrowIfPast(
+        request.Meter.Require(
             costs.Sum(cost => (runs * cost.Fine.Operations) + (2 * cost.Coarse.Operations)),
             costs.Max(cost => cost.Fine.Bytes),
             "Ask for fewer steps, expiries or options, a lower order, or equal steps (partitionExponent 1), which share one matrix.");
@@ -58,7 +58,7 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
         if (method.Order > 2 && method.Steps > 1 && !(Math.Abs(frozenMass) < 1e-9))
             frozenMass = Run(plan with { Method = new Expansion(1, method.Steps, method.PartitionExponent, method.DriftScaling), Fine = false }, request.Process, options[..1]).FrozenMass;
 
-        var shared = SharedDoubt(frozenMass, growth);
+        var shared = DoubtOf(_process, frozenMass, growth);
         var valuations = new Valuation[options.Length];
         for (var i = 0; i < options.Length; i++)
         {
@@ -111,8 +111,9 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
         return double.IsFinite(most) ? most : method.Order > 0 ? throw FirstStep.NoWeight() : double.MaxValue;
     }
 
-    private string? SharedDoubt(double frozenMass, double growth) =>
-        _process.Dynamics.Switches.Length > 0
+    /// <summary>Why the operator as a whole cannot be trusted, however it is integrated; null if it can.</summary>
+    public static string? DoubtOf(Process process, double frozenMass, double growth) =>
+        process.Dynamics.Switches.Length > 0
             ? "The coefficients have a kink or a jump (max, min, abs, step or sign), which a Taylor series cannot see."
         : !(Math.Abs(frozenMass) <= MostFrozenMass)
             ? $"A mass of {Math.Abs(frozenMass):G2} reaches a bound or a state with no density, where the paper's assumptions fail."

@@ -46,6 +46,28 @@ internal static class Rewriting
         }
     }
 
+    /// <summary>Like factors cancel in it, so sqrt(v) times the derivative of sqrt(v) is ½ even at zero.</summary>
+    public static Expr Derivative(this Expr formula, Symbol variable) => formula switch
+    {
+        _ when !formula.DependsOn(variable) => Expr.Zero,
+        Sum sum => Algebra.Add(sum.Terms.Select(term => Algebra.Scale(term.Coefficient, term.Term.Derivative(variable)))),
+        Product product => Algebra.Add(product.Factors.Select(factor => Algebra.Multiply([product, factor.Exponent, Algebra.Power(factor.Base, -1), factor.Base.Derivative(variable)]))),
+        Call { Arguments: [var x, var y] } => y.Derivative(variable) + (Algebra.Apply(Function.Step, x - y) * (x - y).Derivative(variable)),
+        Call { Arguments: [var x] } call => x.Derivative(variable) * call.Function switch
+        {
+            Function.Exp => call,
+            Function.Log => 1 / x,
+            Function.Sin => Algebra.Apply(Function.Cos, x),
+            Function.Cos => -Algebra.Apply(Function.Sin, x),
+            Function.Tanh => 1 - (call * call),
+            Function.Atan => 1 / (1 + (x * x)),
+            Function.NormalCdf => Algebra.Apply(Function.Exp, -0.5 * x * x) / Math.Sqrt(Math.Tau),
+            Function.Abs => (2 * Algebra.Apply(Function.Step, x)) - 1,
+            _ => Expr.Zero,
+        },
+        _ => Expr.One,
+    };
+
     /// <summary>Whether scaling the variable by any λ > 0 scales the formula by λ^degree.</summary>
     public static bool IsHomogeneous(this Expr formula, Symbol variable, double degree) => formula.IsZero || Degree(formula, variable) == degree;
 

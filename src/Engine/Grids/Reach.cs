@@ -92,7 +92,9 @@ internal static class Reach
             return [1, -1];
         var correlation = machine[2 * OutputsPerState][0] / Math.Sqrt(machine[2][0] * machine[OutputsPerState + 2][0]);
         var rho = double.IsFinite(correlation) ? Math.Clamp(correlation, -1, 1) : 0;
-        var (with, against) = (Math.Sqrt((1 + rho) / 2), Math.Sqrt((1 - rho) / 2));
+
+        // A state pushed hard can drive its own volatility to zero, and then gets less far than one pushed gently.
+        var (with, against) = (Math.Max(Math.Sqrt((1 + rho) / 2), 0.4), Math.Max(Math.Sqrt((1 - rho) / 2), 0.4));
         return [1, -1, rho, -rho, with, -with, against, -against, rho, -rho, 1, -1, with, -with, -against, against];
     }
 

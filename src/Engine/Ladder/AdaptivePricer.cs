@@ -12,7 +12,7 @@ internal sealed class AdaptivePricer(PricingRequest request, Allowance allowance
     {
         var process = request.Process;
         if (process.Dimension > 2)
-            throw new InvalidInputException("method.type", $"The method adaptive takes one or two states, but this model has {process.Dimension}.");
+            throw new InvalidInputException("method.type", $"The method adaptive takes one or two states, but this model has {process.Dimension}. Use auto, which simulates it.");
 
         var certain = Determinism.CertainStates(process);
         var valuations = options.PriceInGroups(option => (option.Expiry, (option as StrikeOption)?.Kind, IsCertain(option)), group =>

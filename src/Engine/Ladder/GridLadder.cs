@@ -52,7 +52,7 @@ internal sealed class GridLadder
     {
         var (rung, domain) = Prepare();
         var firstPass = Cost(rung, domain, [.. _levels.Select(_ => 1)], 1);
-        WorkLimitException.ThrowIfPast(_levels.Length * firstPass.Operations, firstPass.Bytes, "Ask for fewer typed payoffs or expiries.");
+        _request.Meter.Require(_levels.Length * firstPass.Operations, firstPass.Bytes, "Ask for fewer typed payoffs or expiries.");
 
         _readings = rung.Read(_levels);
         while (true)
@@ -63,7 +63,14 @@ internal sealed class GridLadder
                 break;
             if (next == Widening)
             {
+                // Strikes that lay outside the old grid have shown no error yet, so every refinement is tried anew.
                 domain.Widen();
+                for (var d = 0; d < _levels.Length; d++)
+                {
+                    _levels[d]--;
+                    _refinements[d].Forget();
+                }
+
                 _readings = rung.Read(_levels);
                 continue;
             }
@@ -91,7 +98,7 @@ internal sealed class GridLadder
         for (var d = -1; d < time; d++)
         {
             var dimension = d < 0 ? time : d;
-            if (_levels[dimension] == 0 || ((!_refinements[dimension].IsTrusted || _refinements[dimension].IsStale) && Affords(rung, domain, Raised(dimension))))
+            if (_refinements[dimension].IsUntried || ((!_refinements[dimension].IsTrusted || _refinements[dimension].IsStale) && Affords(rung, domain, Raised(dimension))))
                 return dimension;
         }
 
@@ -99,7 +106,7 @@ internal sealed class GridLadder
             return null;
         double[] shares = [.. _refinements.Select((refinement, d) => Worst(i => refinement.Errors[i] + (d == rung.State ? _readings[i].ReadingError : 0)))];
         var edges = Worst(i => _readings[i].EdgeError);
-        if (edges > shares.Max() && domain.Widenings < MostWidenings && Affords(rung, domain, _levels))
+        if (edges > shares.Max() && domain.Widenings < MostWidenings && Affords(rung, domain, [.. _levels.Select(level => level + 1)]))
             return Widening;
 
         // Once the worst part cannot be refined, another is worth it only while it matters as much.
@@ -174,7 +181,7 @@ internal sealed class GridLadder
     private bool Affords(GridRung rung, GridDomain domain, int[] levels)
     {
         var (price, greeks) = (Cost(rung, domain, levels, 1), Cost(rung, domain, levels, _request.WantsGreeks ? _request.Moves.Count + 2 : 1));
-        return _request.Meter.Spent + price.Operations <= _budget && greeks.Operations <= EngineLimits.Operations && greeks.Bytes <= EngineLimits.Bytes / 2
+        return _request.Meter.Spent + price.Operations <= _budget && greeks.Operations <= _request.Meter.Limit && greeks.Bytes <= EngineLimits.Bytes / 2
             && (levels.Length > 2 || domain.NodeCount(0, levels[0]) <= 20_000);
     }
 

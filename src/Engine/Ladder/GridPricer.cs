@@ -9,10 +9,10 @@ internal sealed class GridPricer(PricingRequest request, Allowance allowance)
     /// <summary>One grid serves expiries up to this many times its first. Past that, a second grid costs less.</summary>
     private const double MostExpiryRatio = 64;
 
-    /// <summary>The multiply-adds that a request may spend on refining.</summary>
-    private const double Budget = 1.5e10;
-
     private const double LeastLeak = 1e-9;
+
+    /// <summary>The multiply-adds to spend on refining. Past the cap it is memory that ends a ladder.</summary>
+    private double Budget => Math.Min(request.Meter.Limit / 2, 5e11);
 
     public Valuation[] Price(Option[] options)
     {

@@ -24,6 +24,8 @@ internal sealed class Refinement(double growth, int order, Regularity regularity
     private double _norm;
     private int _count, _age;
 
+    public bool IsUntried => _count == 0;
+
     public bool IsTrusted => _count >= (int)regularity;
 
     /// <summary>A change seen while the other axis was much coarser may have missed what that axis has since resolved.</summary>
@@ -66,4 +68,6 @@ internal sealed class Refinement(double growth, int order, Regularity regularity
     }
 
     public void Age() => _age++;
+
+    public void Forget() => (_earlier, _latest, _count, _age) = (null, null, 0, 0);
 }

@@ -85,14 +85,11 @@ public static class BuiltInModels
     {
         string[] names = [.. model.Parameters.Select(parameter => parameter.Name)];
         var (states, vega, correlation) = write(name => Symbol.Parameter(Dynamics.FirstOwnIndex + Array.IndexOf(names, name)));
-        var dynamics = Dynamics.OfLoadings(
-            [.. states.Select(state => state.Drift)],
+        var noise = new Noise(
             [.. states.Select((state, i) => states.Select((_, k) => k == i ? state.Noise : Expr.Zero).ToArray())],
-            (_, _) => correlation!,
-            [.. states.Select(state => state.LowerBound)],
-            S,
-            Dynamics.FirstOwnIndex + names.Length);
-        return new SdeShape([.. states.Select(state => state.Name)], names, [.. states.Select(state => state.Initial)], dynamics)
+            Dynamics.Symmetric(states.Length, (k, l) => k == l ? Expr.One : correlation!));
+        var dynamics = Dynamics.Of([.. states.Select(state => state.Drift)], noise, [.. states.Select(state => state.LowerBound)], S, Dynamics.FirstOwnIndex + names.Length);
+        return new SdeShape([.. states.Select(state => state.Name)], names, [.. states.Select(state => state.Initial)], dynamics, noise)
         {
             AlwaysAbsorbs = true,
             Vega = (Array.IndexOf(names, vega.Parameter), vega.PerVolatility),

@@ -77,14 +77,15 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
 
     private IEnumerable<Expr?> Formulas => Coefficients.Concat(LowerBounds).Append(Underlying);
 
-    public static Dynamics OfLoadings(Expr[] drift, Expr[][] loadings, Func<int, int, Expr> correlation, Expr?[] lowerBounds, Expr underlying, int parameterCount)
+    public static Dynamics Of(Expr[] drift, Noise noise, Expr?[] lowerBounds, Expr underlying, int parameterCount)
     {
+        var loadings = noise.Loadings;
         var covariance = Symmetric(drift.Length, (i, j) => Algebra.Add(
             from k in Enumerable.Range(0, loadings[i].Length)
             where !loadings[i][k].IsZero
             from l in Enumerable.Range(0, loadings[j].Length)
             where !loadings[j][l].IsZero
-            select Algebra.Multiply([loadings[i][k], k == l ? Expr.One : correlation(k, l), loadings[j][l]])));
+            select Algebra.Multiply([loadings[i][k], noise.Correlation[k][l], loadings[j][l]])));
         return new Dynamics(drift, covariance, lowerBounds, underlying, parameterCount);
     }
 

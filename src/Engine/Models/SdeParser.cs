@@ -80,8 +80,8 @@ internal static class SdeParser
         Expr?[] bounds = [.. states.Select(state => state.LowerBound is null ? null : Symbol.Parameter(next++))];
         var correlations = correlated.ToDictionary(pair => pair, Expr (_) => Symbol.Parameter(next++));
         CheckCovarianceSize(definition, loadings, correlated);
-        var dynamics = Dynamics.OfLoadings(drift, loadings, (k, l) => correlations.GetValueOrDefault((Math.Min(k, l), Math.Max(k, l)), Expr.Zero), bounds, underlying, next);
-        return new SdeShape(stateNames, [.. parameterNames, .. stateNames.Skip(1)], initials, dynamics);
+        var noise = new Noise(loadings, Dynamics.Symmetric(loadings[0].Length, (k, l) => k == l ? Expr.One : correlations.GetValueOrDefault((k, l), Expr.Zero)));
+        return new SdeShape(stateNames, [.. parameterNames, .. stateNames.Skip(1)], initials, Dynamics.Of(drift, noise, bounds, underlying, next), noise);
 
         Expr Read(string path, string text)
         {

@@ -8,10 +8,11 @@ namespace AeWeak.Engine.Models;
 /// <param name="ParameterNames">Of the leading parameters, which a user can name; bounds and correlations may follow them unnamed.</param>
 /// <param name="Initials">Formulas of the parameters; null for the first state, which starts at the market's spot.</param>
 /// <param name="Dynamics">The coefficients.</param>
-internal sealed record SdeShape(string[] StateNames, string[] ParameterNames, Expr?[] Initials, Dynamics Dynamics) : ISized
+/// <param name="Noise">How the covariance was written.</param>
+internal sealed record SdeShape(string[] StateNames, string[] ParameterNames, Expr?[] Initials, Dynamics Dynamics, Noise Noise) : ISized
 {
-    /// <summary>Counts the text that it was parsed from, which is its key in the cache.</summary>
-    public long Bytes => Dynamics.Bytes + (2L * TextLength);
+    /// <summary>The text that it was parsed from is its key in the cache, and bounds the size of its noise.</summary>
+    public long Bytes => Dynamics.Bytes + (50L * TextLength);
 
     public int TextLength { get; init; }
 
@@ -21,3 +22,6 @@ internal sealed record SdeShape(string[] StateNames, string[] ParameterNames, Ex
     /// <summary>The parameter that sets today's volatility of the underlying, and its derivative by that volatility.</summary>
     public (int Parameter, Expr PerVolatility)? Vega { get; init; }
 }
+
+/// <summary>For each state its factor of each Brownian motion, and the motions' correlations.</summary>
+internal sealed record Noise(Expr[][] Loadings, Expr[][] Correlation);

@@ -12,28 +12,29 @@ internal static class SpecialValues
     private const char General = '\0', SameAsRate = '\u0001';
     private const int CodeOfZero = 100, LargestExponent = 32;
 
-    public static Dynamics Simplify(Dynamics dynamics, double[] slots)
-    {
-        var pattern = string.Create(dynamics.ParameterCount, (dynamics, slots), static (codes, state) =>
-        {
-            var values = state.slots.AsSpan(Symbol.FirstParameterSlot);
-            for (var i = 0; i < codes.Length; i++)
-            {
-                var special = values[i] == 0 || (state.dynamics.IsExponent[i] && double.IsInteger(2 * values[i]) && Math.Abs(values[i]) <= LargestExponent);
-                codes[i] = special ? (char)(CodeOfZero + (2 * values[i])) : General;
-            }
+    public static Dynamics Simplify(Dynamics dynamics, double[] slots) =>
+        ShapeCache.Get(new Key(dynamics, PatternOf(dynamics, slots)), static key => key.Dynamics.Substitute(Replacement(key.Pattern)));
 
-            if (codes[Dynamics.YieldIndex] == General && values[Dynamics.YieldIndex] == values[Dynamics.RateIndex])
-                codes[Dynamics.YieldIndex] = SameAsRate;
-        });
-        return ShapeCache.Get(new Key(dynamics, pattern), static key => key.Dynamics.Substitute(symbol =>
-            (symbol.IsParameter ? key.Pattern[symbol.Slot - Symbol.FirstParameterSlot] : General) switch
-            {
-                General => symbol,
-                SameAsRate => Dynamics.Rate,
-                var code => new Constant((code - CodeOfZero) / 2.0),
-            }));
-    }
+    /// <summary>One character for each parameter. Equal patterns simplify alike.</summary>
+    public static string PatternOf(Dynamics dynamics, double[] slots) => string.Create(dynamics.ParameterCount, (dynamics, slots), static (codes, state) =>
+    {
+        var values = state.slots.AsSpan(Symbol.FirstParameterSlot);
+        for (var i = 0; i < codes.Length; i++)
+        {
+            var special = values[i] == 0 || (state.dynamics.IsExponent[i] && double.IsInteger(2 * values[i]) && Math.Abs(values[i]) <= LargestExponent);
+            codes[i] = special ? (char)(CodeOfZero + (2 * values[i])) : General;
+        }
+
+        if (codes[Dynamics.YieldIndex] == General && values[Dynamics.YieldIndex] == values[Dynamics.RateIndex])
+            codes[Dynamics.YieldIndex] = SameAsRate;
+    });
+
+    public static Func<Symbol, Expr> Replacement(string pattern) => symbol => (symbol.IsParameter ? pattern[symbol.Slot - Symbol.FirstParameterSlot] : General) switch
+    {
+        General => symbol,
+        SameAsRate => Dynamics.Rate,
+        var code => new Constant((code - CodeOfZero) / 2.0),
+    };
 
     private sealed record Key(Dynamics Dynamics, string Pattern);
 }

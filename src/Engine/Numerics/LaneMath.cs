@@ -8,10 +8,12 @@ internal static class LaneMath
 {
     public const int Width = 8;
 
-    private const int MillsDegree = 24;
-    private const double MillsScale = 5;
+    private const double MillsScale = 5, QuantileShift = 3;
 
-    private static readonly double[] MillsCoefficients = FitMillsRatio();
+    /// <summary>With c the scale, (x + c) times Mills's ratio is smooth in 1 / (x + c) (Shepherd and Laframboise, 1981).</summary>
+    private static readonly FittedPolynomial MillsFit = new(inverse => MillsRatio((1 / inverse) - MillsScale) / inverse, 0, 1 / MillsScale, 24);
+
+    private static readonly FittedPolynomial QuantileFit = new(QuantileRatio, 1 / Math.Sqrt(40), 1 / Math.Sqrt(QuantileShift), 24);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes All(double value) => Vector512.Create(value);
@@ -59,48 +61,24 @@ internal static class LaneMath
     public static Lanes NormalTail(Lanes x, Lanes density, Lanes factor)
     {
         var inverse = Lanes.One / (Vector512.Abs(x) + All(MillsScale));
-        var t = Fma(inverse, All(-2 * MillsScale), Lanes.One);
-        var square = t * t;
-        var coefficients = MillsCoefficients;
-        Lanes even = Lanes.Zero, odd = Lanes.Zero;
-        for (var k = MillsDegree - 2; k >= 0; k -= 2)
-        {
-            even = Fma(even, square, All(coefficients[k]));
-            odd = Fma(odd, square, All(coefficients[k + 1]));
-        }
-
-        var nearTail = density * inverse * Fma(odd, t, even);
+        var nearTail = density * inverse * MillsFit.At(inverse);
         return Vector512.ConditionalSelect(Vector512.LessThan(x, Lanes.Zero), factor - nearTail, nearTail);
     }
 
-    /// <summary>
-    /// With c the scale, (x + c) times Mills's ratio is smooth in t = (x − c) / (x + c) on all of x ≥ 0
-    /// (Shepherd and Laframboise, 1981). This interpolates it at Chebyshev's points and returns the powers of t.
-    /// </summary>
-    private static double[] FitMillsRatio()
+    /// <summary>The normal quantile of a number strictly between 0 and 1, to about 1e-9.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes NormalQuantile(Lanes uniform)
     {
-        const int points = 2 * MillsDegree;
-        var powers = new double[MillsDegree];
-        double[] previous = new double[MillsDegree + 1], chebyshev = new double[MillsDegree + 1];
-        chebyshev[0] = 1;
-        for (var k = 0; k < MillsDegree; k++)
-        {
-            double coefficient = 0;
-            for (var i = 0; i < points; i++)
-            {
-                var t = double.CosPi((i + 0.5) / points);
-                var x = MillsScale * (1 + t) / (1 - t);
-                coefficient += (x + MillsScale) * MillsRatio(x) * double.CosPi(k * (2 * i + 1) % (4 * points) / (2.0 * points));
-            }
+        var depth = Vector512.Sqrt(All(QuantileShift) - Vector512.Log(uniform * (Lanes.One - uniform) * 4));
+        return Fma(uniform, All(2), All(-1)) * QuantileFit.At(Lanes.One / depth) * depth;
+    }
 
-            for (var power = 0; power <= k; power++)
-                powers[power] += chebyshev[power] * coefficient * (k == 0 ? 1.0 : 2.0) / points;
-            for (var power = k + 1; power >= 0; power--)
-                previous[power] = (power > 0 ? (k == 0 ? 1 : 2) * chebyshev[power - 1] : 0) - previous[power];
-            (previous, chebyshev) = (chebyshev, previous);
-        }
-
-        return powers;
+    /// <summary>As in Giles (2011), the quantile over 2u − 1 is smooth in w = −log(4u(1 − u)), and grows as its root.</summary>
+    private static double QuantileRatio(double inverseDepth)
+    {
+        var product = Math.Exp(QuantileShift - (1 / (inverseDepth * inverseDepth)));
+        var centred = Math.Sqrt(1 - product);
+        return -MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, product / (2 * (1 + centred))) / centred * inverseDepth;
     }
 
     private static double MillsRatio(double x)

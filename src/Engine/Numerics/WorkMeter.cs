@@ -8,14 +8,25 @@ internal sealed class WorkMeter(CancellationToken cancellation)
 {
     public double Spent { get; private set; }
 
-    public double Remaining => EngineLimits.Operations - Spent;
+    public double Limit { get; init; } = EngineLimits.Operations;
+
+    public CancellationToken Cancellation => cancellation;
+
+    /// <summary>Refuses estimated work before it starts.</summary>
+    public void Require(double operations, double bytes, string remedy)
+    {
+        if (!(operations <= Limit))
+            throw new WorkLimitException($"This needs about {operations:G2} operations, and the limit is {Limit:G2}. {remedy}");
+        if (!(bytes <= EngineLimits.Bytes))
+            throw new WorkLimitException($"This needs about {bytes / 1e6:F0} MB, and the limit is {EngineLimits.Bytes / 1e6:F0} MB. {remedy}");
+    }
 
     /// <summary>Estimates refuse most large requests beforehand; this stops those that outrun their estimate.</summary>
     public void Spend(double operations)
     {
         cancellation.ThrowIfCancellationRequested();
         Spent += operations;
-        if (Spent > 2 * EngineLimits.Operations)
-            throw new WorkLimitException($"This passed the limit of {EngineLimits.Operations:G2} operations while running. Ask for fewer steps or expiries, or a lower order.");
+        if (Spent > 2 * Limit)
+            throw new WorkLimitException($"This passed the limit of {Limit:G2} operations while running. Ask for fewer steps or expiries, or a lower order.");
     }
 }

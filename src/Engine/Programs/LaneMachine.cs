@@ -14,7 +14,7 @@ internal sealed unsafe class LaneMachine : IDisposable
     public LaneMachine(StraightLineProgram program, ReadOnlySpan<double> inputs)
     {
         _program = program;
-        _memory = new AlignedBuffer((long)program.RegisterCount * LaneMath.Width);
+        _memory = new AlignedBuffer((program.RegisterCount + 1L) * LaneMath.Width);
         Registers[0] = Lanes.One;
         Reset(inputs);
     }
@@ -31,17 +31,19 @@ internal sealed unsafe class LaneMachine : IDisposable
             Registers[register] = LaneMath.All(index < inputs.Length ? inputs[index] : 0);
     }
 
-    public void Set(int input, Lanes value)
+    /// <summary>An input that no output needs goes to a spare register.</summary>
+    public Lanes* Input(int input)
     {
         foreach (var (index, register) in _program.Inputs)
         {
             if (index == input)
-            {
-                Registers[register] = value;
-                return;
-            }
+                return Registers + register;
         }
+
+        return Registers + _program.RegisterCount;
     }
+
+    public void Set(int input, Lanes value) => *Input(input) = value;
 
     /// <summary>Sets consecutive inputs.</summary>
     public void Set(int firstInput, ReadOnlySpan<Lanes> values)
@@ -54,12 +56,6 @@ internal sealed unsafe class LaneMachine : IDisposable
     }
 
     public void Run() => _program.Run<Lanes, Arithmetic>(Registers);
-
-    public void CopyOutputs(Span<Lanes> destination)
-    {
-        for (var i = 0; i < destination.Length; i++)
-            destination[i] = this[i];
-    }
 
     public void Dispose() => _memory.Dispose();
 
@@ -81,6 +77,7 @@ internal sealed unsafe class LaneMachine : IDisposable
             Function.Abs => Vector512.Abs(x),
             Function.Max => Vector512.Max(x, y),
             Function.Step => (Vector512.GreaterThan(x, Lanes.Zero) & Lanes.One) | (Vector512.IsNaN(x) & x),
+            Function.NormalCdf => LaneMath.NormalTail(-x, LaneMath.NormalDensity(x), Lanes.One),
             _ => EachLane(function, x),
         };
 

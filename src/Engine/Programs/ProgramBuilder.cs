@@ -67,6 +67,8 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
     public Value SquareRoot(Value operand) =>
         operand.IsConstant ? new(Math.Sqrt(operand.Scale), Value.OneNode) : Once(Operation.SquareRoot, default, operand, Value.One);
 
+    public Value Max(Value first, Value second) => Call(Function.Max, first, second);
+
     public Value Call(Function function, Value first, Value? second = null) =>
         first.IsConstant && (second ?? Value.One).IsConstant
             ? new(function.At(first.Scale, second?.Scale ?? 0), Value.OneNode)

@@ -13,6 +13,12 @@ internal sealed class TaylorExpander(ProgramBuilder builder, int degree, bool in
 {
     private readonly Dictionary<Expr, Polynomial> _known = [];
 
+    /// <summary>Values that stand in for the leading slots: a point other than the program's inputs.</summary>
+    public Value[] Point { get; init; } = [];
+
+    /// <summary>Stands in for the time slot.</summary>
+    public Value? Time { get; init; }
+
     /// <summary>A program whose outputs are the formulas' values.</summary>
     public static StraightLineProgram CompileValues(IEnumerable<Expr> formulas)
     {
@@ -37,7 +43,7 @@ internal sealed class TaylorExpander(ProgramBuilder builder, int degree, bool in
 
     private Polynomial OfSymbol(Symbol symbol)
     {
-        var series = Polynomial.Of(builder.Input(symbol.Slot));
+        var series = Polynomial.Of(symbol.Slot < Point.Length ? Point[symbol.Slot] : (symbol.Slot == Symbol.TimeSlot ? Time : null) ?? builder.Input(symbol.Slot));
         if (degree > 0 && (symbol.Slot < Symbol.TimeSlot || (inTime && symbol.Slot == Symbol.TimeSlot)))
             series[Monomial.Of(symbol.Slot)] = Value.One;
         return series;

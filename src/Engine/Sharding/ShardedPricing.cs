@@ -1,18 +1,46 @@
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Simulation;
+
 namespace AeWeak.Engine.Sharding;
 
-/// <summary>A price request under the larger limits of a background job.</summary>
+/// <summary>A price request under the larger limits of a background job. A simulation is cut into shards; any other method runs whole.</summary>
 internal sealed class ShardedPricing : IShardedWork<IReadOnlyList<Valuation>>
 {
-    private readonly Func<CancellationToken, IReadOnlyList<Valuation>> _price;
+    private readonly Sde _model;
+    private readonly Market _market;
+    private readonly IReadOnlyList<Option> _options;
+    private readonly PricingMethod _method;
+    private readonly Outputs _outputs;
 
-    /// <exception cref="InvalidInputException">The model, the market and the options do not fit together.</exception>
+    /// <exception cref="InvalidInputException">The model, the market, the options and the method do not fit together.</exception>
+    /// <exception cref="WorkLimitException">A simulation is too large even for a job.</exception>
     public ShardedPricing(Sde model, Market market, IReadOnlyList<Option> options, PricingMethod? method, Outputs outputs)
     {
-        Models.Process.Of(model, market);
-        _price = cancellation => Pricer.Price(model, market, options, method, outputs, cancellation);
+        (_model, _market, _options, _method, _outputs) = (model, market, options, method ?? new Auto(), outputs);
+        var request = Request(default);
+        Dispatch.CheckOptions(options, model.Shape);
+        if (Simulator.Takes(request, _method))
+            new Simulator(request, _method, options).Plan();
     }
 
-    public Standing<IReadOnlyList<Valuation>> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation) => new(_price(cancellation), [], 1);
+    public Standing<IReadOnlyList<Valuation>> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation)
+    {
+        try
+        {
+            return new(Dispatch.Price(Request(cancellation), _options, _method, _outputs, new StoredShards(finished)), [], 1);
+        }
+        catch (ShardsMissingException missing)
+        {
+            return new(null, missing.Keys, missing.ShareOnceDone);
+        }
+    }
 
-    public double[] RunShard(string key, CancellationToken cancellation) => throw new ArgumentException("This work has no such shard.", nameof(key));
+    public double[] RunShard(string key, CancellationToken cancellation)
+    {
+        var batch = Batch.Parse(key);
+        return PathRunner.Run(new Simulator(Request(cancellation), _method, _options).Strips[batch.Strip], batch, cancellation);
+    }
+
+    private PricingRequest Request(CancellationToken cancellation) =>
+        new(_model, _market, _outputs.HasFlag(Outputs.Greeks), cancellation) { Meter = new WorkMeter(cancellation) { Limit = EngineLimits.JobOperations } };
 }

@@ -19,7 +19,7 @@ internal static class FirstStep
         checks.ThrowIfAny();
 
         var shape = new WeightShape(process.Dynamics, order, driftScaling, ByOrder: true);
-        WorkLimitException.ThrowIfPast(shape.EstimatedTerms * Programs.ProgramBuilder.CostOfTerm, shape.EstimatedTerms * 40, "Lower the order, or shorten the expressions.");
+        meter.Require(shape.EstimatedTerms * Programs.ProgramBuilder.CostOfTerm, shape.EstimatedTerms * 40, "Lower the order, or shorten the expressions.");
         RequireDensity(process, length, driftScaling, meter);
         using var machine = new WeightMachine(shape, process.Slots, meter);
         machine.Run(process.Start, 0, length);
@@ -48,6 +48,13 @@ internal static class FirstStep
 
     public static void RequireDensity(Process process, double length, int driftScaling, WorkMeter meter)
     {
+        if (Singularity(process, length, driftScaling, meter) is { } cause)
+            throw new InvalidInputException("model", $"The covariance is singular: {cause}. The paper's weights need an invertible covariance (its condition [H]).", "singularCovariance");
+    }
+
+    /// <summary>Why the step has no density; null if it has one.</summary>
+    public static string? Singularity(Process process, double length, int driftScaling, WorkMeter meter)
+    {
         using var proxy = new WeightMachine(new WeightShape(process.Dynamics, 0, driftScaling), process.Slots, meter);
         proxy.Run(process.Start, 0, length);
         for (var i = 0; i < process.Dimension; i++)
@@ -59,11 +66,12 @@ internal static class FirstStep
             if (own > LeastOwnNoise * shared)
                 continue;
             var name = process.Shape.StateNames[i];
-            var cause = shared > 0
+            return shared > 0
                 ? $"{name} has almost no noise apart from that of {string.Join(" and ", process.Shape.StateNames[..i])}, as at a correlation of 1 or -1"
                 : $"{name} has no noise at today's state";
-            throw new InvalidInputException("model", $"The covariance is singular: {cause}. The paper's weights need an invertible covariance (its condition [H]).", "singularCovariance");
         }
+
+        return null;
     }
 
     public static NumericalFailureException NoWeight() =>

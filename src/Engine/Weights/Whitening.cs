@@ -11,7 +11,8 @@ internal sealed class Whitening
 {
     private readonly ProgramBuilder _builder;
 
-    public Whitening(ProgramBuilder builder, Value[][] covariance)
+    /// <summary>With <paramref name="allowsSingular"/>, a coordinate with no noise of its own gets none, in place of NaN.</summary>
+    public Whitening(ProgramBuilder builder, Value[][] covariance, bool allowsSingular = false)
     {
         _builder = builder;
         Factor = new Value[covariance.Length][];
@@ -22,6 +23,8 @@ internal sealed class Whitening
             {
                 var other = Factor[j];
                 var rest = builder.Sum([ProgramBuilder.Product(covariance[i][j], Value.One), .. Enumerable.Range(0, j).Select(k => ProgramBuilder.Product(-row[k], other[k]))]);
+                if (allowsSingular && i == j)
+                    rest = builder.Max(rest, builder.Add(1e-14 * covariance[i][i], 1e-280 * Value.One));
                 row[j] = i == j ? builder.SquareRoot(rest) : builder.Multiply(rest, builder.Reciprocal(other[j]));
             }
         }

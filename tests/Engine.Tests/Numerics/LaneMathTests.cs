@@ -6,6 +6,13 @@ namespace AeWeak.Engine.Tests.Numerics;
 public class LaneMathTests
 {
     [Fact]
+    public void The_normal_quantile_inverts_the_distribution()
+    {
+        for (var x = -8.0; x <= 5; x += 0.03125)
+            Assert.Equal(x, LaneMath.NormalQuantile(LaneMath.All(Exact.Phi(x)))[0], 1e-9);
+    }
+
+    [Fact]
     public void The_normal_tail_keeps_its_relative_precision()
     {
         for (var x = -8.0; x <= 30; x += 0.03125)

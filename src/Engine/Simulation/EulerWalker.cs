@@ -1,0 +1,48 @@
+using System.Runtime.CompilerServices;
+using AeWeak.Engine.Composition;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Programs;
+
+namespace AeWeak.Engine.Simulation;
+
+/// <summary>
+/// The Euler–Maruyama step in the states themselves. Past a floor the coefficients are those on it, which is the full
+/// truncation of Lord, Koekkoek and van Dijk (2010).
+/// </summary>
+internal sealed class EulerWalker(Process process, Fence[] fences) : ProgramWalker(ProgramFor(process), process, fences, VectorFields.Of(process).Motions)
+{
+    public static StraightLineProgram ProgramFor(Process process) => ShapeCache.Get(new Key(VectorFields.Of(process)), static key => Compile(key.Fields));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Advance(Step step, Span<Lanes> states, ReadOnlySpan<Lanes> shocks, Span<Lanes> weights)
+    {
+        Begin(step);
+        var fences = Fences;
+        for (var vector = 0; vector < Shocks.Vectors; vector++)
+        {
+            Run(vector, states, shocks);
+            for (var i = 0; i < fences.Length; i++)
+            {
+                ref var state = ref states[(i * Shocks.Vectors) + vector];
+                state = fences[i].Land(state, state + Machine[i]);
+            }
+        }
+    }
+
+    /// <summary>Its outputs are the increments.</summary>
+    private static StraightLineProgram Compile(VectorFields fields)
+    {
+        var (builder, dynamics) = (new ProgramBuilder(), fields.Shape.Dynamics);
+        var expander = new TaylorExpander(builder, 0, inTime: false);
+        var length = builder.Input(dynamics.SlotCount);
+        Value[] moves = [.. fields.Mixing(builder).Select(row => builder.Sum([.. row.Select((share, l) =>
+            ProgramBuilder.Product(builder.Multiply(share, builder.SquareRoot(length)), builder.Input(ShockInput(dynamics, l))))]))];
+        return builder.Compile([.. fields.Drift().Zip(fields.Loadings(), (drift, loadings) => builder.Sum(
+        [
+            ProgramBuilder.Product(expander.Expand(drift).ConstantTerm, length),
+            .. loadings.Select((loading, k) => ProgramBuilder.Product(expander.Expand(loading).ConstantTerm, moves[k])),
+        ]))]);
+    }
+
+    private sealed record Key(VectorFields Fields);
+}

@@ -1,0 +1,140 @@
+using System.Numerics;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Ladder;
+using AeWeak.Engine.Weights;
+
+namespace AeWeak.Engine.Simulation;
+
+/// <summary>
+/// <c>auto</c> by simulation, for one expiry. Walks of n, 2n and 4n steps follow the same Sobol paths, so their
+/// differences show the bias with little noise. It doubles the steps or the paths, whichever holds more of the error.
+/// </summary>
+internal sealed class SimulationLadder(PricingRequest request, Allowance allowance, Strip[] strips, int index, BatchSource source)
+{
+    private const int PilotChunks = 8, MostSteps = 1024, MostWeightedSteps = 8;
+
+    /// <summary>Student's t for 99% at 15 degrees of freedom.</summary>
+    private const double Confidence = 2.95;
+
+    /// <summary>Weights more varied than this cost more in noise than they save in bias.</summary>
+    private const double LeastEffectiveShare = 0.98;
+
+    /// <summary>Larger weights take longer to derive and run than the step without them needs in all.</summary>
+    private const double MostWeightTerms = 2e6, MostWeightedChunkOperations = 2e6;
+
+    private readonly Strip _strip = strips[index];
+    private readonly Dictionary<(Scheme, int Steps), (long Chunks, double[] Sums)> _done = [];
+    private readonly double _budget = request.Meter.Spent + ((Math.Min(request.Meter.Limit, 3e12) - request.Meter.Spent) / (strips.Length - index));
+    private readonly double _discount = request.Process.Discount(strips[index].Expiry);
+
+    public Valuation[] Climb()
+    {
+        var (scheme, steps, chunks) = (Scheme.MomentMatched, FirstSteps(), (long)PilotChunks);
+        request.Meter.Require(strips.Length * Cost(scheme, steps, chunks), 0, "Ask for fewer expiries or options.");
+        if (WeightsAreTame())
+            (scheme, steps) = (Scheme.Weighted, 4);
+        while (true)
+        {
+            var tallies = Walk(scheme, steps, chunks);
+            Estimate[] estimates = [.. _strip.Options.Select((option, i) => EstimateOf(tallies, Tally.FirstOption + i, option))];
+            var worst = estimates.Select((estimate, i) => estimate.Over(allowance.Aim(_strip.Options[i], _discount * estimate.Value) / _discount)).MaxBy(estimate => estimate.Error);
+
+            // A difference that its own noise could explain asks for paths, not steps.
+            var moreSteps = worst.Bias > worst.Noise && steps < MostSteps;
+            var next = !moreSteps ? (scheme, steps, chunks * (worst.Error > 3 && Affords(scheme, steps, 4 * chunks) ? 4 : 2))
+                : scheme == Scheme.Weighted && steps == MostWeightedSteps ? (Scheme.MomentMatched, FirstSteps(), chunks)
+                : (scheme, 2 * steps, chunks);
+            if (!(worst.Error > 1) || !Affords(next.Item1, next.Item2, next.Item3))
+                return Describe(scheme, steps, tallies, estimates);
+            (scheme, steps, chunks) = next;
+        }
+    }
+
+    /// <summary>The coarsest walk must resolve the fastest mean reversion, and a formula that can hide a feature starts finer.</summary>
+    private int FirstSteps()
+    {
+        var process = request.Process;
+        var stiffness = Enumerable.Range(0, process.Dimension).Max(i => Math.Abs(process.Dynamics.Drift[i].Derivative(Symbol.State(i)).Evaluate(process.Slots)));
+        var least = !process.Dynamics.IsTame ? process.Dynamics.DependsOnTime ? 128 : 32 : process.Dynamics.DependsOnTime ? 16 : 8;
+        return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(double.IsFinite(stiffness) ? 4 * stiffness * _strip.Expiry : 0, least, 256));
+    }
+
+    /// <summary>One step is exact where the coefficients are constant and no bound is in the way.</summary>
+    private int[] Counts(int steps) => _strip.ProcessFor(Scheme.MomentMatched) is { Dynamics.Variables: 0 } process && Enumerable.Range(0, process.Dimension).All(i => double.IsInfinity(process.LowerBound(i)))
+        ? [1, 1, 1]
+        : [steps / 4, steps / 2, steps];
+
+    private bool WeightsAreTame()
+    {
+        var process = _strip.ProcessFor(Scheme.Weighted);
+        if (!request.Process.Dynamics.IsTame || process.Dynamics.DependsOnTime || new WeightShape(process.Dynamics, Strip.AutomaticOrder, 1).EstimatedTerms > MostWeightTerms)
+            return false;
+        if (FirstStep.Singularity(process, _strip.Expiry, 1, request.Meter) is not null || _strip.ChunkOperations(Scheme.Weighted, 1) > MostWeightedChunkOperations)
+            return false;
+        return Walk(Scheme.Weighted, 4, PilotChunks).All(tally => tally.EffectivePaths >= LeastEffectiveShare * tally.Paths && tally.Mean(Total.AtBound) == 0);
+    }
+
+    private bool Affords(Scheme scheme, int steps, long chunks) => request.Meter.Spent + Cost(scheme, steps, chunks) <= _budget && chunks * Batch.ChunkPaths <= EngineLimits.Paths;
+
+    private double Cost(Scheme scheme, int steps, long chunks) => Missing(scheme, steps, chunks).Sum(batch => batch.Chunks * _strip.ChunkOperations(scheme, batch.Steps));
+
+    private Batch[] Missing(Scheme scheme, int steps, long chunks) =>
+        [.. Counts(steps).Distinct().Select(count => new Batch(index, scheme, count, EngineLimits.Paths, _done.GetValueOrDefault((scheme, count)).Chunks, chunks)).Where(batch => batch.Chunks > 0)];
+
+    /// <summary>The tallies of a quarter, half and all of the steps. Paths already walked are kept.</summary>
+    private Tally[] Walk(Scheme scheme, int steps, long chunks)
+    {
+        var batches = Missing(scheme, steps, chunks);
+        request.Meter.Spend(Cost(scheme, steps, chunks));
+
+        // Each round costs about as much as all before it, and how many remain is unknown.
+        var share = (index + 1 - (0.9 / (1 + (chunks * steps / 4096.0)))) / strips.Length;
+        foreach (var (batch, tally) in batches.Zip(batches.Length == 0 ? [] : source.Run(request, strips, batches, share)))
+        {
+            var earlier = _done.GetValueOrDefault((scheme, batch.Steps)).Sums;
+            _done[(scheme, batch.Steps)] = (chunks, earlier is null ? tally.Sums : [.. earlier.Zip(tally.Sums, (a, b) => a + b)]);
+        }
+
+        return [.. Counts(steps).Select(count => new Tally(_done[(scheme, count)].Sums))];
+    }
+
+    /// <summary>Both schemes are of order 1. Extrapolating removes that term, and two extrapolations show what is left.</summary>
+    private Estimate EstimateOf(Tally[] tallies, int column, Option? option)
+    {
+        var (value, standardError) = Tally.Pool(replicate => Extrapolated(2, replicate));
+        var (change, changeError) = Tally.Pool(replicate => Extrapolated(2, replicate) - Extrapolated(1, replicate));
+
+        // Paths that no replicate has seen yet can still be worth this much.
+        var unseen = option is null ? 0 : (option is Digital ? 3 : request.Scales.Deviation(_strip.Expiry)) / tallies[2].Paths;
+        var bias = Math.Max(Math.Abs(change) - changeError, 0);
+        return new Estimate(value, standardError, (0.7 * bias) + (0.15 * Math.Abs(value - tallies[2].Mean(column))), (Confidence * standardError) + (0.7 * Math.Min(changeError, Math.Abs(change))) + unseen);
+
+        double Extrapolated(int level, int replicate) => (2 * tallies[level].Mean(column, replicate)) - tallies[level - 1].Mean(column, replicate);
+    }
+
+    private Valuation[] Describe(Scheme scheme, int steps, Tally[] tallies, Estimate[] estimates)
+    {
+        var run = scheme == Scheme.Weighted ? new MethodRun("monteCarlo") { Order = Strip.AutomaticOrder } : new MethodRun("momentMatching");
+        run = run with { Steps = Counts(steps)[^1], Paths = (long)tallies[2].Paths, Seed = _strip.Seed, Sampling = Sampling.Sobol };
+        var (mean, forward) = (EstimateOf(tallies, (int)Total.Underlying, null), Forwards.Growing(request.Process, _strip.Expiry));
+        var shortfall = (forward - mean.Value).GetValueOrDefault();
+        PricingWarning[] warnings = shortfall > (2 * mean.Error) + (1e-4 * Math.Abs(mean.Value))
+            ? [new("notMartingale", $"The paths' mean falls short of the forward by {shortfall:G3}: the forward leaks, or a tail too rare to sample holds that much. Calls may be low by as much.")]
+            : [];
+        var bounds = new PriceBounds(request.Process, null);
+        return [.. _strip.Options.Select((option, i) =>
+        {
+            var price = _discount * (option is StrikeOption strike ? bounds.Clamp(strike, estimates[i].Value) : estimates[i].Value);
+            var error = estimates[i].Error + (tallies[2].Mean(Total.Undefined) * request.Scales.Of(option));
+            return Simulator.Checked(new Valuation(price, _discount * error, run, warnings) { StandardError = _discount * estimates[i].StandardError }, tallies[2]);
+        })];
+    }
+
+    /// <summary>Undiscounted.</summary>
+    private readonly record struct Estimate(double Value, double StandardError, double Bias, double Noise)
+    {
+        public double Error => Bias + Noise;
+
+        public Estimate Over(double unit) => this with { Bias = Bias / unit, Noise = Noise / unit };
+    }
+}

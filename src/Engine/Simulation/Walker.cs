@@ -1,0 +1,76 @@
+using System.Runtime.CompilerServices;
+using AeWeak.Engine.Composition;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Programs;
+
+namespace AeWeak.Engine.Simulation;
+
+/// <summary>Moves a block of paths by one step of a scheme.</summary>
+internal abstract class Walker : IDisposable
+{
+    /// <summary>The numbers that it takes for each path and step.</summary>
+    public abstract int Motions { get; }
+
+    /// <summary>States and shocks are by coordinate or motion, and then by vector.</summary>
+    public abstract void Advance(Step step, Span<Lanes> states, ReadOnlySpan<Lanes> shocks, Span<Lanes> weights);
+
+    /// <summary>A coordinate as a payoff should see it.</summary>
+    public abstract Lanes Final(int coordinate, Lanes value);
+
+    /// <summary>How much each path of a vector counts as having met a bound that the scheme cannot deal with.</summary>
+    public virtual Lanes AtBound(int vector, Lanes weight) => Lanes.Zero;
+
+    public virtual void Restart()
+    {
+    }
+
+    public abstract void Dispose();
+}
+
+/// <summary>A scheme whose step is one program. After the model's slots it reads the step's length, the shocks, and then its own numbers.</summary>
+internal abstract unsafe class ProgramWalker : Walker
+{
+    private readonly Lanes*[] _states, _shocks;
+    private readonly Lanes* _time, _length;
+
+    protected ProgramWalker(StraightLineProgram program, Process process, Fence[] fences, int motions, params ReadOnlySpan<double> own)
+    {
+        Machine = new LaneMachine(program, [.. process.Slots, 0, .. new double[motions], .. own]);
+        (Fences, Motions) = (fences, motions);
+        _states = new Lanes*[process.Dimension];
+        _shocks = new Lanes*[motions];
+        for (var i = 0; i < _states.Length; i++)
+            _states[i] = Machine.Input(i);
+        for (var k = 0; k < motions; k++)
+            _shocks[k] = Machine.Input(ShockInput(process.Dynamics, k));
+        _time = Machine.Input(Symbol.TimeSlot);
+        _length = Machine.Input(process.Dynamics.SlotCount);
+    }
+
+    public override int Motions { get; }
+
+    protected LaneMachine Machine { get; }
+
+    protected Fence[] Fences { get; }
+
+    public override Lanes Final(int coordinate, Lanes value) => Fences[coordinate].Clamp(value);
+
+    public override void Dispose() => Machine.Dispose();
+
+    protected static int ShockInput(Dynamics dynamics, int motion) => dynamics.SlotCount + 1 + motion;
+
+    /// <summary>A jump in time that falls on the step's start belongs to the past.</summary>
+    protected void Begin(Step step) => (*_time, *_length) = (LaneMath.All(step.Start + (1e-12 * step.Length)), LaneMath.All(step.Length));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected void Run(int vector, ReadOnlySpan<Lanes> states, ReadOnlySpan<Lanes> shocks)
+    {
+        for (var i = 0; i < _states.Length; i++)
+            *_states[i] = Fences[i].Clamp(states[(i * Shocks.Vectors) + vector]);
+        for (var k = 0; k < _shocks.Length; k++)
+            *_shocks[k] = shocks[(k * Shocks.Vectors) + vector];
+        Machine.Run();
+    }
+}
