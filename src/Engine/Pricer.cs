@@ -20,7 +20,7 @@ public static class Pricer
     /// <param name="model">The model.</param>
     /// <param name="market">Today's market.</param>
     /// <param name="expiry">Years from today, above 0.</param>
-    /// <param name="levels">Where to give them; if null, 101 even levels that cover 99.9% of the mass.</param>
+    /// <param name="levels">Where to give them; if null, 101 levels that cover 99.9% of the mass.</param>
     /// <param name="tolerance">The error allowed in the distribution; 1e-5 if null.</param>
     /// <param name="cancellation">Stops the computation.</param>
     /// <exception cref="InvalidInputException">A setting is out of range, or the underlying has no noise.</exception>

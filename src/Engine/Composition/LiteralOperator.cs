@@ -1,4 +1,5 @@
 using AeWeak.Engine.Errors;
+using AeWeak.Engine.Grids;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products;
 using AeWeak.Engine.Sensitivities;
@@ -58,7 +59,7 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
         if (method.Order > 2 && method.Steps > 1 && !(Math.Abs(frozenMass) < 1e-9))
             frozenMass = Run(plan with { Method = new Expansion(1, method.Steps, method.PartitionExponent, method.DriftScaling), Fine = false }, request.Process, options[..1]).FrozenMass;
 
-        var shared = DoubtOf(_process, frozenMass, growth);
+        var shared = DoubtOf(request, steps, frozenMass, growth);
         var valuations = new Valuation[options.Length];
         for (var i = 0; i < options.Length; i++)
         {
@@ -80,7 +81,7 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
         if (plan.IsGridFree)
             run.Direct(plan.Underlying!.Value, plan.Rule(0), plan.Rule(1));
         else
-            run.OnGrid(plan.Axes(inStates, expiry), plan.Underlying, plan.Splits);
+            run.OnGrid(plan.Axes(inStates, expiry, request.Meter), plan.Underlying, plan.Splits);
 
         var values = run.Values.Select((value, i) => priced[i] == options[i] ? value : options[i] is European put ? value + put.Strike - process.Underlying : 1 - value);
         return ([.. values.Select(value => process.Discount(expiry) * value)], run.FrozenMass);
@@ -112,9 +113,11 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
     }
 
     /// <summary>Why the operator as a whole cannot be trusted, however it is integrated; null if it can.</summary>
-    public static string? DoubtOf(Process process, double frozenMass, double growth) =>
-        process.Dynamics.Switches.Length > 0
+    public static string? DoubtOf(PricingRequest request, Step[] steps, double frozenMass, double growth) =>
+        request.Process.Dynamics.Switches.Length > 0
             ? "The coefficients have a kink or a jump (max, min, abs, step or sign), which a Taylor series cannot see."
+        : TimeProfile.Of(request.Process, steps[^1].Start + steps[^1].Length, request.Meter).Min(piece => piece.To - piece.From) < 0.3 * steps.Max(step => step.Length)
+            ? "The coefficients change in time much faster than a step, which a Taylor series cannot follow. Use more steps."
         : !(Math.Abs(frozenMass) <= MostFrozenMass)
             ? $"A mass of {Math.Abs(frozenMass):G2} reaches a bound or a state with no density, where the paper's assumptions fail."
         : !(growth <= MostGrowth)

@@ -1,5 +1,6 @@
 using AeWeak.Engine.Grids;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Weights;
 
 namespace AeWeak.Engine.Composition;
@@ -26,10 +27,11 @@ internal sealed record OperatorPlan(Process Process, Expansion Method, SimpleUnd
 
     public NormalRule Rule(int coordinate) => NormalRule.Even(Halvings(coordinate));
 
-    public Axis[] Axes(Process inStates, double expiry)
+    public Axis[] Axes(Process inStates, double expiry, WorkMeter meter)
     {
         StateRange[] ranges = [.. Enumerable.Range(0, inStates.Dimension).Select(i => StateRange.Of(inStates, i, expiry))];
-        var (core, whole) = (Reach.Of(inStates, ranges, expiry, 2), Reach.Of(inStates, ranges, expiry, Fine ? 8 : 7));
+        var pieces = TimeProfile.Of(inStates, expiry, meter);
+        var (core, whole) = (Reach.Of(inStates, ranges, pieces, expiry, 2), Reach.Of(inStates, ranges, pieces, expiry, Fine ? 8 : 7));
 
         // The margin keeps nodes off a wall, where the weight is singular.
         return [.. ranges.Select((range, i) => new Axis(new AxisLayout(range, whole[i], core[i].Middle, core[i].Width / 2, graded: false), NodeCount(i), margin: 0.5))];

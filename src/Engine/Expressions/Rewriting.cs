@@ -86,11 +86,12 @@ internal static class Rewriting
     /// Whether it is made of polynomials and of powers, exponentials and logarithms of linear forms. Any other formula
     /// can hide a narrow feature between the points at which it is sampled.
     /// </summary>
-    public static bool IsTame(this Expr formula) => formula.Parts().All(part => part switch
+    public static bool IsTame(this Expr formula, int ignored = 0) => formula.Parts().All(part => part switch
     {
-        { Variables: 0 } => true,
+        _ when (part.Variables & ~ignored) == 0 => true,
         Call call => call.Function is Function.Exp or Function.Log && call.Arguments[0].PolynomialDegree() == 1,
-        Product product => product.Factors.All(factor => factor.Base.PolynomialDegree() <= 1 || (factor.Exponent is Constant { Value: > 0 } && Algebra.IsWhole(factor.Exponent))),
+        Product product => product.Factors.All(factor => (factor.Base.Variables & ~ignored) == 0 || factor.Base.PolynomialDegree() <= 1
+            || (factor.Exponent is Constant { Value: > 0 } && Algebra.IsWhole(factor.Exponent))),
         _ => true,
     });
 

@@ -111,6 +111,10 @@ internal sealed class NodeCoefficients : IDisposable
             var reflection = wall is { Exponent: < 0.5 } ? variance[inside] / gap : 0;
             drift[node] = pull > 0 && wall is not { Absorbs: true } ? inward * (pull + reflection) : 0;
             variance[node] = covariance[node] = 0;
+
+            // The other state's noise may be infinite on a wall that is only ever approached.
+            if (wall is not null && _axes.Length == 2 && !double.IsFinite(Drift(1 - axis)[node] + Variance(1 - axis)[node]))
+                (Drift(1 - axis)[node], Variance(1 - axis)[node]) = (Drift(1 - axis)[inside], Variance(1 - axis)[inside]);
         }
     }
 

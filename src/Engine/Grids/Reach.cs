@@ -22,7 +22,8 @@ internal static class Reach
 {
     private const int OutputsPerState = 3;
 
-    public static Extent[] Of(Process process, StateRange[] ranges, double horizon, double deviations)
+    /// <summary>The pieces are those of the time profile, up to the horizon or past it.</summary>
+    public static Extent[] Of(Process process, StateRange[] ranges, Piece[] pieces, double horizon, double deviations)
     {
         var dimension = process.Dimension;
         using var machine = new LaneMachine(ShapeCache.Get(new Key(process.Dynamics), static key => Compile(key.Dynamics)), process.Slots);
@@ -40,13 +41,11 @@ internal static class Reach
             stiffness = double.MaxNumber(stiffness, Math.Abs(machine[(OutputsPerState * i) + 1][0]) * horizon);
         }
 
-        var steps = (process.Dynamics.DependsOnTime ? 128 : 12) + (int)Math.Min(stiffness, 100);
-        for (var step = 0; step < steps; step++)
+        foreach (var (time, length) in Steps(pieces, horizon, (process.Dynamics.DependsOnTime ? 24 : 12) + Math.Min(stiffness, 100)))
         {
-            var length = horizon * ((2 * step) + 1) / (steps * steps);
             for (var i = 0; i < dimension; i++)
                 machine.Set(i, LaneMath.Load(states, i * LaneMath.Width));
-            machine.Set(Symbol.TimeSlot, LaneMath.All((horizon * step * step / (steps * steps)) + (length / 2)));
+            machine.Set(Symbol.TimeSlot, LaneMath.All(time));
             machine.Run();
             for (var i = 0; i < dimension; i++)
             {
@@ -62,6 +61,18 @@ internal static class Reach
         for (var i = 0; i < dimension; i++)
             extents[i] = new Extent(Math.Max(extents[i].Low, ranges[i].Map.Of(ranges[i].Least)), Math.Min(extents[i].High, ranges[i].Map.Of(ranges[i].Greatest)));
         return extents;
+    }
+
+    /// <summary>Their middles and lengths. They grow along a piece, as a deviation grows with the root of time.</summary>
+    private static IEnumerable<(double Time, double Length)> Steps(Piece[] pieces, double horizon, double count)
+    {
+        foreach (var (from, to, share) in pieces.TakeWhile(piece => piece.From < horizon))
+        {
+            var steps = (int)Math.Max(count * share, 4);
+            var unit = (Math.Min(to, horizon) - from) / (steps * steps);
+            for (var step = 0; step < steps; step++)
+                yield return (from + (unit * ((step * step) + step + 0.5)), unit * ((2 * step) + 1));
+        }
     }
 
     /// <summary>Returns the new straightened state, or NaN where the model has no value and the lane stays put.</summary>

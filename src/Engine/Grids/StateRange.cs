@@ -32,7 +32,7 @@ internal sealed record StateRange(Straightening Map, Wall? Low, Wall? High)
                 high = above;
         }
 
-        var absorbs = state == 0 && process.Shape.AlwaysAbsorbs;
+        var absorbs = process.AlwaysAbsorbs(state);
         var lowWall = bound > (low?.Level ?? double.NegativeInfinity) ? new Wall(bound, 0, absorbs) : WallAt(low, absorbs);
         return new StateRange(new Straightening(low, high, start), lowWall, WallAt(high, absorbs: false));
     }

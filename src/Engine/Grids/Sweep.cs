@@ -68,6 +68,9 @@ internal sealed unsafe class Sweep : IDisposable
             sizeof(double) * (entries + (size * vectors * (diagonals + 14))));
     }
 
+    /// <summary>Whether a node on a wall held its mass at the latest time, where no drift led away from it.</summary>
+    public bool Holds(int axis, int node) => _coefficients.Drift(axis)[node] == 0;
+
     public List<int>? UndefinedIn(int tangent) => _tangents[tangent].Coefficients.Undefined;
 
     /// <summary>Adds a multiple of the generator at a time, applied to one vector, to another.</summary>

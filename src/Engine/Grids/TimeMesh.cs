@@ -1,6 +1,3 @@
-using AeWeak.Engine.Expressions;
-using AeWeak.Engine.Models;
-
 namespace AeWeak.Engine.Grids;
 
 /// <summary>Equal steps from one stop to the next, which share one factored matrix if the coefficients are constant.</summary>
@@ -11,19 +8,19 @@ internal sealed class TimeMesh
 {
     public const double Growth = 1.5;
 
-    private const int SearchPoints = 4096;
-
     private readonly List<Leg> _legs = [];
 
     /// <summary>Cuts a sweep into legs.</summary>
     /// <param name="start">Where the sweep starts: today, or an expiry.</param>
     /// <param name="dates">When values are needed, in the sweep's order.</param>
-    /// <param name="stops">Times on which a step must end: events, and kinks of the coefficients.</param>
+    /// <param name="stops">Times on which a step must end: a product's events.</param>
     /// <param name="steps">How many lead up to any date, at level 0.</param>
-    public TimeMesh(double start, double[] dates, IEnumerable<double> stops, double steps)
+    /// <param name="pieces">Of coefficients that vary in time. Each gets its share of the steps, and every date then ends a step.</param>
+    public TimeMesh(double start, double[] dates, IEnumerable<double> stops, double steps, Piece[]? pieces = null)
     {
         Dates = dates;
         var sign = Math.Sign(dates[^1] - start);
+        stops = pieces is null ? stops : [.. stops, .. dates, .. pieces.Select(piece => piece.To)];
         var pending = new Queue<double>(stops.Where(stop => Age(stop) > 0 && Age(stop) < Age(dates[^1])).Distinct().OrderBy(Age));
         var from = start;
         for (var next = 0; next < dates.Length;)
@@ -36,7 +33,9 @@ internal sealed class TimeMesh
             while (from != dates[last])
             {
                 var to = pending.TryPeek(out var stop) && Age(stop) <= Age(dates[last]) ? pending.Dequeue() : dates[last];
-                _legs.Add(new Leg(from, to, (int)Math.Max(Math.Round(Math.Abs(to - from) / length), 1)));
+                var middle = (from + to) / 2;
+                var pace = pieces?.First(piece => piece.To >= middle) is { } within ? Math.Max(1 / length, steps * within.Share / (within.To - within.From)) : 1 / length;
+                _legs.Add(new Leg(from, to, (int)Math.Max(Math.Round(Math.Abs(to - from) * pace), 1)));
                 from = to;
             }
 
@@ -53,35 +52,4 @@ internal sealed class TimeMesh
     public IEnumerable<Leg> Legs(int level) => _legs.Select(leg => leg with { Steps = (int)Math.Ceiling(leg.Steps * Math.Pow(Growth, level)) });
 
     public int Steps(int level) => Legs(level).Sum(leg => leg.Steps);
-
-    /// <summary>The times at which a coefficient has a kink or a jump that does not depend on the state.</summary>
-    public static IEnumerable<double> Kinks(Process process, double horizon)
-    {
-        var slots = (double[])process.Slots.Clone();
-        foreach (var @switch in process.Dynamics.Switches.Where(@switch => @switch.Variables == Symbol.Time.Variables))
-        {
-            var (before, wasAbove) = (0.0, IsAbove(0));
-            for (var point = 1; point <= SearchPoints; point++)
-            {
-                var after = horizon * point / SearchPoints;
-                if (IsAbove(after) != wasAbove)
-                {
-                    var (low, high) = (before, after);
-                    for (var round = 0; round < 45; round++)
-                        (low, high) = IsAbove((low + high) / 2) == wasAbove ? ((low + high) / 2, high) : (low, (low + high) / 2);
-                    if (high > 1e-9 * horizon && high < (1 - 1e-9) * horizon)
-                        yield return high;
-                    wasAbove = !wasAbove;
-                }
-
-                before = after;
-            }
-
-            bool IsAbove(double time)
-            {
-                slots[Symbol.TimeSlot] = time;
-                return @switch.Evaluate(slots) > 0;
-            }
-        }
-    }
 }

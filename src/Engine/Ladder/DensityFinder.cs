@@ -1,5 +1,7 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Grids;
+using AeWeak.Engine.Models;
 using AeWeak.Engine.Products;
 using MathNet.Numerics;
 
@@ -11,37 +13,49 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
     private const int ChosenLevels = 101, Candidates = 48;
     private const double Tail = 5e-4;
 
-    private readonly Models.Process _process = request.Process;
+    private readonly Process _process = request.Process;
 
     public Density Find(IReadOnlyList<double>? given, double? tolerance)
     {
         Check(given);
         var method = new Adaptive(tolerance ?? 1e-5);
-        var (low, quartileRange, high) = Quantiles();
-        double[] levels = given is null ? Generate.LinearSpaced(ChosenLevels, low, high) : [.. given];
-        var floor = _process.Dynamics.Underlying is Symbol state ? Grids.StateRange.Of(_process, state.Slot, expiry).Low?.Level : null;
-        Option[] claims =
-        [
-            .. levels.Select(Below),
-            .. levels.Select(level => new DensityClaim(level, expiry, quartileRange / 100)),
-            .. floor is { } wall ? [Below(wall)] : Array.Empty<Option>(),
-        ];
+        var (low, median, quartileRange, high) = Quantiles();
+        var isSkewed = low > 0 && high - median > 15 * (median - low);
+        double[] levels = given is not null ? [.. given] : isSkewed ? Generate.LogSpaced(ChosenLevels, Math.Log10(low), Math.Log10(high)) : Generate.LinearSpaced(ChosenLevels, low, high);
+        var (atom, absorbed) = Absorbed(method.Tolerance!.Value);
 
-        var values = Undiscounted(claims, method.Tolerance!.Value);
+        // The band that stands in for a point must not hold the atom.
+        var values = Undiscounted(request, [.. levels.Select(Below), .. levels.Select(level => new DensityClaim(level == atom ? low - quartileRange : level, expiry, quartileRange / 100))], method.Tolerance.Value);
         return new Density(
-            [.. levels.Select((level, i) => new DensityPoint(level, values[levels.Length + i].Price, values[i].Price, values[levels.Length + i].ErrorEstimate!.Value, values[i].ErrorEstimate!.Value))],
-            floor is null ? 0 : values[^1].Price,
+            [.. levels.Select((level, i) => new DensityPoint(
+                level, level == atom ? 0 : values[levels.Length + i].Price, values[i].Price, values[levels.Length + i].ErrorEstimate!.Value, values[i].ErrorEstimate!.Value))],
+            absorbed?.Price ?? 0,
             values.Select(value => value.Method).MaxBy(run => run.Steps)!,
-            [.. values.OrderByDescending(value => value.ErrorEstimate).SelectMany(value => value.Warnings).DistinctBy(warning => warning.Code)]);
+            [.. values.Concat(absorbed is null ? [] : [absorbed]).OrderByDescending(value => value.ErrorEstimate).SelectMany(value => value.Warnings).DistinctBy(warning => warning.Code)]);
+    }
+
+    /// <summary>The underlying on the wall of the one state that it depends on, and the mass held there.</summary>
+    private (double? Level, Valuation? Mass) Absorbed(double tolerance)
+    {
+        var (shape, underlying) = (_process.Shape, _process.Dynamics.Underlying);
+        var state = (underlying.Variables & ~Symbol.Time.Variables) switch { 1 => 0, 2 => 1, _ => -1 };
+        if (state < 0 || StateRange.Of(_process, state, expiry).Low is not { } wall)
+            return (null, null);
+
+        var (dynamics, slots) = (shape.Dynamics, (double[])_process.Slots.Clone());
+        var ofState = shape with { Dynamics = new Dynamics(dynamics.Drift, dynamics.Covariance, dynamics.LowerBounds, Symbol.State(state), dynamics.ParameterCount) };
+        var onState = new PricingRequest(new Sde(ofState, request.Model.Parameters, request.Model.BuiltIn), request.Market, wantsGreeks: false, default) { Meter = request.Meter };
+        (slots[state], slots[Symbol.TimeSlot]) = (wall.Level, expiry);
+        return (underlying.Evaluate(slots), Undiscounted(onState, [Below(wall.Level)], tolerance)[0]);
     }
 
     private Digital Below(double level) => new(Right.Put, Math.Clamp(level, -EngineLimits.Magnitude, EngineLimits.Magnitude), expiry);
 
-    private Valuation[] Undiscounted(Option[] claims, double tolerance)
+    private Valuation[] Undiscounted(PricingRequest of, Option[] claims, double tolerance)
     {
         var discount = _process.Discount(expiry);
-        var allowance = new Allowance(request, new Adaptive(tolerance * discount));
-        return [.. new AdaptivePricer(request, allowance).Price(claims).Select((value, i) =>
+        var allowance = new Allowance(of, new Adaptive(tolerance * discount));
+        return [.. new AdaptivePricer(of, allowance).Price(claims).Select((value, i) =>
             allowance.Checked(claims[i], value) with { Price = value.Price / discount, ErrorEstimate = value.ErrorEstimate / discount })];
     }
 
@@ -60,20 +74,20 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
         checks.ThrowIfAny();
     }
 
-    /// <summary>The two tails and the interquartile range of the mass that is not absorbed, from a rough distribution.</summary>
-    private (double Low, double QuartileRange, double High) Quantiles()
+    /// <summary>The two tails, the median and the interquartile range of the mass that is not absorbed, from a rough distribution.</summary>
+    private (double Low, double Median, double QuartileRange, double High) Quantiles()
     {
-        var domain = new GridDomain(_process, [expiry], _process.Dynamics.Underlying.Variables, 1e-4, null);
+        var domain = new GridDomain(_process, [expiry], TimeProfile.Of(_process, expiry, request.Meter), _process.Dynamics.Underlying.Variables, 1e-4, null);
         var (grid, slots) = (domain.GridAt([2, 2]), (double[])_process.Slots.Clone());
         slots[Symbol.TimeSlot] = expiry;
         var reached = Enumerable.Range(0, grid.Size).Select(UnderlyingAt).Where(level => Math.Abs(level) <= EngineLimits.Magnitude).Distinct().Order().ToArray();
         double[] levels = [.. Enumerable.Range(0, Candidates).Select(k => reached[k * (reached.Length - 1) / (Candidates - 1)]).Distinct()];
-        double[] below = [.. Undiscounted([.. levels.Select(Below)], Tail / 2).Select(value => value.Price)];
+        double[] below = [.. Undiscounted(request, [.. levels.Select(Below)], Tail / 2).Select(value => value.Price)];
 
         var (low, high) = (Quantile(Tail), Quantile(1 - Tail));
         if (!(high > low))
             throw new InvalidInputException("model", "The underlying ends on one level, so it has no density.");
-        return (low, Math.Max(Quantile(0.75) - Quantile(0.25), 1e-3 * (high - low)), high);
+        return (low, Quantile(0.5), Math.Max(Quantile(0.75) - Quantile(0.25), 1e-3 * (high - low)), high);
 
         double UnderlyingAt(int node)
         {

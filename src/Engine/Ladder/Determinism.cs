@@ -1,4 +1,6 @@
+using AeWeak.Engine.Composition;
 using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Grids;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Products;
@@ -9,7 +11,7 @@ namespace AeWeak.Engine.Ladder;
 /// <summary>Payoffs that no noise reaches. The expansion around the drift's flow is then exact at order 0.</summary>
 internal static class Determinism
 {
-    private const int Pieces = 32;
+    private const int Steps = 32;
 
     /// <summary>Bit i is set if state i is certain: it has no noise, and nor has any state that its drift holds.</summary>
     public static int CertainStates(Process process)
@@ -29,9 +31,13 @@ internal static class Determinism
 
     public static Valuation[] Price(PricingRequest request, Option[] options)
     {
-        var run = new MethodRun("adaptive") { Order = 0, Steps = 2 * Pieces, DriftScaling = 0 };
-        var valuations = KnownOutcome.Price(request, options, run, 0, process => Follow(process, options[0].Expiry, 2 * Pieces, request.Meter));
-        var coarser = Follow(request.Process, options[0].Expiry, Pieces, request.Meter);
+        var run = new MethodRun("adaptive") { Order = 0, Steps = 2 * Steps, DriftScaling = 0 };
+
+        // A move that frees a stuck state opens paths that the flow knows nothing of.
+        var (isStuck, certain) = (WithStuckStatesFixed(request.Process) != request.Process.Dynamics, CertainStates(request.Process));
+        var valuations = KnownOutcome.Price(request, options, run, 0, process =>
+            isStuck && CertainStates(process) != certain ? Array.ConvertAll(process.Slots, _ => double.NaN) : Follow(process, options[0].Expiry, 2 * Steps, request.Meter));
+        var coarser = Follow(request.Process, options[0].Expiry, Steps, request.Meter);
         return [.. valuations.Zip(options, (valuation, option) => valuation with
         {
             ErrorEstimate = (2 * Math.Abs(valuation.Price - (request.Process.Discount(option.Expiry) * option.PayoffIn(request.Process.Shape).Evaluate(coarser)))) + (1e-11 * request.Scales.Of(option)),
@@ -53,18 +59,19 @@ internal static class Determinism
         return dynamics;
     }
 
-    /// <summary>In pieces, so that a bound can stop the flow on its way.</summary>
-    private static double[] Follow(Process process, double expiry, int pieces, WorkMeter meter)
+    /// <summary>In steps, so that a bound can stop the flow on its way.</summary>
+    private static double[] Follow(Process process, double expiry, int steps, WorkMeter meter)
     {
         var noiseless = new Dynamics(
             process.Dynamics.Drift, Dynamics.Symmetric(process.Dimension, (_, _) => Expr.Zero), process.Dynamics.LowerBounds, process.Dynamics.Underlying, process.Dynamics.ParameterCount);
         using var machine = new WeightMachine(new WeightShape(noiseless, 0, DriftScaling: 0), process.Slots, meter);
-        var (slots, length) = ((double[])process.Slots.Clone(), (expiry - process.Today) / pieces);
-        for (var piece = 0; piece < pieces; piece++)
+        var slots = (double[])process.Slots.Clone();
+        var pieces = TimeProfile.Of(process, expiry, meter).Where(piece => piece.To > process.Today);
+        foreach (var step in pieces.SelectMany(piece => Partition.Of(Math.Max(piece.From, process.Today), piece.To, (int)Math.Ceiling(steps * piece.Share), 1)))
         {
-            machine.Run(slots.AsSpan(0, process.Dimension), process.Today + (piece * length), length);
+            machine.Run(slots.AsSpan(0, process.Dimension), step.Start + (1e-12 * step.Length), step.Length);
             for (var i = 0; i < process.Dimension; i++)
-                slots[i] = i == 0 && process.Shape.AlwaysAbsorbs && slots[i] <= process.LowerBound(i) ? slots[i] : Math.Max(machine.Mean(i)[0], process.LowerBound(i));
+                slots[i] = process.AlwaysAbsorbs(i) && slots[i] <= process.LowerBound(i) ? slots[i] : Math.Max(machine.Mean(i)[0], process.LowerBound(i));
         }
 
         slots[Symbol.TimeSlot] = expiry;

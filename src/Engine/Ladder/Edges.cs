@@ -1,3 +1,4 @@
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Grids;
 using AeWeak.Engine.Products;
 
@@ -6,6 +7,9 @@ namespace AeWeak.Engine.Ladder;
 /// <summary>Watches the mass that reaches a grid's cut edges, and bounds what stopping it there does to a price.</summary>
 internal sealed class Edges
 {
+    /// <summary>How much farther out a payoff is probed, and about what share of an edge's mass gets past the probe before.</summary>
+    private static readonly (double Stretch, double Share)[] Probes = [(1.15, 1), (1.4, 2e-2), (2, 1e-5)];
+
     private readonly Grid _grid;
     private readonly List<Edge> _edges = [];
 
@@ -17,7 +21,7 @@ internal sealed class Edges
             // A point mass that the drift carries leaves ripples on the edges, which mean nothing. Nor does mass that explodes.
             if (domain.IsCarried(axis))
                 continue;
-            if (domain.Layouts[axis].IsCutBelow && !(domain.MustReach < 0))
+            if (domain.Layouts[axis].IsCutBelow && domain.MustReach is null)
                 _edges.Add(new Edge(axis, 0));
             if (domain.Layouts[axis].IsCutAbove && domain.MustReach is null)
                 _edges.Add(new Edge(axis, grid.Axes[axis].Count - 1));
@@ -48,7 +52,7 @@ internal sealed class Edges
             if (edge.Axis == state)
             {
                 level = axis.Nodes[edge.Index];
-                timeValue = Math.Min(Math.Max(timeValue, 0.2 * Math.Abs(level - start)), Math.Max(Math.Min(level, option.Strike) - floor, 0));
+                timeValue = Math.Min(Math.Max(timeValue, (double.IsFinite(floor) ? 0.2 : 1) * Math.Abs(level - start)), Math.Max(Math.Min(level, option.Strike) - floor, 0));
             }
 
             cost += edge.Mass * option.Kind switch
@@ -69,6 +73,55 @@ internal sealed class Edges
         foreach (var edge in _edges)
             cost += Math.Abs(Sum(edge, masses, payoff)) + (edge.Mass * size);
         return cost;
+    }
+
+    /// <summary>A payoff that is nothing on an edge may still be large past it.</summary>
+    public double Beyond(Expr payoff, double[] slots, Axis[] axes)
+    {
+        double cost = 0;
+        foreach (var edge in _edges)
+        {
+            var (axis, most) = (axes[edge.Axis], 0.0);
+            var (middle, end) = (axis.Layout.Map.Of(axis.Unmoved(axis.Nodes[axis.Count / 2])), axis.Layout.Map.Of(axis.Unmoved(axis.Nodes[edge.Index])));
+            slots[1 - edge.Axis] = axes.Length > 1 ? axes[1 - edge.Axis].Nodes[axes[1 - edge.Axis].Count / 2] : 0;
+            foreach (var (stretch, share) in Probes)
+            {
+                slots[edge.Axis] = axis.Moved(axis.Layout.Map.Inverse(double.Lerp(middle, end, stretch)));
+                most = payoff.Evaluate(slots) is var value && double.IsFinite(value) ? Math.Max(most, share * Math.Abs(value)) : most;
+            }
+
+            cost += edge.Mass * most;
+        }
+
+        return cost;
+    }
+
+    /// <summary>A kink in the first few cells from an edge is sampled as it is, which can misplace the mass beside it.</summary>
+    public double KinksByWalls(Expr payoff, double[] slots, Axis[] axes, ReadOnlySpan<double> masses, ReadOnlySpan<double> values)
+    {
+        double cost = 0;
+        Expr[] switches = [.. payoff.Switches()];
+        for (var axis = 0; axis < axes.Length; axis++)
+        {
+            var stride = axis == 0 ? _grid.Columns : 1;
+            for (var node = 0; node < _grid.Size && (axes[axis].Layout.Low ?? axes[axis].Layout.High) is not null; node++)
+            {
+                var cell = _grid.IndexAlong(axis, node);
+                var fromEnd = Math.Min(cell, axes[axis].Count - 2 - cell);
+                if (fromEnd is >= 0 and < Cardinal.Width - 1 && (cell < axes[axis].Count / 2 ? axes[axis].Layout.Low : axes[axis].Layout.High) is not null
+                    && switches.Any(@switch => IsAbove(@switch, node) != IsAbove(@switch, node + stride)))
+                    cost += Math.Abs(values[node + stride] - values[node]) * Math.Abs(masses[cell == 0 ? node + stride : node]) * (fromEnd > Cardinal.Radius + 1 ? 0.05 : 0.5);
+            }
+        }
+
+        return cost;
+
+        bool IsAbove(Expr @switch, int node)
+        {
+            for (var axis = 0; axis < axes.Length; axis++)
+                slots[axis] = axes[axis].Nodes[_grid.IndexAlong(axis, node)];
+            return @switch.Evaluate(slots) > 0;
+        }
     }
 
     private double Sum(Edge edge, ReadOnlySpan<double> masses, ReadOnlySpan<double> factors)

@@ -17,27 +17,31 @@ internal sealed class GridDomain
 
     private readonly Process _process;
     private readonly StateRange[] _ranges;
+    private readonly Piece[] _pieces;
     private readonly Extent[] _core;
     private readonly double[] _spacings;
     private readonly double _horizon;
+    private bool[] _carried = [];
     private double _deviations, _padding = 0.15;
 
     /// <summary>Lays the axes out.</summary>
     /// <param name="process">In the states themselves.</param>
     /// <param name="expiries">In order.</param>
+    /// <param name="pieces">The time profile.</param>
     /// <param name="payoffStates">Bit i is set if a payoff has a kink along state i.</param>
     /// <param name="accuracy">The error aimed at, as a share of the underlying's deviation.</param>
     /// <param name="mustReach">A level of the underlying to cover, however unlikely it seems.</param>
-    public GridDomain(Process process, double[] expiries, int payoffStates, double accuracy, double? mustReach)
+    public GridDomain(Process process, double[] expiries, Piece[] pieces, int payoffStates, double accuracy, double? mustReach)
     {
         Frame = mustReach is null ? Frame.For(process) : Frame.Fixed;
         (_process, _horizon, MustReach) = (process = Frame.Of(process), expiries[^1], mustReach);
+        _pieces = pieces;
         _ranges = new StateRange[process.Dimension];
         _spacings = new double[process.Dimension];
         IsKinked = new bool[process.Dimension];
 
         // Sixth order in space. A formula that can hide a narrow feature starts finer.
-        var fineness = Math.Pow(Math.Clamp(accuracy, 1e-8, 1e-3) / 1e-4, 1.0 / 6) * (process.Dynamics.IsTame ? 1 : process.Dimension == 1 ? 0.1 : 0.6);
+        var fineness = Math.Pow(Math.Clamp(accuracy, 1e-8, 1e-3) / 1e-4, 1.0 / 6) * (process.Dynamics.IsTameInStates ? 1 : process.Dimension == 1 ? 0.1 : 0.6);
         for (var i = 0; i < process.Dimension; i++)
         {
             _ranges[i] = StateRange.Of(process, i, _horizon);
@@ -45,7 +49,7 @@ internal sealed class GridDomain
             _spacings[i] = fineness * (IsKinked[i] ? KinkedSpacing : SmoothSpacing);
         }
 
-        _core = Reach.Of(process, _ranges, Math.Sqrt(expiries[0] * _horizon), 1);
+        _core = Reach.Of(process, _ranges, pieces, pieces.Length > 1 ? _horizon : Math.Sqrt(expiries[0] * _horizon), 1);
         _deviations = Math.Sqrt(-2 * Math.Log(Math.Min(accuracy, 1e-3))) + 0.3;
         Lay();
     }
@@ -63,7 +67,8 @@ internal sealed class GridDomain
 
     public int Widenings { get; private set; }
 
-    public bool IsCarried(int state) => Noisiness[state] < 1.5;
+    /// <summary>Whether the drift alone covers most of a state's reach.</summary>
+    public bool IsCarried(int state) => _carried[state];
 
     /// <summary>Half the width of a state's core, in the state itself.</summary>
     public double Spread(int state) => (_ranges[state].Map.Inverse(_core[state].High) - _ranges[state].Map.Inverse(_core[state].Low)) / 2;
@@ -87,24 +92,37 @@ internal sealed class GridDomain
 
     private void Lay()
     {
-        var whole = Reach.Of(_process, _ranges, _horizon, _deviations);
-        (Layouts, Noisiness) = (new AxisLayout[whole.Length], new double[whole.Length]);
+        var whole = Reach.Of(_process, _ranges, _pieces, _horizon, _deviations);
+        (Layouts, Noisiness, _carried) = (new AxisLayout[whole.Length], new double[whole.Length], new bool[whole.Length]);
         for (var i = 0; i < whole.Length; i++)
         {
-            var (map, start) = (_ranges[i].Map, Math.Clamp(_process.Slots[i], _ranges[i].Least, _ranges[i].Greatest));
-            var origin = map.Of(start);
-
-            // A state that never moves still gets a few nodes, for the Greeks. A core that explodes is cut short.
-            var least = 1e-6 * (start == 0 ? 1 : Math.Abs(start)) * map.Slope(start);
-            var most = map.Low is { IsLogarithmic: true } ? 3 : double.PositiveInfinity;
-            var core = whole[i].Width > least ? new Extent(Math.Max(_core[i].Low, origin - most), Math.Min(_core[i].High, origin + most)) : new Extent(origin - (1e4 * least), origin + (1e4 * least));
-            var width = Math.Max(core.Width, 1e-6 * whole[i].Width * (double.IsFinite(most) ? 1 : 1e-6));
+            var core = Core(i, whole[i]);
             Noisiness[i] = whole[i].Width / core.Width;
-            var padding = width * (IsCarried(i) ? 3 : 1) * _padding;
+            _carried[i] = Noisiness[i] < 1.5 && (whole[i].Width < core.Width || whole[i].Width < 2 * Reach.Of(_process, _ranges, _pieces, _horizon, 0)[i].Width);
+            var width = Math.Max(core.Width, MustReach is null ? 1e-12 * whole[i].Width : 0);
+            var padding = width * (_carried[i] ? 3 : 1) * _padding;
             var (low, high) = (Math.Min(whole[i].Low, core.Low) - padding, Math.Max(whole[i].High, core.High) + padding);
             if (MustReach is { } level && _process.Dynamics.Underlying is Symbol state && state.Slot == i)
-                (low, high) = (Math.Min(low, level < 0 ? map.Of(1e4 * level) : low), Math.Max(high, level > 0 ? map.Of(1e4 * level) : high));
+            {
+                var beyond = double.Lerp(core.Middle, _ranges[i].Map.Of(level), 2);
+                (low, high) = level > _process.Slots[i] ? (low, beyond) : (beyond, high);
+            }
+
             Layouts[i] = new AxisLayout(_ranges[i], new Extent(low, high), core.Middle, width / 2 * (IsKinked[i] ? KinkedWidth : SmoothWidth), graded: true);
         }
+    }
+
+    /// <summary>A state that never moves still gets a few nodes, for the Greeks. A core that explodes is cut short.</summary>
+    private Extent Core(int state, Extent whole)
+    {
+        var (map, start) = (_ranges[state].Map, Math.Clamp(_process.Slots[state], _ranges[state].Least, _ranges[state].Greatest));
+        var (origin, unit) = (map.Of(start), (start == 0 ? 1 : Math.Abs(start)) * map.Slope(start));
+        if (!(whole.Width > 1e-6 * unit))
+            return new Extent(origin - (0.01 * unit), origin + (0.01 * unit));
+
+        var deviation = Math.Sqrt(_process.Dynamics.Covariance[state][state].Evaluate(_process.Slots) * _horizon) * map.Slope(start);
+        var explodes = MustReach is not null || _core[state].Width > Math.Max(1e6 * deviation, 1e3 * unit);
+        var most = (map.Low ?? map.High) is { IsLogarithmic: true } ? 3 : explodes && deviation > 0 ? 3 * deviation : double.PositiveInfinity;
+        return new Extent(Math.Max(_core[state].Low, origin - most), Math.Min(_core[state].High, origin + most));
     }
 }

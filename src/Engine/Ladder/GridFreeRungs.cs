@@ -1,5 +1,6 @@
 using AeWeak.Engine.Composition;
 using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Grids;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Products;
@@ -40,16 +41,17 @@ internal sealed class GridFreeRungs
     /// <summary>Null if no rung meets the tolerance. The options are all of one kind.</summary>
     public static Valuation[]? TryPrice(PricingRequest request, Allowance allowance, StrikeOption[] options)
     {
-        var process = request.Process.Dynamics.IsTame ? request.Process.InSteadyCoordinates() : null;
+        var process = request.Process.Dynamics.IsTame && TimeProfile.Of(request.Process, options[0].Expiry, request.Meter).Length == 1 ? request.Process.InSteadyCoordinates() : null;
         if (process is null || SimpleUnderlying.Of(process.Dynamics.Underlying) is not { } underlying)
             return null;
         return new GridFreeRungs(request, allowance, options, process, underlying, 1).Climb()
             ?? (DriftDominates(process, options[0].Expiry) ? new GridFreeRungs(request, allowance, options, process, underlying, 0).Climb() : null);
     }
 
-    /// <summary>Then the step is better expanded around the drift's flow than around today's state.</summary>
+    /// <summary>Then the step is better expanded around the drift's flow than around today's state, unless that is too stiff to follow.</summary>
     private static bool DriftDominates(Process process, double expiry) => Enumerable.Range(0, process.Dimension).Any(i =>
-        Math.Pow(process.Dynamics.Drift[i].Evaluate(process.Slots), 2) * expiry > 25 * process.Dynamics.Covariance[i][i].Evaluate(process.Slots));
+        Math.Pow(process.Dynamics.Drift[i].Evaluate(process.Slots), 2) * expiry > 25 * process.Dynamics.Covariance[i][i].Evaluate(process.Slots))
+        && Enumerable.Range(0, process.Dimension).All(i => Math.Abs(process.Dynamics.Drift[i].Derivative(Symbol.State(i)).Evaluate(process.Slots)) * expiry < 200);
 
     private Valuation[]? Climb()
     {
@@ -149,7 +151,7 @@ internal sealed class GridFreeRungs
         }
 
         if (_request.WantsGreeks)
-            new Bumps(_request, _expiry, prices, Reprice) { Share = 1e-6, Central = false }.AddGreeks(valuations);
+            new Bumps(_request, _expiry, prices, Reprice) { Share = 1e-6, Central = _request.Scales.Deviation(_expiry) < 1e-3 * Math.Abs(_request.Underlying) }.AddGreeks(valuations);
         return valuations;
 
         double[] Reprice(Process moved) => Array.ConvertAll(TwoSteps(moved.InLogarithms(_process.Logarithms), order, _options), value => moved.Discount(_expiry) * value);

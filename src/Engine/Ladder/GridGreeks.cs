@@ -38,6 +38,9 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
                 grid.AddPoint(_process.Start, (axes[state].Unmoved(moved.Slots[state]) - _process.Slots[state]) / bump, sweep[vector], state, derivative: 1);
         }
 
+        // A bump on frozen nodes and steps never carries a jump across one of them.
+        int[] jumps = [.. _process.Shape.Dynamics.Coefficients.SelectMany(formula => formula.Parts()).OfType<Call>().Where(call => call is { Function: Function.Step, Variables: not 0 })
+            .SelectMany(call => call.Parts()).OfType<Symbol>().Select(symbol => symbol.Slot)];
         var (derivatives, next) = (new double[rung.Options.Length][], 0);
         sweep.Run(rung.Mesh, timeLevel, date =>
         {
@@ -46,7 +49,7 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
             {
                 derivatives[next] = reader.Derivatives(next);
                 for (var t = 0; t < tangents.Length; t++)
-                    derivatives[next][tangents[t].Vector - 1] += HasNoValueWithinReach(sweep, t) ? double.NaN : 0;
+                    derivatives[next][tangents[t].Vector - 1] += HasNoValueWithinReach(sweep, t) || jumps.Contains(Moves.SlotOf(tangents[t].Vector - 1)) ? double.NaN : 0;
             }
         });
         return derivatives;
@@ -77,16 +80,15 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
         private readonly Marginal[] _marginals = [];
         private readonly Marginal?[] _onMovedAxes = [];
         private readonly double[] _forward = [];
-        private readonly bool _absorbs;
 
         public DateReader(PricingRequest request, GridRung rung, Grid grid, Sweep sweep, Tangent[] bumped, int date)
         {
-            (_request, _rung, _grid, _sweep, _bumped, _date, _absorbs) = (request, rung, grid, sweep, bumped, date, rung.Absorbs);
+            (_request, _rung, _grid, _sweep, _bumped, _date) = (request, rung, grid, sweep, bumped, date);
             _axes = rung.Frame.At(grid.Axes, rung.Mesh.Dates[date]);
             if (rung.State is not { } state)
                 return;
-            _marginals = [.. Enumerable.Range(0, request.Moves.Count + 2).Select(vector => new Marginal(grid, _axes[state], state, sweep[vector]))];
-            _onMovedAxes = [.. bumped.Select(tangent => tangent.Axes[state] == grid.Axes[state] ? null : new Marginal(grid, rung.Frame.At(tangent.Axes, rung.Mesh.Dates[date])[state], state, sweep[0]))];
+            _marginals = [.. Enumerable.Range(0, request.Moves.Count + 2).Select(vector => new Marginal(grid, _axes[state], state, sweep, vector))];
+            _onMovedAxes = [.. bumped.Select(tangent => tangent.Axes[state] == grid.Axes[state] ? null : new Marginal(grid, rung.Frame.At(tangent.Axes, rung.Mesh.Dates[date])[state], state, sweep, 0))];
             _forward = Linear(marginal => marginal.Mean);
             UseExactForward();
         }
@@ -96,7 +98,7 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
             if (_rung.Payoffs[index] is { } payoff)
                 return OfPayoff(payoff);
             var option = (StrikeOption)_rung.Options[index];
-            var derivatives = Linear(marginal => marginal.Value(option, _absorbs));
+            var derivatives = Linear(marginal => marginal.Value(option));
             if (option is European { Right: Right.Call })
                 TensorPrimitives.Add(derivatives, _forward, derivatives);
             return derivatives;

@@ -104,7 +104,7 @@ internal sealed class GridLadder
 
         if (Worst(Error) <= Margin)
             return null;
-        double[] shares = [.. _refinements.Select((refinement, d) => Worst(i => refinement.Errors[i] + (d == rung.State ? _readings[i].ReadingError : 0)))];
+        double[] shares = [.. _refinements.Select((refinement, d) => Worst(i => refinement.Errors[i] + (d == (rung.State ?? 0) ? _readings[i].ReadingError : 0)))];
         var edges = Worst(i => _readings[i].EdgeError);
         if (edges > shares.Max() && domain.Widenings < MostWidenings && Affords(rung, domain, [.. _levels.Select(level => level + 1)]))
             return Widening;
@@ -126,13 +126,11 @@ internal sealed class GridLadder
             typed |= option is not (European or Digital) || process.Dynamics.Underlying is not Expressions.Symbol;
         }
 
-        var domain = new GridDomain(process, expiries, payoffStates, accuracy, MustReach);
-        var kinks = TimeMesh.Kinks(process, expiries[^1]).Take(EngineLimits.Steps).ToArray();
-        var hidesInTime = process.Dynamics.DependsOnTime && !process.Dynamics.IsTame && kinks.Length == 0;
-        var steps = 3 * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25) * (!hidesInTime ? 1 : process.Dimension == 1 ? 10 : 3);
-        var mesh = new TimeMesh(0, expiries, process.Dynamics.DependsOnTime ? [.. kinks, .. expiries] : [], steps);
-
-        var inTime = typed || !process.Dynamics.IsTame ? Regularity.Unproven : Regularity.Smooth;
+        var pieces = TimeProfile.Of(process, expiries[^1], _request.Meter);
+        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach);
+        var steps = 3 * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
+        var mesh = new TimeMesh(0, expiries, [], steps, process.Dynamics.DependsOnTime ? pieces : null);
+        var inTime = typed || process.Dynamics.HasFunctions || process.Dynamics.DependsOnTime || !process.Dynamics.IsTame ? Regularity.Unproven : Regularity.Smooth;
         var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Expressions.Symbol.Time.Variables);
 
         // Where a drift outruns the noise, coarse nodes can give the same error twice.

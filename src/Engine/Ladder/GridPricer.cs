@@ -64,6 +64,8 @@ internal sealed class GridPricer(PricingRequest request, Allowance allowance)
             valuation = valuation.Warned("modelUndefined", $"A mass of {value.Last.UndefinedMass:G2} reaches states where a coefficient or the payoff has no value, such as the root of a negative number, and was stopped there. Give the state a lowerBound, or guard the formula with max or abs.");
         if (leak is not null && leak.Value > Math.Max(leak.Error, LeastLeak))
             valuation = valuation.Warned("notMartingale", $"The underlying is a strict local martingale: a share of {leak.Value:G3} of its forward leaks away by this expiry. Put-call parity holds only with the mean that is left.");
+        if (discount * value.Last.EdgeError > allowance.Aim(option) && FellerTest.OutgrowsItself(request, option.Expiry))
+            valuation = valuation.Warned("notMartingale", "The underlying has no floor and its noise outgrows it, so its forward leaks away. This price still holds what leaks, and its estimate covers that.");
         if (value.Derivatives is not { } undiscounted)
             return valuation;
 

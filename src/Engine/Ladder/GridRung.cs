@@ -47,8 +47,6 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
 
     public GridValue[]? Leaks => leaks;
 
-    public bool Absorbs => State is { } state && domain.Layouts[state].Low is { } wall && (wall.Absorbs || !(Forwards.At(_process.Dynamics.Drift[state], _process, state, wall.Level) > 0));
-
     /// <summary>A node where the payoff has no value counts as zero, and is listed.</summary>
     public static double[] Sample(Expr payoff, Process process, double expiry, Axis[] axes, Numerics.WorkMeter meter, List<int>? undefined = null)
     {
@@ -80,10 +78,9 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
         {
             var expiry = mesh.Dates[date];
             var axes = Frame.At(grid.Axes, expiry);
-            var marginal = State is { } state ? new Marginal(grid, axes[state], state, sweep[0]) : null;
+            var marginal = State is { } state ? new Marginal(grid, axes[state], state, sweep, 0) : null;
             var forward = ExactForward(_process, date);
             var spread = Math.Max(request.Scales.Deviation(expiry), State is { } own ? Math.Min(domain.Spread(own), Math.Abs(_process.Underlying)) : 0);
-            var absorbs = Absorbs;
             for (; next < options.Length && options[next].Expiry == expiry; next++)
             {
                 if (Payoffs[next] is { } payoff)
@@ -93,7 +90,7 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
                 }
 
                 var option = (StrikeOption)options[next];
-                var (near, value) = (marginal!.At(option.Strike, absorbs), marginal.Value(option, absorbs));
+                var (near, value) = (marginal!.At(option.Strike), marginal.Value(option));
                 var length = near.Gap * SlopeLength * (grid.Axes[State!.Value].Count - 1) / domain.Layouts[State.Value].Length;
                 var slope = option.Kind switch
                 {
@@ -121,11 +118,16 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
     {
         List<int> undefined = [];
         var values = Sample(payoff, _process, expiry, axes, request.Meter, undefined);
+        var slots = (double[])_process.Slots.Clone();
+        slots[Symbol.TimeSlot] = expiry;
         double size = 0, undefinedMass = edges.UndefinedMass;
         for (var node = 0; node < values.Length; node++)
             size += Math.Abs(masses[node] * values[node]);
         foreach (var node in undefined)
             undefinedMass += Math.Abs(masses[node]);
-        return new Reading(TensorPrimitives.Dot(masses, values), 0, 0, edges.Cost(masses, values, size), undefinedMass, null);
+        return new Reading(TensorPrimitives.Dot(masses, values), 0, 0, edges.Cost(masses, values, size) + edges.Beyond(payoff, slots, axes), undefinedMass, null)
+        {
+            ReadingError = edges.KinksByWalls(payoff, slots, axes, masses, values),
+        };
     }
 }

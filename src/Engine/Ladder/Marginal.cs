@@ -16,8 +16,15 @@ internal sealed class Marginal
     private readonly Axis _axis;
     private readonly double[] _masses, _below, _puts;
 
-    public Marginal(Grid grid, Axis axis, int state, ReadOnlySpan<double> masses)
+    /// <summary>The mass that a wall holds. The rest of the first node's is only a quadrature weight.</summary>
+    private readonly double _atom;
+
+    public Marginal(Grid grid, Axis axis, int state, Sweep sweep, int vector)
     {
+        var masses = sweep[vector];
+        for (var k = 0; axis.Layout.Low is not null && k < grid.Size / axis.Count; k++)
+            _atom += (state == 0 ? k : k * grid.Columns) is var node && sweep.Holds(state, node) ? masses[node] : 0;
+
         _axis = axis;
         (_masses, _below, _puts) = (new double[axis.Count], new double[axis.Count], new double[axis.Count]);
         for (int line = 0, node = 0; node < masses.Length; line++)
@@ -39,14 +46,12 @@ internal sealed class Marginal
     public double Total => _below[^1];
 
     /// <summary>A put, the mass at or below the strike, and the density there.</summary>
-    /// <param name="strike">Any level.</param>
-    /// <param name="absorbs">Whether the first node's mass is an atom on a wall, and not a quadrature weight.</param>
-    public StrikeReading At(double strike, bool absorbs)
+    public StrikeReading At(double strike)
     {
         var nodes = _axis.Nodes;
         if (strike <= nodes[0] || strike >= nodes[^1])
         {
-            var atom = absorbs && strike == nodes[0] ? _masses[0] : 0;
+            var atom = strike == nodes[0] ? _atom : 0;
             return strike <= nodes[0] ? new(0, atom, 0, 0, 0) : new(_puts[^1] + (Total * (strike - nodes[^1])), Total, 0, 0, 0);
         }
 
@@ -72,9 +77,9 @@ internal sealed class Marginal
     public double Stretch(double strike, double gap) =>
         gap == 0 ? 1 : 2e-4 / (_axis.IndexOf(strike + (1e-4 * gap)) - _axis.IndexOf(strike - (1e-4 * gap)));
 
-    public double Value(StrikeOption option, bool absorbs)
+    public double Value(StrikeOption option)
     {
-        var reading = At(option.Strike, absorbs);
+        var reading = At(option.Strike);
         return option.Kind switch
         {
             StrikeKind.European => reading.Put,

@@ -91,7 +91,7 @@ public static class BuiltInModels
         var dynamics = Dynamics.Of([.. states.Select(state => state.Drift)], noise, [.. states.Select(state => state.LowerBound)], S, Dynamics.FirstOwnIndex + names.Length);
         return new SdeShape([.. states.Select(state => state.Name)], names, [.. states.Select(state => state.Initial)], dynamics, noise)
         {
-            AlwaysAbsorbs = true,
+            AbsorbingStates = 1,
             Vega = (Array.IndexOf(names, vega.Parameter), vega.PerVolatility),
         };
     }

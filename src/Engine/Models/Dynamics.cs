@@ -32,6 +32,8 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
         Size = parts.Sum(part => 1 + part.Children.Count());
         Switches = [.. Coefficients.SelectMany(formula => formula.Switches()).Distinct()];
         IsTame = Coefficients.All(formula => formula.IsTame());
+        IsTameInStates = Coefficients.All(formula => formula.IsTame(ignored: Symbol.Time.Variables));
+        HasFunctions = Coefficients.Any(formula => formula.Parts().Any(part => part is Call { Variables: not 0 }));
         IsExponent = new bool[parameterCount];
         foreach (var symbol in parts.OfType<Product>().SelectMany(product => product.Factors).SelectMany(factor => factor.Exponent.Parts()).OfType<Symbol>())
             IsExponent[symbol.Slot - Symbol.FirstParameterSlot] = true;
@@ -66,6 +68,12 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
 
     /// <summary>Whether no coefficient can hide a kink or a narrow feature.</summary>
     public bool IsTame { get; }
+
+    /// <summary>The same, but for functions of time alone.</summary>
+    public bool IsTameInStates { get; }
+
+    /// <summary>Whether some coefficient is more than sums and powers.</summary>
+    public bool HasFunctions { get; }
 
     /// <summary>For each parameter, whether it stands in an exponent.</summary>
     public bool[] IsExponent { get; }

@@ -51,6 +51,8 @@ public sealed class Market
         return new Market(forward, rate, rate, volatilityShift, isForward: true);
     }
 
+    internal Market WithSpot(double spot) => new(spot, Rate, DividendYield, VolatilityShift, IsForward);
+
     internal double Discount(double time) => Math.Exp(-Rate * time);
 
     /// <summary>The forward over the spot.</summary>

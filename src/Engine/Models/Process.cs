@@ -45,6 +45,8 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
 
     public double Discount(double expiry) => Math.Exp(-Rate * (expiry - Today));
 
+    public bool AlwaysAbsorbs(int state) => (Shape.AbsorbingStates >> state & 1) != 0;
+
     public bool IsLogarithm(int coordinate) => (Logarithms >> coordinate & 1) != 0;
 
     public string NameOf(int coordinate) => IsLogarithm(coordinate) ? $"log({Shape.StateNames[coordinate]})" : Shape.StateNames[coordinate];

@@ -16,8 +16,8 @@ internal sealed record SdeShape(string[] StateNames, string[] ParameterNames, Ex
 
     public int TextLength { get; init; }
 
-    /// <summary>The first state's bound absorbs even where the drift points inward, as it may under a shift.</summary>
-    public bool AlwaysAbsorbs { get; init; }
+    /// <summary>Bit i is set if state i's bound absorbs even where the drift points inward, as it may under a shift.</summary>
+    public int AbsorbingStates { get; init; }
 
     /// <summary>The parameter that sets today's volatility of the underlying, and its derivative by that volatility.</summary>
     public (int Parameter, Expr PerVolatility)? Vega { get; init; }

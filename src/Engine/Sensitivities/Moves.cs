@@ -77,7 +77,7 @@ internal sealed class Moves(Sde model, Market market, Process process)
                 process.Shape.Vega is var (parameter, factor) ? Defined("vega", derivatives[FirstParameter + parameter] * factor.Evaluate(process.Slots)) : null,
                 parameters),
         };
-        return undefined is null ? valuation : valuation.Warned("greekUndefined", $"The price has no finite derivative here for: {string.Join(", ", undefined)}.");
+        return undefined is null ? valuation : valuation.Warned("greekUndefined", $"These derivatives do not exist here, or move a jump that the method cannot follow: {string.Join(", ", undefined)}.");
 
         double? Defined(string name, double value)
         {

@@ -55,7 +55,7 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
     {
         var process = request.Process;
         var stiffness = Enumerable.Range(0, process.Dimension).Max(i => Math.Abs(process.Dynamics.Drift[i].Derivative(Symbol.State(i)).Evaluate(process.Slots)));
-        var least = !process.Dynamics.IsTame ? process.Dynamics.DependsOnTime ? 128 : 32 : process.Dynamics.DependsOnTime ? 16 : 8;
+        var least = process.Dynamics.IsTame ? 16 : 32;
         return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(double.IsFinite(stiffness) ? 4 * stiffness * _strip.Expiry : 0, least, 256));
     }
 
@@ -115,7 +115,7 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
     private Valuation[] Describe(Scheme scheme, int steps, Tally[] tallies, Estimate[] estimates)
     {
         var run = scheme == Scheme.Weighted ? new MethodRun("monteCarlo") { Order = Strip.AutomaticOrder } : new MethodRun("momentMatching");
-        run = run with { Steps = Counts(steps)[^1], Paths = (long)tallies[2].Paths, Seed = _strip.Seed, Sampling = Sampling.Sobol };
+        run = run with { Steps = _strip.StepsOf(Counts(steps)[^1]).Length, Paths = (long)tallies[2].Paths, Seed = _strip.Seed, Sampling = Sampling.Sobol };
         var (mean, forward) = (EstimateOf(tallies, (int)Total.Underlying, null), Forwards.Growing(request.Process, _strip.Expiry));
         var shortfall = (forward - mean.Value).GetValueOrDefault();
         PricingWarning[] warnings = shortfall > (2 * mean.Error) + (1e-4 * Math.Abs(mean.Value))

@@ -1,3 +1,4 @@
+using AeWeak.Engine.Composition;
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Products;
 using AeWeak.Engine.Weights;
@@ -77,7 +78,7 @@ internal sealed class Simulator
     private Valuation[] Value(Strip strip, Batch batch, Tally tally)
     {
         var (discount, run) = (_request.Process.Discount(strip.Expiry), Describe(strip, batch));
-        PricingWarning[] doubts = _method is MonteCarlo ? [.. WeightDoubts(tally)]
+        PricingWarning[] doubts = _method is MonteCarlo ? [.. WeightDoubts(tally, strip.StepsOf(batch.Steps))]
             : _method is Cubature && (tally.Mean(Total.AtBound) > MostAtBound || _request.Process.Dynamics.Switches.Length > 0)
                 ? [new("cubatureUnreliable", "Cubature needs smooth coefficients, but these have a kink, or its paths reach a bound. More steps may not bring it to the true price.")]
             : [];
@@ -86,11 +87,11 @@ internal sealed class Simulator
             tally))];
     }
 
-    private IEnumerable<PricingWarning> WeightDoubts(Tally tally)
+    private IEnumerable<PricingWarning> WeightDoubts(Tally tally, Step[] steps)
     {
         if (!(tally.EffectivePaths >= LeastEffectiveShare * tally.Paths))
             yield return new("weightsDegenerate", $"The weights vary so much that the {tally.Paths} paths count as {tally.EffectivePaths:F0}, and the standard error itself is unreliable. Lower the order, or use auto.");
-        if (Composition.LiteralOperator.DoubtOf(_request.Process, tally.Mean(Total.AtBound), growth: 0) is { } doubt)
+        if (LiteralOperator.DoubtOf(_request, steps, tally.Mean(Total.AtBound), growth: 0) is { } doubt)
             yield return new("expansionUnreliable", doubt);
     }
 

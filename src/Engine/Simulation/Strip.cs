@@ -1,4 +1,5 @@
 using AeWeak.Engine.Composition;
+using AeWeak.Engine.Grids;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Programs;
@@ -13,6 +14,8 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
 
     /// <summary>What making one normal number costs, in multiply-adds.</summary>
     private const int CostOfShock = 100;
+
+    private readonly Piece[] _pieces = method is Auto ? TimeProfile.Of(request.Process, options[0].Expiry, request.Meter) : [];
 
     public Option[] Options => options;
 
@@ -39,8 +42,10 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
         _ => request.Process,
     };
 
-    public Step[] StepsOf(int count) =>
-        Partition.Of(0, Expiry, count, method switch { MonteCarlo monteCarlo => monteCarlo.PartitionExponent, Cubature cubature => cubature.PartitionExponent, _ => 1 });
+    /// <summary>Under <c>auto</c> each piece of a time profile gets its share of a count that is a multiple of four.</summary>
+    public Step[] StepsOf(int count) => method is Auto && _pieces.Length > 1
+        ? [.. _pieces.SelectMany(piece => Partition.Of(piece.From, piece.To, (int)Math.Ceiling(4 * piece.Share) * count / 4, 1))]
+        : Partition.Of(0, Expiry, count, method switch { MonteCarlo monteCarlo => monteCarlo.PartitionExponent, Cubature cubature => cubature.PartitionExponent, _ => 1 });
 
     public Walker WalkerFor(Scheme scheme, WorkMeter meter)
     {
@@ -71,7 +76,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
             Scheme.Cubature => CubatureWalker.Operations(process, Tree.Degree),
             _ => MomentWalker.ProgramFor(process, Fences(process)).Operations,
         };
-        return (double)Batch.ChunkPaths / LaneMath.Width * ((steps * (step + (CostOfShock * motions))) + Payoffs.Operations + (20 * (Tally.FirstOption + options.Length)));
+        return (double)Batch.ChunkPaths / LaneMath.Width * (((_pieces.Length > 1 ? StepsOf(steps).Length : steps) * (step + (CostOfShock * motions))) + Payoffs.Operations + (20 * (Tally.FirstOption + options.Length)));
     }
 
     private Fence[] Fences(Process process) => Fence.Of(process, request.Process, Expiry);

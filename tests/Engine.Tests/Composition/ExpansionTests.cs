@@ -102,6 +102,7 @@ public class ExpansionTests
         Assert.Contains("bound", Doubt(PaperCev, 10, 2, 1));
         Assert.Contains("does not settle", Doubt(Sde.Sabr(0.3, 1, 1, -0.5), 1, 4, 1));
         Assert.Contains("does not settle", Doubt(Sde.Sabr(0.3, 1, 1, 0), 1, 3, 1));
+        Assert.Contains("faster than a step", Doubt(Typed.One("0", "sqrt(0.04 + exp(-((t - 0.4) / 0.01)^2)) * S"), 1, 2, 2));
         Assert.Contains("kink", Doubt(Typed.One("0", "(0.2 + 2 * max(t - 0.6, 0)) * S"), 1, 4, 1));
 
         static string Doubt(Sde model, double expiry, int order, int steps) =>

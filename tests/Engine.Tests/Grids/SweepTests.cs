@@ -106,7 +106,8 @@ public class SweepTests
     {
         StateRange[] ranges = [.. counts.Select((_, i) => StateRange.Of(process, i, horizon))];
         ranges[0] = ranges[0] with { Low = wall ?? ranges[0].Low };
-        var (core, whole) = (Reach.Of(process, ranges, horizon, 1.5), Reach.Of(process, ranges, horizon, 7));
+        var pieces = TimeProfile.Of(process, horizon, Meter);
+        var (core, whole) = (Reach.Of(process, ranges, pieces, horizon, 1.5), Reach.Of(process, ranges, pieces, horizon, 7));
         return new Grid([.. ranges.Select((range, i) => new Axis(new AxisLayout(range, whole[i], core[i].Middle, core[i].Width / 2, graded: true), counts[i]))]);
     }
 

@@ -42,7 +42,7 @@ public class AdaptiveTests(ITestOutputHelper output)
         var result = Pricer.Price(awkward.Model, Market.OfSpot(awkward.Spot, awkward.Rate), [awkward.Option], new Adaptive())[0];
 
         Assert.Equal(awkward.Price, result.Price, result.ErrorEstimate!.Value);
-        string[] expected = name switch { "leaking forward" => ["notMartingale"], "jump in the state" => ["toleranceNotMet"], _ => [] };
+        string[] expected = name switch { "leaking forward" or "leaking forward in a window" => ["notMartingale"], "jump in the state" => ["toleranceNotMet"], _ => [] };
         Assert.Equal(expected, result.Warnings.Select(warning => warning.Code));
     }
 
@@ -102,6 +102,29 @@ public class AdaptiveTests(ITestOutputHelper output)
 
         Assert.Equal(leaks, results[0].Warnings.Any(warning => warning.Code == "notMartingale"));
         Assert.Equal(leaks ? 100 * ChanceOfNoExplosion(0.4, rho, 2) : 100, results[0].Price - results[1].Price + 120, leaks ? 0.4 : 1e-9);
+    }
+
+    [Theory]
+    [InlineData("S * exp(v)", "-0.5", "1", -0.916290731874155)]
+    [InlineData("S / v", "v", "-v", 2.5)]
+    public void A_leak_is_found_however_the_volatility_is_typed(string noise, string drift, string ownNoise, double start)
+    {
+        var (market, forward) = (Market.OfForward(100), new European(Right.Call, 0, 2));
+
+        var typed = Pricer.Price(Sde.Parse(Typed.Two(("0", noise), (drift, ownNoise), start, 0.6)), market, [forward], new Adaptive(0.01))[0];
+
+        Assert.Equal("notMartingale", Assert.Single(typed.Warnings).Code);
+        Assert.Equal(Sde.Sabr(0.4, 1, 1, 0.6).Prices(market, new Adaptive(0.01), forward)[0], typed.Price, 0.02);
+    }
+
+    /// <summary>The mirror image of the inverse Bessel process.</summary>
+    [Fact]
+    public void A_leak_with_no_floor_is_reported_and_covered()
+    {
+        var result = Pricer.Price(Typed.One("0", "0.01 * (200 - S)^2"), Market.OfSpot(100), [new European(Right.Put, 200, 1)])[0];
+
+        Assert.Contains(result.Warnings, warning => warning.Code == "notMartingale");
+        Assert.Equal(100 * ((2 * Exact.Phi(1)) - 1), result.Price, result.ErrorEstimate!.Value);
     }
 
     [Fact]

@@ -20,6 +20,14 @@ internal static class AwkwardModels
         ["flat start in time"] = new(Typed.One("0", "sqrt(0.04 + t^12) * S"), AtTheMoney, LognormalCall(100, Math.Sqrt(0.04 + (1 / 13.0)), 100)),
         ["no noise today"] = new(Typed.One("0", "30 * t"), AtTheMoney, NormalCall(100, 30 / Math.Sqrt(3), 100)),
         ["noise that starts late"] = new(Typed.One("0", "step(t - 0.9) * S"), AtTheMoney, LognormalCall(100, Math.Sqrt(0.1), 100)),
+        ["quick decay over a long life"] = new(
+            Typed.One("0", "(0.2 + 0.3 * exp(-30 * t)) * S"), new European(Right.Call, 100, 10), LognormalCall(100, Math.Sqrt(0.4 + (0.12 / 30) + (0.09 / 60)), 100)),
+        ["quick decay of the drift"] = new(Typed.One("-5 * exp(-100 * t) * S", "0.2 * S"), new European(Right.Call, 100, 5), LognormalCall(100 * Math.Exp(-0.05), Math.Sqrt(0.2), 100)),
+        ["noise in one short window"] = new(Typed.One("0", "0.8 * S * step(t - 5) * step(5.04 - t)"), new European(Right.Call, 100, 10), LognormalCall(100, 0.16, 100)),
+        ["window between two roots"] = new(Typed.One("0", "sqrt(0.04 + 10 * step((t - 2) * (2.003 - t))) * S"), new European(Right.Call, 100, 30), LognormalCall(100, Math.Sqrt(1.23), 100)),
+        ["dividend as a drift"] = new(Typed.One("-100 * S * step(t - 0.7) * step(0.702 - t)", "0.02 * S"), new European(Right.Put, 80, 1), LognormalCall(80, 0.02, 100 * Math.Exp(-0.2))),
+        ["dividend with no noise"] = new(Typed.One("-25 * S * step(t - 0.51) * step(0.512 - t)", "0"), new European(Right.Call, 90, 5), (100 * Math.Exp(-0.05)) - 90),
+        ["stiff mean reversion"] = new(Typed.One("1e5 * (100 - S)", "30"), AtTheMoney, NormalCall(100, 30 / Math.Sqrt(2e5), 100)),
         ["seasonal noise"] = new(Typed.One("0", "20 * sin(2 * pi * t)"), new European(Right.Put, 90, 5), NormalCall(90, 20 * Math.Sqrt(2.5), 100)),
 
         // Keilson and Wellner's oscillating Brownian motion ends above its start with chance σ₋ / (σ₋ + σ₊).
@@ -57,7 +65,10 @@ internal static class AwkwardModels
 
         // The inverse of a Bessel process of dimension 3, whose mean Johnson and Helms give.
         ["leaking forward"] = new(Typed.One("0", "0.01 * S^2"), new European(Right.Call, 0, 1), 100 * ((2 * Phi(1)) - 1)),
+        ["leaking forward in a window"] = new(Typed.One("0", "0.02 * S^2 * step(t - 0.1) * step(0.35 - t)"), new European(Right.Call, 0, 1), 100 * ((2 * Phi(1)) - 1)),
 
+        ["payoff far past the usual reach"] = new(Sde.BlackScholes(0.2), new PayoffOption("1e9 * step(S - 350)", 1), 1e9 * Phi((-Math.Log(3.5) / 0.2) - 0.1)),
+        ["jump of the payoff beside a wall"] = new(Typed.One("0", "20", 80), new PayoffOption("100 * step(80.5 - S)", 1), 100 * (Phi(-0.975) + Phi(-1.025))),
         ["log contract"] = new(Sde.BlackScholes(0.3), new PayoffOption("-200 * log(S / 100)", 2), 18),
         ["square"] = new(Sde.BlackScholes(0.3), new PayoffOption("S^2 / 100", 2), 100 * Math.Exp(0.18)),
         ["narrow butterfly"] = new(

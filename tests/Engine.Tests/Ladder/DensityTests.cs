@@ -33,13 +33,26 @@ public class DensityTests
         var density = Pricer.Density(Sde.Cev(4, 0.5), Market.OfSpot(100), 10, [-1, 0, 50, 50.1]);
 
         Assert.Equal(Math.Exp(-1.25), density.AbsorbedMass, 1e-5);
-        Assert.Equal([0, density.AbsorbedMass], density.Points.Take(2).Select(point => point.Distribution));
+        Assert.Equal(0, density.Points[0].Distribution);
+        Assert.Equal(Math.Exp(-1.25), density.Points[1].Distribution, 1e-5);
         Assert.Equal((density.Points[3].Distribution - density.Points[2].Distribution) / 0.1, (density.Points[2].Density + density.Points[3].Density) / 2, 1e-6);
     }
 
     [Fact]
     public void A_wall_that_the_drift_leaves_absorbs_nothing() =>
         Assert.Equal(0, Pricer.Density(Typed.One("0.5 * (0.04 - S)", "0.3 * sqrt(S)", 0), Market.OfSpot(0.03), 3, [0.02]).AbsorbedMass);
+
+    [Fact]
+    public void A_wall_absorbs_while_its_drift_lets_it()
+    {
+        var late = Pricer.Density(Typed.One("10 - 20 * step(t - 0.5)", "20", 90), Market.OfSpot(100), 1, [90.0001]);
+        var doubled = Pricer.Density(Sde.Parse(new SdeDefinition([new("S", "0", ["20"]) { LowerBound = 90 }]) { Underlying = "2 * S" }), Market.OfSpot(100), 1, [180]);
+
+        Assert.InRange(late.AbsorbedMass, 0.3, 0.5);
+        Assert.Equal(late.Points[0].Distribution, late.AbsorbedMass, 1e-4);
+        Assert.Equal(2 * Exact.Phi(-0.5), doubled.AbsorbedMass, 1e-5);
+        Assert.Equal(0, doubled.Points[0].Density);
+    }
 
     [Fact]
     public void A_certain_underlying_has_none() =>

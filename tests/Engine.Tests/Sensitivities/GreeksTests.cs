@@ -98,6 +98,8 @@ public class GreeksTests
         var normal = Pricer.Price(Sde.Sabr(0.007, 0, 0.5, 0.2), Market.OfForward(0.002), [new European(Right.Call, 0, 2)], outputs: Outputs.Greeks)[0];
         var expiring = Pricer.Price(Sde.BlackScholes(0.2), Market.OfSpot(100), [new European(Right.Call, 100, 0), new European(Right.Put, 110, 0)], outputs: Outputs.Greeks);
 
+        Assert.Null(GreeksOf(Typed.One("0", "20 + 20 * step(t - p)", null, ("p", 0.5)), Market.OfSpot(100), new European(Right.Call, 100, 1), new Auto()).Parameters["p"]);
+        Assert.Null(GreeksOf(Sde.Heston(0, 1, 0, 0.3, 0), Market.OfSpot(100), new European(Right.Call, 110, 1), new Adaptive()).Parameters["v0"]);
         Assert.Null(normal.Greeks!.Parameters["beta"]);
         Assert.NotNull(normal.Greeks.Vega);
         Assert.Contains("beta", Assert.Single(normal.Warnings, warning => warning.Code == "greekUndefined").Message);

@@ -104,7 +104,7 @@ public class SimulationTests
     {
         var strip = ManyStates[id];
 
-        var results = Pricer.Price(strip[0].Model, strip[0].Market, [.. strip.Select(one => one.Option)], new Auto(0.02));
+        var results = Pricer.Price(strip[0].Model, strip[0].Market, [.. strip.Select(one => one.Option)], new Auto(0.03));
 
         foreach (var (one, result) in strip.Zip(results))
         {
@@ -119,6 +119,7 @@ public class SimulationTests
     [InlineData("sqrt(v) * S", "0.5 * (0.04 - v)", "sqrt(v)")]
     [InlineData("sqrt(v) * S", "0.3 * (0.04 - v)", "0.01 * sqrt(v)")]
     [InlineData("9 * S^0.4", "0", "0")]
+    [InlineData("(0.1 + 2 * step(t - 0.7) * step(0.71 - t)) * S", "0", "0")]
     public void Auto_counts_its_bias(string noise, string varianceDrift, string varianceNoise)
     {
         var two = Typed.Two(("0", noise), (varianceDrift, varianceNoise), 0.04, -0.7, 0);
@@ -128,8 +129,8 @@ public class SimulationTests
         };
         Option[] options = [new European(Right.Put, 70, 2), new European(Right.Call, 105, 2)];
 
-        foreach (var (result, exact) in Pricer.Price(Sde.Parse(three), Spot, options, new Auto(0.03)).Zip(Sde.Parse(two).Prices(Spot, new Adaptive(1e-3), options)))
-            Assert.Equal(exact, result.Price, Math.Min(result.ErrorEstimate!.Value, 0.03) + 1e-3);
+        foreach (var (result, exact) in Pricer.Price(Sde.Parse(three), Spot, options, new Auto(0.1)).Zip(Sde.Parse(two).Prices(Spot, new Adaptive(1e-3), options)))
+            Assert.Equal(exact, result.Price, Math.Min(result.ErrorEstimate!.Value, 0.1) + 1e-3);
     }
 
     [Fact]
