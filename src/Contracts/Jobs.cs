@@ -5,6 +5,8 @@ namespace AeWeak.Contracts;
 /// <summary>Work to do in the background.</summary>
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "type")]
 [JsonDerivedType(typeof(PricesJobRequest), "prices")]
+[JsonDerivedType(typeof(BenchmarkJobRequest), "benchmark")]
+[JsonDerivedType(typeof(PaperJobRequest), "paper")]
 public abstract record JobRequest;
 
 /// <summary>A price request under the larger limits of a job. Its result is the answer of <c>/v1/prices</c>.</summary>

@@ -1,6 +1,7 @@
 using AeWeak.Api.Jobs.Running;
 using AeWeak.Api.Jobs.Storage;
 using AeWeak.Api.Jobs.Types;
+using AeWeak.Api.Studies;
 using Microsoft.Extensions.Options;
 using Quartz;
 
@@ -11,6 +12,8 @@ internal static class JobRegistration
     public static IServiceCollection AddJobs(this IServiceCollection services, IConfiguration configuration)
     {
         services.AddSingleton<IJobType, PricesJob>();
+        services.AddSingleton<IJobType, BenchmarkJob>();
+        services.AddSingleton<IJobType, PaperJob>();
 
         services.AddOptions<JobSettings>()
             .BindConfiguration("Jobs")

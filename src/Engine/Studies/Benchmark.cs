@@ -1,0 +1,83 @@
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Sharding;
+
+namespace AeWeak.Engine.Studies;
+
+/// <summary>Prices the same options by several methods and by a reference, and compares error and time.</summary>
+internal sealed class Benchmark : IShardedWork<BenchmarkReport>
+{
+    public const int MethodLimit = 40;
+
+    /// <summary>With <see cref="MethodLimit"/>, this bounds the size of a report.</summary>
+    public const int OptionLimit = 1000;
+
+    /// <summary>A guess at the progress made by first calls, when simulations follow them.</summary>
+    private const double ShareOfStarts = 0.1;
+
+    private readonly Trial _reference;
+    private readonly Trial[] _trials;
+
+    /// <exception cref="InvalidInputException">There are no methods or options or too many, or a payoff does not fit the model.</exception>
+    public Benchmark(Sde model, Market market, IReadOnlyList<Option> options, IReadOnlyList<PricingMethod> methods, PricingMethod reference)
+        : this(methods, reference, method => new ShardedPricing(model, market, options, method, Outputs.None))
+    {
+        if (options.Count is < 1 or > OptionLimit)
+            throw new InvalidInputException("request.options", $"A benchmark takes 1 to {OptionLimit} options, but has {options.Count}.");
+        try
+        {
+            // What no method could price is the request's fault, and is refused at once.
+            Dispatch.CheckOptions(options, model.Shape);
+        }
+        catch (InvalidInputException invalid)
+        {
+            throw Refusals.Renamed(invalid, "methods");
+        }
+    }
+
+    public Benchmark(IReadOnlyList<PricingMethod> methods, PricingMethod reference, Func<PricingMethod, IShardedWork<IReadOnlyList<Valuation>>> pricing)
+    {
+        if (methods.Count is < 1 or > MethodLimit)
+            throw new InvalidInputException("methods", $"Must have 1 to {MethodLimit} methods, but has {methods.Count}.");
+        _reference = new Trial("reference", reference, pricing);
+        _trials = [.. methods.Select((method, i) => new Trial($"m{i}", method, pricing))];
+    }
+
+    /// <summary>The tolerance that suits <see cref="Auto"/> as a reference. Simulation, from three states on, cannot afford a grid's.</summary>
+    public static double ReferenceTolerance(Sde model, Market market, IReadOnlyList<Option> options)
+    {
+        var process = Process.Of(model, market);
+        var scale = options.Select(new Scales(process).Of).DefaultIfEmpty(1).Max();
+        return Math.Min(scale, EngineLimits.Magnitude) / (process.Dimension <= 2 ? 1e7 : 5e4);
+    }
+
+    public Standing<BenchmarkReport> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation)
+    {
+        // The reference starts alone, so that its refusal costs no other work.
+        var reference = _reference.Advance(finished, cancellation);
+        if (reference.Result?.Failure is { } failure)
+            throw OfReference(failure);
+        if (!_reference.HasStarted(finished))
+            return new(null, reference.Needed, ShareOfStarts / (1 + _trials.Length));
+
+        string[] starts = [.. _trials.Where(trial => !trial.HasStarted(finished)).Select(trial => trial.StartKey)];
+        if (starts.Length > 0)
+            return new(null, starts, reference.Result is null || _trials.Any(trial => trial.Method is MonteCarlo or Euler or Cubature) ? ShareOfStarts : 1);
+
+        var standings = Array.ConvertAll(_trials, trial => trial.Advance(finished, cancellation));
+        Standing<Measurement>[] open = [.. standings.Prepend(reference).Where(standing => standing.Result is null)];
+        if (open.Length > 0)
+            return new(null, [.. open.SelectMany(standing => standing.Needed)], ShareOfStarts + ((1 - ShareOfStarts) * open.Min(standing => standing.ShareOnceDone)));
+
+        return new(BenchmarkReport.Of(reference.Result!, _trials.Select((trial, i) => (trial.Method, standings[i].Result!))), [], 1);
+    }
+
+    public double[] RunShard(string key, CancellationToken cancellation) =>
+        (_trials.Prepend(_reference).FirstOrDefault(trial => trial.Owns(key)) ?? throw new ArgumentException("This work has no such shard.", nameof(key))).RunShard(key, cancellation);
+
+    private static Exception OfReference(Exception failure) => failure switch
+    {
+        InvalidInputException invalid => Refusals.Renamed(invalid, "reference"),
+        WorkLimitException => new WorkLimitException($"The reference is too much work. {failure.Message}"),
+        _ => new NumericalFailureException($"The reference failed. {failure.Message}"),
+    };
+}

@@ -1,0 +1,30 @@
+using MathNet.Numerics.Statistics;
+
+namespace AeWeak.Engine.Studies;
+
+/// <summary>What a benchmark keeps of one option's valuation.</summary>
+internal readonly record struct Estimate(double Price, double? ErrorEstimate, double? StandardError);
+
+/// <summary>What one method gave: a price for each option, or a failure alone.</summary>
+/// <param name="Estimates">One for each option.</param>
+/// <param name="Warnings">The first of each code, over all options.</param>
+/// <param name="Seconds">Compute time, summed over shards.</param>
+/// <param name="Failure">One of <see cref="Refusals"/>.</param>
+internal sealed record Measurement(IReadOnlyList<Estimate> Estimates, IReadOnlyList<PricingWarning> Warnings, double Seconds, Exception? Failure = null)
+{
+    /// <summary>Leaves room to square and sum the errors.</summary>
+    private const double LargestValue = 1e100;
+
+    /// <summary>The root mean square over the options; null where nothing was simulated.</summary>
+    public double? StandardError => Estimates.Any(estimate => estimate.StandardError is not null) ? Estimates.Select(estimate => estimate.StandardError ?? 0).RootMeanSquare() : null;
+
+    public static Measurement Of(IReadOnlyList<Valuation> valuations, double seconds) =>
+        valuations.All(valuation => Math.Abs(valuation.Price) + (valuation.ErrorEstimate ?? 0) + (valuation.StandardError ?? 0) <= LargestValue)
+            ? new(
+                [.. valuations.Select(valuation => new Estimate(valuation.Price, valuation.ErrorEstimate, valuation.StandardError))],
+                [.. valuations.SelectMany(valuation => valuation.Warnings).DistinctBy(warning => warning.Code)],
+                seconds)
+            : Failed(new NumericalFailureException($"The method diverged: a price or its error is beyond {LargestValue:G1}."));
+
+    public static Measurement Failed(Exception failure) => new([], [], 0, failure);
+}

@@ -1,0 +1,14 @@
+namespace AeWeak.Engine.Studies;
+
+/// <summary>The exceptions by which a method declines a request. Any other is a bug, and stops the whole study.</summary>
+internal static class Refusals
+{
+    private const string MethodPath = "method";
+
+    public static bool Is(Exception exception) => exception is InvalidInputException or WorkLimitException or NumericalFailureException;
+
+    /// <summary>Turns the paths of a price request into those of a benchmark, where the method stands apart from the request.</summary>
+    public static InvalidInputException Renamed(InvalidInputException invalid, string methodPath) => new(
+        [.. invalid.Errors.Select(error => error with { Path = error.Path.Split('.')[0] == MethodPath ? methodPath + error.Path[MethodPath.Length..] : $"request.{error.Path}" })],
+        invalid.Code);
+}
