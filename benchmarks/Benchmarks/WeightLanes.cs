@@ -55,6 +55,8 @@ public unsafe class WeightLanes
 
         public static double SquareRoot(double x) => Math.Sqrt(x);
 
-        public static double Call(Function function, double x, double y) => function.At(x, y);
+        public static double Max(double x, double y) => Math.Max(x, y);
+
+        public static double Call(Function function, double x) => function.At(x);
     }
 }

@@ -8,6 +8,7 @@ internal enum Operation : byte
     SumOfProducts,
     Reciprocal,
     SquareRoot,
+    Max,
     Call,
 }
 

@@ -68,14 +68,15 @@ internal sealed unsafe class LaneMachine : IDisposable
 
         public static Lanes SquareRoot(Lanes x) => Vector512.Sqrt(x);
 
-        public static Lanes Call(Function function, Lanes x, Lanes y) => function switch
+        public static Lanes Max(Lanes x, Lanes y) => Vector512.Max(x, y);
+
+        public static Lanes Call(Function function, Lanes x) => function switch
         {
             Function.Exp => Vector512.Exp(x),
             Function.Log => Vector512.Log(x),
             Function.Sin => Vector512.Sin(x),
             Function.Cos => Vector512.Cos(x),
             Function.Abs => Vector512.Abs(x),
-            Function.Max => Vector512.Max(x, y),
             Function.Step => (Vector512.GreaterThan(x, Lanes.Zero) & Lanes.One) | (Vector512.IsNaN(x) & x),
             Function.NormalCdf => LaneMath.NormalTail(-x, LaneMath.NormalDensity(x), Lanes.One),
             _ => EachLane(function, x),

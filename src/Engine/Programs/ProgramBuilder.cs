@@ -72,7 +72,7 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
     public Value Call(Function function, Value first, Value? second = null) =>
         first.IsConstant && (second ?? Value.One).IsConstant
             ? new(function.At(first.Scale, second?.Scale ?? 0), Value.OneNode)
-            : Once(Operation.Call, function, first, second ?? Value.One);
+            : Once(function == Function.Max ? Operation.Max : Operation.Call, function, first, second ?? Value.One);
 
     public Value Power(Value operand, int exponent) => exponent switch
     {

@@ -12,7 +12,9 @@ internal interface IArithmetic<T>
 
     static abstract T SquareRoot(T x);
 
-    static abstract T Call(Function function, T x, T y);
+    static abstract T Max(T x, T y);
+
+    static abstract T Call(Function function, T x);
 }
 
 /// <summary>Arithmetic with no branch, so that each SIMD lane can run it on its own inputs. Register 0 must hold 1.</summary>
@@ -26,7 +28,12 @@ internal sealed class StraightLineProgram(Instruction[] instructions, Term[] ter
     public int RegisterCount => registerCount;
 
     /// <summary>The cost of one run for one lane, in multiply-adds.</summary>
-    public int Operations { get; } = (2 * terms.Length) + (40 * instructions.Count(instruction => instruction.Operation != Operation.SumOfProducts));
+    public int Operations { get; } = (2 * terms.Length) + instructions.Sum(instruction => instruction switch
+    {
+        { Operation: Operation.SumOfProducts } => 0,
+        { Operation: Operation.Call, Function: not (Function.Abs or Function.Step) } => 40,
+        _ => 10,
+    });
 
     public long Bytes => 200 + (16L * (instructions.Length + terms.Length)) + (8L * (inputs.Length + outputs.Length));
 
@@ -42,7 +49,11 @@ internal sealed class StraightLineProgram(Instruction[] instructions, Term[] ter
             {
                 if (instruction.Operation != Operation.SumOfProducts)
                 {
-                    RunFunction<T, TArithmetic>(instruction, registers);
+                    var x = registers + (uint)instruction.First;
+                    if (instruction.Operation == Operation.Call)
+                        Call<T, TArithmetic>(instruction.Function, x, registers + (uint)instruction.Target);
+                    else
+                        registers[(uint)instruction.Target] = Quick<T, TArithmetic>(instruction.Operation, *x, registers[(uint)instruction.Second]);
                     continue;
                 }
 
@@ -58,17 +69,14 @@ internal sealed class StraightLineProgram(Instruction[] instructions, Term[] ter
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static unsafe void RunFunction<T, TArithmetic>(in Instruction instruction, T* registers)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Quick<T, TArithmetic>(Operation operation, T x, T y)
+        where TArithmetic : IArithmetic<T> =>
+        operation == Operation.Max ? TArithmetic.Max(x, y) : operation == Operation.Reciprocal ? TArithmetic.Reciprocal(x) : TArithmetic.SquareRoot(x);
+
+    /// <summary>Kept out of the loop, whose registers it would crowd.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static unsafe void Call<T, TArithmetic>(Function function, T* argument, T* result)
         where T : unmanaged
-        where TArithmetic : IArithmetic<T>
-    {
-        var x = registers[instruction.First];
-        registers[instruction.Target] = instruction.Operation switch
-        {
-            Operation.Reciprocal => TArithmetic.Reciprocal(x),
-            Operation.SquareRoot => TArithmetic.SquareRoot(x),
-            _ => TArithmetic.Call(instruction.Function, x, registers[instruction.Second]),
-        };
-    }
+        where TArithmetic : IArithmetic<T> => *result = TArithmetic.Call(function, *argument);
 }

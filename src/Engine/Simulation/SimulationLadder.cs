@@ -13,8 +13,8 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
 {
     private const int PilotChunks = 8, MostSteps = 1024, MostWeightedSteps = 8;
 
-    /// <summary>Student's t for 99% at 15 degrees of freedom.</summary>
-    private const double Confidence = 2.95;
+    /// <summary>Student's t for 99.5% at 15 degrees of freedom. Stopping at the first small estimate costs some of that.</summary>
+    private const double Confidence = 3.3;
 
     /// <summary>Weights more varied than this cost more in noise than they save in bias.</summary>
     private const double LeastEffectiveShare = 0.98;
@@ -98,18 +98,28 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
         return [.. Counts(steps).Select(count => new Tally(_done[(scheme, count)].Sums))];
     }
 
-    /// <summary>Both schemes are of order 1. Extrapolating removes that term, and two extrapolations show what is left.</summary>
+    /// <summary>
+    /// Both schemes are of order 1. Extrapolating removes that term, and two extrapolations show what is left. But it
+    /// also doubles the noise where the walks part ways, so the finest walk alone stands if its error is less.
+    /// </summary>
     private Estimate EstimateOf(Tally[] tallies, int column, Option? option)
     {
-        var (value, standardError) = Tally.Pool(replicate => Extrapolated(2, replicate));
-        var (change, changeError) = Tally.Pool(replicate => Extrapolated(2, replicate) - Extrapolated(1, replicate));
-
         // Paths that no replicate has seen yet can still be worth this much.
         var unseen = option is null ? 0 : (option is Digital ? 3 : request.Scales.Deviation(_strip.Expiry)) / tallies[2].Paths;
-        var bias = Math.Max(Math.Abs(change) - changeError, 0);
-        return new Estimate(value, standardError, (0.7 * bias) + (0.15 * Math.Abs(value - tallies[2].Mean(column))), (Confidence * standardError) + (0.7 * Math.Min(changeError, Math.Abs(change))) + unseen);
+        var (last, earlier) = (Tally.Pool(replicate => Change(2, replicate)), Tally.Pool(replicate => Change(1, replicate)));
+        var plain = Of(Tally.Pool(replicate => tallies[2].Mean(column, replicate)), last, 1.2, Math.Abs(earlier.Mean) / 8);
+        var extrapolated = Of(
+            Tally.Pool(replicate => tallies[2].Mean(column, replicate) + Change(2, replicate)), Tally.Pool(replicate => (2 * Change(2, replicate)) - Change(1, replicate)), 0.7, 0.15 * Math.Abs(last.Mean));
+        return plain.Error < extrapolated.Error ? plain : extrapolated;
 
-        double Extrapolated(int level, int replicate) => (2 * tallies[level].Mean(column, replicate)) - tallies[level - 1].Mean(column, replicate);
+        double Change(int level, int replicate) => tallies[level].Mean(column, replicate) - tallies[level - 1].Mean(column, replicate);
+
+        // The part of a change that its own noise could explain counts as noise. The guard is for a change that vanishes by luck.
+        Estimate Of((double Mean, double StandardError) value, (double Mean, double StandardError) change, double factor, double guard) => new(
+            value.Mean,
+            value.StandardError,
+            (factor * Math.Max(Math.Abs(change.Mean) - change.StandardError, 0)) + guard,
+            (Confidence * value.StandardError) + (factor * Math.Min(change.StandardError, Math.Abs(change.Mean))) + unseen);
     }
 
     private Valuation[] Describe(Scheme scheme, int steps, Tally[] tallies, Estimate[] estimates)
