@@ -5,7 +5,7 @@ using Microsoft.AspNetCore.WebUtilities;
 
 namespace AeWeak.Api.Problems;
 
-/// <summary>The problems that any route may answer with, each with its status, its code and its words.</summary>
+/// <summary>The problems that any route may answer with: the status, the code and the words of each.</summary>
 internal static class KnownProblems
 {
     public static Problem NotFound { get; } = Of(404, "notFound", "No route has this path. /swagger lists the routes.");

@@ -109,6 +109,52 @@ public sealed class JobLifeTests
         Assert.Equal("interruptedTooOften", (string?)(await service.Finished(job))["problem"]!["code"]);
     }
 
+    [Theory, InlineData(Store.Sqlite), PostgresData]
+    public async Task A_new_job_does_not_wait_for_the_end_of_an_older_one(Store store)
+    {
+        using var storage = new TestStorage(store);
+        var older = await StoppedAfterTwoShards(storage);
+        storage.Execute("""
+            WITH RECURSIVE more (turn) AS (SELECT 4 UNION ALL SELECT turn + 1 FROM more WHERE turn < 5000)
+            INSERT INTO job_shards (job_id, name, turn, share) SELECT id, 'more' || turn, turn, 0 FROM jobs, more
+            """);
+        using var service = new ScriptedJob().Serve(storage);
+
+        await AssertRightResult(service, await service.Start(Body));
+
+        Assert.Equal("running", (string?)(await service.Get(older)).Ok()["status"]);
+    }
+
+    [PostgresFact]
+    public async Task A_cancel_on_one_replica_stops_the_shards_of_another()
+    {
+        using var storage = new TestStorage(Store.Postgres);
+        var script = new ScriptedJob { HoldFrom = 0 };
+        using var worker = script.Serve(storage);
+        using var front = new ScriptedJob().Serve(storage, ("Jobs:Workers", "0"));
+        var job = await front.Start(Body);
+        await Eventually(() => script.Held == 2);
+
+        (await front.Cancel(job)).Ok();
+
+        await Eventually(() => script.Held == 0);
+        Assert.Empty(script.Completed);
+    }
+
+    [PostgresFact]
+    public async Task The_jobs_of_a_build_that_is_still_alive_are_left_to_it()
+    {
+        using var storage = new TestStorage(Store.Postgres);
+        using var front = new ScriptedJob().Serve(storage, ("Jobs:Workers", "0"));
+        var (abandoned, tended) = (await front.Start(Body), await front.Start(Body));
+        storage.Execute("UPDATE jobs SET engine_build = 'other', tended_at = CASE number WHEN 1 THEN 0 ELSE tended_at + 3600000 END");
+
+        using var worker = new ScriptedJob().Serve(storage);
+
+        await AssertRightResult(front, abandoned);
+        Assert.Equal("queued", (string?)(await front.Get(tended)).Ok()["status"]);
+    }
+
     [Fact]
     public async Task A_bug_fails_the_job_and_stays_out_of_the_answer()
     {

@@ -26,13 +26,6 @@ internal sealed partial class Dispatcher(
     private long _nextChores;
     private long? _reachableSince;
 
-    public override async Task StopAsync(CancellationToken cancellationToken)
-    {
-        await base.StopAsync(cancellationToken);
-        if (_scheduler is not null)
-            await _scheduler.Shutdown(waitForJobsToComplete: true, cancellationToken);
-    }
-
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         var failing = false;
@@ -52,15 +45,19 @@ internal sealed partial class Dispatcher(
                 lifetime.StopApplication();
                 return;
             }
-            catch (Exception failure) when (!stoppingToken.IsCancellationRequested)
+            catch (Exception failure)
             {
-                if (!failing)
+                // Quartz reports a call that the shutdown cancelled as a failure of its store.
+                if (!failing && !stoppingToken.IsCancellationRequested)
                     LogFailing(failure);
                 (failing, _reachableSince) = (true, null);
             }
 
             await signal.WaitAsync(TimeSpan.FromSeconds(1), stoppingToken);
         }
+
+        if (_scheduler is not null)
+            await _scheduler.Shutdown(waitForJobsToComplete: true, CancellationToken.None);
     }
 
     private async Task PassAsync(CancellationToken stopping)

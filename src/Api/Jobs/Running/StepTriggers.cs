@@ -8,6 +8,7 @@ namespace AeWeak.Api.Jobs.Running;
 internal static class StepTriggers
 {
     private static readonly JobKey RunnerKey = new("step");
+    private static readonly DateTimeOffset LongAgo = new(2000, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
     public static IJobDetail Runner => JobBuilder.Create<StepRunner>().WithIdentity(RunnerKey).StoreDurably().Build();
 
@@ -19,11 +20,11 @@ internal static class StepTriggers
         return new(key.Group, long.Parse(parts[0], CultureInfo.InvariantCulture), parts.ElementAtOrDefault(1));
     }
 
-    /// <summary>Quartz fires the most overdue first, so a turn moved a year into the past is both due and in order.</summary>
+    /// <summary>Quartz fires the most overdue first, so turns counted from a day long past are all due, and in order.</summary>
     public static ITrigger For(Step step, long turn) => TriggerBuilder.Create()
         .WithIdentity(KeyOf(step))
         .ForJob(RunnerKey)
-        .StartAt(DateTimeOffset.FromUnixTimeMilliseconds(turn).AddDays(-365))
+        .StartAt(LongAgo.AddMilliseconds(turn))
         .WithSimpleSchedule(schedule => schedule.WithMisfireInstruction(SimpleTriggerMisfireInstruction.IgnoreMisfires))
         .Build();
 }

@@ -13,8 +13,8 @@ internal sealed class StepStore(Database database, TimeProvider clock)
     /// <summary>Only success gives a progress of 1.</summary>
     private const double MostProgress = 0.99;
 
-    /// <summary>A shard's turn is when one core would reach it. So a new job passes the rest of a long one, and none waits for ever.</summary>
-    private const long ShardMilliseconds = 1000;
+    /// <summary>Puts every advance, the oldest job's first, before the shards, whose turns count up from 0.</summary>
+    private const long AdvanceLead = 100_000_000_000;
 
     private const string Current = $"id = @JobId AND round = @Round AND engine_build = @Build AND {Schema.Unfinished}";
 
@@ -32,11 +32,11 @@ internal sealed class StepStore(Database database, TimeProvider clock)
                 SELECT id, round, name, turn FROM job_shards JOIN jobs ON id = job_id
                 WHERE numbers IS NULL AND engine_build = @Build AND {Schema.Unfinished} ORDER BY turn LIMIT @count) AS shards
             UNION ALL
-            SELECT id, round, NULL, created_at FROM jobs
+            SELECT id, round, NULL, number - @AdvanceLead FROM jobs
             WHERE engine_build = @Build AND {Schema.Unfinished} AND NOT EXISTS (SELECT 1 FROM job_shards WHERE job_id = id AND numbers IS NULL)
             ORDER BY turn LIMIT @count
             """,
-            new { EngineInfo.Build, count });
+            new { EngineInfo.Build, AdvanceLead, count });
         return [.. rows.Select(row => (new Step(row.Id, row.Round, row.Shard), row.Turn))];
     });
 
@@ -74,14 +74,16 @@ internal sealed class StepStore(Database database, TimeProvider clock)
     /// <summary>Starts the next round, whose shards divide among them the progress that is missing to the given share.</summary>
     public Task PlanAsync(Step advance, IReadOnlyList<string> shards, double shareOnceDone) => WhileCurrentAsync(advance, async (connection, transaction) =>
     {
-        var (progress, createdAt) = await connection.QuerySingleAsync<(double, long)>(
-            "UPDATE jobs SET round = round + 1, attempts = 0 WHERE id = @JobId RETURNING progress, created_at", advance, transaction);
-        var earlier = await connection.ExecuteScalarAsync<long>("SELECT COUNT(*) FROM job_shards WHERE job_id = @JobId", advance, transaction);
+        var progress = await connection.ExecuteScalarAsync<double>("UPDATE jobs SET round = round + 1, attempts = 0 WHERE id = @JobId RETURNING progress", advance, transaction);
+
+        // Counting on from the turn now being served makes jobs alternate, so a short one never waits for the end of a long one.
+        var firstTurn = await connection.ExecuteScalarAsync<long>(
+            "SELECT COALESCE(MIN(turn), 0) FROM job_shards JOIN jobs ON id = job_id WHERE numbers IS NULL AND engine_build = @Build", Arguments(advance), transaction);
         var missing = (MostProgress * Math.Min(shareOnceDone, 1)) - progress;
         var share = missing > 0 ? missing / shards.Count : 0;
         await connection.ExecuteAsync(
             "INSERT INTO job_shards (job_id, name, turn, share) VALUES (@JobId, @name, @turn, @share)",
-            shards.Select((name, i) => new { advance.JobId, name, turn = createdAt + ((earlier + i) * ShardMilliseconds), share }),
+            shards.Select((name, i) => new { advance.JobId, name, turn = firstTurn + i, share }),
             transaction);
     });
 
