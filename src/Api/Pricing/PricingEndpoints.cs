@@ -2,6 +2,7 @@ using System.Diagnostics;
 using AeWeak.Api.Hosting;
 using AeWeak.Api.Mapping;
 using AeWeak.Api.Models;
+using AeWeak.Api.OpenApi;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
@@ -16,11 +17,11 @@ internal static class PricingEndpoints
         .WithTags("Pricing")
         .WithSummary("Price options under a model")
         .WithDescription("""
-            Gives one result for each option, in order. The example `cev` runs the paper's operator on the paper's model; the others
-            leave out `method` to get the model's true price, and ask for Greeks and implied volatilities.
+            Gives one result for each option, in order. The example `cev` runs the paper's operator on the paper's model; the last
+            three simulate it. The others leave out `method` to get the model's true price, and ask for Greeks and implied volatilities.
             Closing the connection stops the computation.
             """)
-        .WithMetadata(ModelExamples.Requests(Example));
+        .WithMetadata(new RequestExamples([.. ModelExamples.Requests(Example).Items, .. SimulationExamples()]));
 
     public static PriceResponse Price(PriceRequest request, CancellationToken cancellation)
     {
@@ -45,6 +46,17 @@ internal static class PricingEndpoints
             ElapsedMs = elapsed.TotalMilliseconds,
             EngineVersion = EngineInfo.Version,
         };
+    }
+
+    private static (string Name, object Body)[] SimulationExamples()
+    {
+        var cev = Example(new CevModel { Sigma = 4, Beta = 0.5 });
+        return
+        [
+            ("monteCarlo", cev with { Method = new MonteCarloMethod { Order = 2, Steps = 2, Paths = 65_536 } }),
+            ("euler", cev with { Method = new EulerMethod { Steps = 100, Paths = 100_000 } }),
+            ("cubature", cev with { Method = new CubatureMethod { Degree = 5, Steps = 8 } }),
+        ];
     }
 
     private static PriceRequest Example(ModelSpec model) => new()

@@ -19,8 +19,34 @@ public sealed class OpenApiTests(Service service) : IClassFixture<Service>
         var document = await Document();
         var examples = Content(document["paths"]![route]!["post"]!["requestBody"]!)["examples"]!.AsObject();
 
-        Assert.Equal(document["components"]!["schemas"]!["ModelSpec"]!["discriminator"]!["mapping"]!.AsObject().Select(model => model.Key).Order(), examples.Select(example => example.Key).Order());
-        Assert.All(examples, example => Assert.Equal(example.Key, (string?)example.Value!["value"]!["model"]!["type"]));
+        Assert.All(VariantsOf(document, "ModelSpec"), model => Assert.Equal(model, (string?)examples[model]!["value"]!["model"]!["type"]));
+    }
+
+    [Fact]
+    public async Task Each_type_of_job_has_an_example_that_is_accepted()
+    {
+        using var idle = new Service(("Jobs:Workers", "0"));
+        var document = await Document();
+        var operation = document["paths"]!["/v1/jobs"]!["post"]!;
+        var request = Content(operation["requestBody"]!);
+
+        foreach (var type in VariantsOf(document, "JobRequest"))
+        {
+            var body = request["examples"]![type]!["value"]!.ToJsonString();
+            Assert.True(Accepts(document, request, body), body);
+            Assert.True(Accepts(document, Content(operation["responses"]!["202"]!), (await idle.Get(await idle.Start(body))).Text));
+        }
+    }
+
+    [Fact]
+    public async Task A_jobs_result_and_the_list_of_jobs_match_their_schemas()
+    {
+        var document = await Document();
+        var result = await service.ResultOf(await service.Start(JobCalls.PricesJob(Prices())));
+        await service.Finished(await service.Start(JobCalls.PricesJob(Prices(Sabr.With("-0.5", "1")))));
+
+        Assert.True(Accepts(document, document["paths"]!["/v1/jobs/{id}/result"]!["get"]!["responses"]!["200"]!["content"]!["application/json"]!, result.Text));
+        Assert.True(Accepts(document, Content(document["paths"]!["/v1/jobs"]!["get"]!["responses"]!["200"]!), (await service.Get("/v1/jobs")).Text));
     }
 
     [Theory]
@@ -101,6 +127,9 @@ public sealed class OpenApiTests(Service service) : IClassFixture<Service>
 
         Assert.True(Accepts(document, Content(document["paths"]!["/v1/models"]!["get"]!["responses"]!["200"]!), (await service.Get("/v1/models")).Text));
     }
+
+    private static IEnumerable<string> VariantsOf(JsonNode document, string schema) =>
+        document["components"]!["schemas"]![schema]!["discriminator"]!["mapping"]!.AsObject().Select(variant => variant.Key);
 
     private static JsonNode Content(JsonNode message) => message["content"]!.AsObject().Single().Value!;
 

@@ -1,0 +1,86 @@
+using static AeWeak.Api.Tests.Support.Bodies;
+
+namespace AeWeak.Api.Tests.Pricing;
+
+public sealed class SimulationTests(Service service) : IClassFixture<Service>
+{
+    private const string MonteCarlo = """{"type":"monteCarlo","order":2,"steps":2,"paths":16384}""";
+    private const string Euler = """{"type":"euler","steps":32,"paths":1e4}""";
+    private const string Cubature = """{"type":"cubature","degree":5,"steps":4}""";
+
+    private const string ThreeStates = """
+        {"type":"custom","state":[{"name":"S","drift":"0","diffusion":["0.2*S","0","0"]},
+        {"name":"A","initial":1,"drift":"0","diffusion":["0","0.2*A","0"]},{"name":"B","initial":1,"drift":"0","diffusion":["0","0","0.1*B"]}],"underlying":"S*A*B"}
+        """;
+
+    [Theory]
+    [InlineData("sobol")]
+    [InlineData("pseudoRandom")]
+    public async Task Monte_carlo_reports_its_settings_and_is_near_the_expansion(string sampling)
+    {
+        var result = (await service.Price(Prices(method: MonteCarlo.With("}", $",'sampling':'{sampling}','seed':9007199254740993}}")))).Results()[0];
+
+        Assert.Equal((await service.Price(Prices())).Prices()[0], (double)result["price"]!, 4 * (double)result["standardError"]!);
+        var method = result["method"]!;
+        Assert.Equal(("monteCarlo", 16384, 9007199254740993, sampling), ((string?)method["type"], (int)method["paths"]!, (long)method["seed"]!, (string?)method["sampling"]));
+    }
+
+    [Fact]
+    public async Task The_seed_is_1_by_default_and_decides_the_digits()
+    {
+        var prices = (await service.Price(Prices(method: Euler))).Prices();
+
+        Assert.Equal(prices, (await service.Price(Prices(method: Euler.With("}", ",'seed':1}")))).Prices());
+        Assert.NotEqual(prices, (await service.Price(Prices(method: Euler.With("}", ",'seed':2}")))).Prices());
+    }
+
+    [Fact]
+    public async Task A_whole_cubature_tree_has_a_degree_and_no_standard_error()
+    {
+        var result = (await service.Price(Prices(method: Cubature))).Results()[0];
+
+        Assert.Equal(5, (int?)result["method"]!["degree"]);
+        Assert.False(result.ContainsKey("standardError"));
+    }
+
+    [Fact]
+    public async Task Auto_simulates_three_states_and_says_that_it_has_no_greeks()
+    {
+        var result = (await service.Price(Prices(ThreeStates, method: """{"type":"auto","tolerance":0.05}""").Asking("greeks"))).Results()[0];
+
+        // The product is lognormal, and its variance is the sum of the three.
+        var exact = (await service.Price(Prices("""{"type":"blackScholes","sigma":0.3}""", method: "null"))).Prices()[0];
+        Assert.Equal(exact, (double)result["price"]!, 0.05);
+        Assert.Contains((string)result["method"]!["type"]!, (string[])["monteCarlo", "splitting"]);
+        Assert.Contains(result["warnings"]!.AsArray(), warning => (string?)warning!["code"] == "greeksUnavailable");
+    }
+
+    [Theory]
+    [InlineData(MonteCarlo)]
+    [InlineData(Euler)]
+    [InlineData(Cubature)]
+    public async Task A_job_gives_the_digits_of_a_request(string method)
+    {
+        var result = await service.ResultOf(await service.Start(JobCalls.PricesJob(Prices(method: method))));
+
+        Assert.Equal((await service.Price(Prices(method: method))).Ok()["results"]!.ToJsonString(), result.Ok()["results"]!.ToJsonString());
+    }
+
+    [Fact]
+    public async Task The_papers_benchmark_is_sent_to_the_jobs()
+    {
+        var answer = await service.Price(Prices(method: """{"type":"euler","steps":1000,"paths":1e7}"""));
+
+        Assert.Contains("/v1/jobs", (string)answer.Problem(422, "workLimit")["detail"]!, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(Euler, "1e4", "1", "method.paths", "128")]
+    [InlineData(Euler, "1e4", "1000.5", "method.paths", "whole number")]
+    [InlineData(Euler, "}", ",'seed':1e17}", "method.seed", "whole number")]
+    [InlineData(Euler, "}", ",'seed':'1'}", "method.seed", "whole number")]
+    [InlineData(MonteCarlo, "}", ",'sampling':'halton'}", "method.sampling", "'sobol' or 'pseudoRandom'")]
+    [InlineData(Cubature, "5", "4", "method.degree", "3 or 5")]
+    public async Task A_bad_setting_is_named(string method, string from, string to, string path, string words) =>
+        (await service.Price(Prices(method: method.With(from, to)))).HasOnlyError(path, words);
+}
