@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace AeWeak.Api.Tests.Support;
+
+/// <summary>The built service as a process of its own, on a free loopback port.</summary>
+internal sealed class ServiceProcess : Caller, IDisposable
+{
+    private const string Listening = "Now listening on";
+
+    private readonly Process _process;
+
+    private ServiceProcess(TestStorage storage, (string Key, string Value)[] settings)
+    {
+        (string Key, string Value)[] all = [.. storage.Settings, ("urls", "http://127.0.0.1:0"), ("Jobs:Workers", "1"), ("Jobs:LowPriority", "false"), .. settings];
+        _process = Process.Start(
+            new ProcessStartInfo("dotnet", [typeof(Program).Assembly.Location, .. all.SelectMany(setting => (string[])[$"--{setting.Key}", setting.Value])])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            })!;
+    }
+
+    public static async Task<ServiceProcess> Launch(TestStorage storage, params (string Key, string Value)[] settings)
+    {
+        var service = new ServiceProcess(storage, settings);
+        while (await service._process.StandardOutput.ReadLineAsync() is { } line)
+        {
+            if (!line.Contains(Listening, StringComparison.Ordinal))
+                continue;
+            service.Client.BaseAddress = new Uri((string)JsonNode.Parse(line)!["address"]!);
+
+            // A full pipe would stop the service.
+            _ = service._process.StandardOutput.BaseStream.CopyToAsync(Stream.Null);
+            return service;
+        }
+
+        using (service)
+            throw new InvalidOperationException(await service._process.StandardError.ReadToEndAsync());
+    }
+
+    /// <summary>What a service says when it refuses to start.</summary>
+    public static async Task<string> Refusal(TestStorage storage, params (string Key, string Value)[] settings)
+    {
+        using var service = new ServiceProcess(storage, settings);
+        await JobCalls.Eventually(() => service._process.HasExited);
+        Assert.Equal(1, service._process.ExitCode);
+        return Assert.Single((await service._process.StandardError.ReadToEndAsync()).Trim().Split('\n'));
+    }
+
+    /// <summary>Each thread's name and nice value, as Linux reports them.</summary>
+    public (string Name, int Nice)[] Threads() => [.. Directory.GetDirectories($"/proc/{_process.Id}/task").SelectMany(ReadThread)];
+
+    /// <summary>As <c>kill -9</c> does.</summary>
+    public void Kill()
+    {
+        _process.Kill();
+        _process.WaitForExit();
+    }
+
+    public void Dispose()
+    {
+        Kill();
+        _process.Dispose();
+        Client.Dispose();
+    }
+
+    private static (string Name, int Nice)[] ReadThread(string directory)
+    {
+        try
+        {
+            var parts = File.ReadAllText(Path.Combine(directory, "stat")).Split('(', ')');
+            return [(parts[1], int.Parse(parts[^1].Split(' ')[17], CultureInfo.InvariantCulture))];
+        }
+        catch (IOException)
+        {
+            // It ended after it was listed.
+            return [];
+        }
+    }
+}
+
+public sealed class LinuxFactAttribute : FactAttribute
+{
+    public LinuxFactAttribute() => Skip = OperatingSystem.IsLinux() ? null : "Needs Linux, whose /proc shows another process's threads.";
+}
