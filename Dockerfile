@@ -14,7 +14,10 @@ RUN dotnet publish src/Api -c Release --no-restore -p:UseAppHost=false -o /app
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
 WORKDIR /app
 COPY --from=build /app .
-ENV ASPNETCORE_HTTP_PORTS=8080
+
+# SQLite keeps jobs here unless ConnectionStrings__Postgres is set. Mount a volume, or they go with the container.
+RUN install -d -o $APP_UID -m 700 /data
+ENV ASPNETCORE_HTTP_PORTS=8080 Storage__Directory=/data
 EXPOSE 8080
 USER $APP_UID
 
