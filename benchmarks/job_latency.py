@@ -5,17 +5,14 @@
 """
 import argparse
 import contextlib
-import http.client
-import json
 import os
 import statistics
-import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
-BUILT = Path(__file__).resolve().parent.parent / "src/Api/bin/Release/net10.0/AeWeak.Api.dll"
+from service import BUILT, Service, fresh_service
+
 WARM_UP_SECONDS = 5
 ROUNDS = 3
 
@@ -23,7 +20,7 @@ ROUNDS = 3
 PAUSE_SECONDS = 0.005
 
 
-def cev_call(method):
+def cev_call(method: dict) -> dict:
     return {
         "model": {"type": "cev", "sigma": 4, "beta": 0.5},
         "market": {"spot": 100},
@@ -35,89 +32,51 @@ def cev_call(method):
 SMALL = cev_call({"type": "expansion", "order": 2, "steps": 2})
 
 
-class Service:
-    def __init__(self, pid, port):
-        self.proc = Path(f"/proc/{pid}")
-        self.connection = http.client.HTTPConnection("127.0.0.1", port)
-
-    def call(self, verb, path, body=None):
-        self.connection.request(verb, path, body and json.dumps(body).encode(), {"Content-Type": "application/json"})
-        response = self.connection.getresponse()
-        answer = json.load(response)
-        if response.status >= 300:
-            sys.exit(f"{verb} {path} answered {answer}")
-        return answer
-
-    def start_euler(self, paths):
-        request = cev_call({"type": "euler", "steps": 1000, "paths": paths})
-        return "/v1/jobs/" + self.call("POST", "/v1/jobs", {"type": "prices", "request": request})["id"]
-
-    def wait_for(self, job, progress):
-        while (state := self.call("GET", job))["progress"] < progress:
-            if state["status"] == "failed":
-                sys.exit(f"The job failed: {state['problem']}")
-            time.sleep(0.2)
-
-    def latencies(self, seconds):
-        samples = []
-        end = time.perf_counter() + seconds
-        while (start := time.perf_counter()) < end:
-            self.call("POST", "/v1/prices", SMALL)
-            samples.append(time.perf_counter() - start)
-            time.sleep(PAUSE_SECONDS)
-        return samples
-
-    def cpu_seconds(self):
-        fields = (self.proc / "stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-
-    def has_workers(self):
-        for name in self.proc.glob("task/*/comm"):
-            with contextlib.suppress(OSError):
-                if name.read_text().strip() == "Job worker":
-                    return True
-        return False
-
-    def peak_megabytes(self):
-        line = next(line for line in (self.proc / "status").read_text().splitlines() if line.startswith("VmHWM"))
-        return int(line.split()[1]) * 1024 / 1e6
+def start_euler(service: Service, paths: int) -> str:
+    request = cev_call({"type": "euler", "steps": 1000, "paths": paths})
+    return "/v1/jobs/" + service.call("POST", "/v1/jobs", {"type": "prices", "request": request})["id"]
 
 
-@contextlib.contextmanager
-def fresh_service(program, settings):
-    with tempfile.TemporaryDirectory() as directory, open(Path(directory, "log"), "w") as log:
-        own = ["--urls", "http://127.0.0.1:0", "--Storage:Directory", directory, "--ConnectionStrings:Postgres", ""]
-        with subprocess.Popen(["dotnet", program, *own, *settings], stdout=log) as process:
-            try:
-                yield Service(process.pid, wait_for_port(process, Path(log.name)))
-            finally:
-                process.terminate()
+def wait_for(service: Service, job: str, progress: float) -> None:
+    while (state := service.call("GET", job))["progress"] < progress:
+        if state["status"] == "failed":
+            sys.exit(f"The job failed: {state['problem']}")
+        time.sleep(0.2)
 
 
-def wait_for_port(process, log):
-    while process.poll() is None:
-        for line in log.read_text().splitlines(keepends=True):
-            if "Now listening on" in line and line.endswith("\n"):
-                return int(json.loads(line)["address"].rpartition(":")[2])
-        time.sleep(0.1)
-    sys.exit("The service did not start.")
+def latencies(service: Service, seconds: float) -> list[float]:
+    samples = []
+    end = time.perf_counter() + seconds
+    while (start := time.perf_counter()) < end:
+        service.call("POST", "/v1/prices", SMALL)
+        samples.append(time.perf_counter() - start)
+        time.sleep(PAUSE_SECONDS)
+    return samples
 
 
-def measure_latency(service, seconds):
+def has_workers(service: Service) -> bool:
+    for name in service.proc.glob("task/*/comm"):
+        with contextlib.suppress(OSError):
+            if name.read_text().strip() == "Job worker":
+                return True
+    return False
+
+
+def measure_latency(service: Service, seconds: float) -> None:
     """Idle and busy rounds alternate, so that a drift in the machine's speed falls on both."""
-    service.latencies(WARM_UP_SECONDS)
+    latencies(service, WARM_UP_SECONDS)
     idle, busy, cancels, busy_cpu = [], [], [], 0
     for _ in range(ROUNDS):
-        idle += service.latencies(seconds)
-        job = service.start_euler(10**9)
-        service.wait_for(job, 1e-9)
+        idle += latencies(service, seconds)
+        job = start_euler(service, 10**9)
+        wait_for(service, job, 1e-9)
         cpu_before = service.cpu_seconds()
-        busy += service.latencies(seconds)
+        busy += latencies(service, seconds)
         busy_cpu += service.cpu_seconds() - cpu_before
 
         start = time.perf_counter()
         service.call("POST", job + "/cancel")
-        while service.has_workers():
+        while has_workers(service):
             time.sleep(0.005)
         cancels.append(time.perf_counter() - start)
 
@@ -129,16 +88,16 @@ def measure_latency(service, seconds):
     print(f"From a cancel to free cores: at most {max(cancels):.2f} s in {ROUNDS} tries")
 
 
-def measure_memory(service, paths):
-    job = service.start_euler(paths)
-    service.wait_for(job, 1)
+def measure_memory(service: Service, paths: int) -> None:
+    job = start_euler(service, paths)
+    wait_for(service, job, 1)
     answer = service.call("GET", job + "/result")
     result = answer["results"][0]
     print(f"Euler with {paths:,} paths of 1,000 steps: {result['price']:.4f} ± {result['standardError']:.4f} in {answer['elapsedMs'] / 1e3:.1f} s")
     print(f"Peak resident memory of the whole service: {service.peak_megabytes():.0f} MB")
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--program", type=Path, default=BUILT, help="the built AeWeak.Api.dll")
     parser.add_argument("--seconds", type=float, default=3, help="the length of each round of requests")

@@ -6,14 +6,14 @@ namespace AeWeak.Benchmarks;
 /// <summary>Our side of the comparison with QuantLib, and the ratios that need no peer. Times are in seconds.</summary>
 internal static class Measurements
 {
-    private static readonly double[] ToleranceFactors = [100, 10, 1, 0.1, 0.01];
+    private static readonly double[] ToleranceFactors = [1, 100, 10, 0.1, 0.01];
 
     public static object Strips() => Strip.All.ToDictionary(strip => strip.Name, strip => new
     {
         // QuantLib refuses β = 1, so it gets this model's true prices.
         PeerTruth = Truth(strip == Strip.PaperSabr ? strip with { Model = _ => Sde.Sabr(0.3 * Math.Pow(100, 1e-4), 0.9999, 0.1, -0.5) } : strip),
         Adaptive = ToleranceFactors.Select(factor => Point(strip, new Adaptive(factor * strip.Tolerance), factor == 1 ? 1 : 0.15)).ToArray(),
-        ClosedForm = strip == Strip.PaperCev || strip == Strip.Heston ? Stopwatches.Median(strip.Call(new ClosedForm())) : (double?)null,
+        ClosedForm = strip == Strip.PaperCev || strip == Strip.Heston ? Stopwatches.Median(strip.Call(new ClosedForm()), 1) : (double?)null,
         Greeks = Ratio(strip.Call(outputs: Outputs.Greeks), strip.Call()),
     });
 
@@ -67,6 +67,7 @@ internal static class Measurements
 
     private static double Ratio<T>(Func<double, T> over, Func<double, T> under) => Stopwatches.Medians([over, under]) is var times ? times[0] / times[1] : 0;
 
+    /// <summary>A closed form, or for SABR our own price at a far tighter tolerance, which QuantLib's prices then confirm.</summary>
     private static double[] Truth(Strip strip) => [.. strip.Call(new Auto(strip.Tolerance / 300))(1).Select(result => result.Price)];
 
     private static object Point(Strip strip, Adaptive method, double seconds) => new

@@ -13,6 +13,10 @@ internal static class Stopwatches
         const int rounds = 20;
         var times = Array.ConvertAll(calls, _ => new List<double>());
         var count = 0;
+
+        // .NET recompiles hot code in the background, which on one core takes a while.
+        for (var start = Stopwatch.GetTimestamp(); seconds >= 1 && Stopwatch.GetElapsedTime(start).TotalSeconds < 1.5;)
+            Array.ForEach(calls, call => call(1));
         for (var round = 0; round < rounds; round++)
         {
             for (var i = 0; i < calls.Length; i++)

@@ -35,4 +35,5 @@ v1.MapModels();
 v1.MapJobs();
 app.MapHealth();
 
+await app.WarmUpAsync();
 app.Run();

@@ -43,6 +43,8 @@ internal sealed class ComputeSettings
 
     /// <summary>Each request of a batch has the engine's own limit on work; this bounds their sum.</summary>
     public double BatchSeconds { get; set; } = 120;
+
+    public bool WarmUp { get; set; } = true;
 }
 
 internal static class ComputeGateRegistration

@@ -43,24 +43,37 @@ internal sealed unsafe class Generator : IDisposable
         var (outer, inner) = (_grid.Stencils[0], _grid.Stencils[^1]);
         var covariance = coefficients.Covariance;
         Terms along = new(coefficients, 0, outer), across = new(coefficients, _grid.Axes.Length - 1, inner);
+        Span<double> weights = stackalloc double[columns];
         for (var d = 0; d < Matrix.Offsets.Length; d++)
         {
             var (k, l) = (d % Width, planar ? d / Width : Radius);
             var entries = Matrix.Diagonal(d) + (_transposed ? OffsetOf(d) : 0);
-            var (firstColumn, lastColumn) = (Math.Max(Radius - l, 0), Math.Min(columns + Radius - l, columns));
+            var (first, last) = (Math.Max(Radius - l, 0), Math.Min(columns + Radius - l, columns));
+            for (var column = first; column < last && planar && k == 0; column++)
+                weights[column] = inner.First[(column * Width) + l];
             for (var line = Math.Max(Radius - k, 0); line < Math.Min(lines + Radius - k, lines); line++)
             {
-                var (start, weight) = (line * columns, outer.First[(line * Width) + k]);
-                for (var column = firstColumn; column < lastColumn; column++)
+                var (start, weight) = (line * columns, (line * Width) + k);
+                if (!planar)
                 {
-                    var node = start + column;
-                    var entry = planar ? covariance[node] * weight * inner.First[(column * Width) + l] : 0;
-                    if (l == Radius)
-                        entry += along.At(node, (line * Width) + k);
-                    if (k == Radius && planar)
-                        entry += across.At(node, (column * Width) + l);
-                    entries[node] = entry;
+                    entries[line] = along.At(line, weight);
+                    continue;
                 }
+
+                // The mixed term fills every diagonal. The last group of lanes overlaps the one before.
+                var column = first;
+                for (; column < last && last - first >= LaneMath.Width; column += LaneMath.Width)
+                {
+                    var at = Math.Min(column, last - LaneMath.Width);
+                    (Vector512.Create<double>(covariance[(start + at)..]) * Vector512.Create<double>(weights[at..]) * outer.First[weight]).Store(entries + start + at);
+                }
+
+                for (; column < last; column++)
+                    entries[start + column] = covariance[start + column] * weights[column] * outer.First[weight];
+                for (column = first; column < last && l == Radius; column++)
+                    entries[start + column] += along.At(start + column, weight);
+                for (column = first; column < last && k == Radius; column++)
+                    entries[start + column] += across.At(start + column, (column * Width) + l);
             }
         }
     }

@@ -77,6 +77,7 @@ internal sealed unsafe class Sweep : IDisposable
     public void AddRate(double time, int source, int target, double factor)
     {
         Assemble(time);
+        _generator.Matrix.FindZeros();
         _generator.Matrix.AddProduct(factor, _current + ((long)source * _stride), _current + ((long)target * _stride));
     }
 
@@ -201,6 +202,7 @@ internal sealed unsafe class Sweep : IDisposable
             coefficients.Evaluate(time);
             coefficients.Differentiate(_coefficients, tangent.Bump);
             generator.Assemble(coefficients);
+            generator.Matrix.FindZeros();
         }
     }
 }

@@ -6,7 +6,7 @@ namespace AeWeak.Engine.Ladder;
 /// <summary>The error that a request allows each discounted price, which may depend on the price.</summary>
 internal sealed class Allowance(PricingRequest request, MethodWithTolerance method)
 {
-    private const double DefaultShare = 1e-5;
+    public const double DefaultShare = 1e-5;
 
     /// <summary>Rounding makes a finer aim futile.</summary>
     private const double LeastShare = 1e-12;

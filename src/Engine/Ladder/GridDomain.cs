@@ -10,7 +10,7 @@ internal sealed class GridDomain
     public const double Growth = 1.4;
 
     /// <summary>For an accuracy of 1e-4, in a layout's positions. An axis that the payoff bends along needs more nodes.</summary>
-    private const double KinkedSpacing = 0.17, SmoothSpacing = 0.3;
+    private const double KinkedSpacing = 0.17, SmoothSpacing = 0.26;
 
     /// <summary>How far the even spacing extends, in half widths of the core.</summary>
     private const double KinkedWidth = 1, SmoothWidth = 1.3;
@@ -41,7 +41,7 @@ internal sealed class GridDomain
         IsKinked = new bool[process.Dimension];
 
         // Sixth order in space. A formula that can hide a narrow feature starts finer.
-        var fineness = Math.Pow(Math.Clamp(accuracy, 1e-8, 1e-3) / 1e-4, 1.0 / 6) * (process.Dynamics.IsTameInStates ? 1 : process.Dimension == 1 ? 0.1 : 0.6);
+        var fineness = Math.Pow(Math.Clamp(accuracy, 1e-8, 1e-3) / 1e-4, 1.0 / 6) * (process.Dynamics.IsTameInStates ? (process.Dimension == 1 ? 1.3 : 1) : process.Dimension == 1 ? 0.1 : 0.6);
         for (var i = 0; i < process.Dimension; i++)
         {
             _ranges[i] = StateRange.Of(process, i, _horizon);
@@ -50,7 +50,7 @@ internal sealed class GridDomain
         }
 
         _core = Reach.Of(process, _ranges, pieces, pieces.Length > 1 ? _horizon : Math.Sqrt(expiries[0] * _horizon), 1);
-        _deviations = Math.Sqrt(-2 * Math.Log(Math.Min(accuracy, 1e-3))) + 0.3;
+        _deviations = Math.Sqrt(-2 * Math.Log(Math.Min(accuracy, 1e-3))) + 0.45;
         Lay();
     }
 

@@ -20,7 +20,7 @@ internal sealed class GridFreeRungs
     private const double MostError = 3e-4, MostErrorForGreeks = 1e-5;
 
     /// <summary>A second step rarely gains more than this, so a wider gap between the one-step rungs ends the climb.</summary>
-    private const double MostGain = 30;
+    private const double MostGain = 15;
 
     /// <summary>It changes sign too quickly across strikes for the probes to catch its peak.</summary>
     private const double QuadratureError = 1e-9;
@@ -34,6 +34,9 @@ internal sealed class GridFreeRungs
     private readonly SimpleUnderlying _underlying;
     private readonly double _expiry;
     private readonly int _driftScaling;
+
+    /// <summary>For the Greeks, which then cost a third as much.</summary>
+    private bool _isOneStepEnough;
 
     private GridFreeRungs(PricingRequest request, Allowance allowance, StrikeOption[] options, Process process, SimpleUnderlying underlying, int driftScaling) =>
         (_request, _allowance, _options, _process, _underlying, _expiry, _driftScaling) = (request, allowance, options, process, underlying, options[0].Expiry, driftScaling);
@@ -78,12 +81,13 @@ internal sealed class GridFreeRungs
             return null;
 
         StrikeOption[] claims = [.. Enumerable.Range(0, LaneMath.Width).Select(lane => Probe(kind, strikes[lane])), .. _options];
-        var lower = TwoSteps(_process, 4, claims);
+        var lower = Run(_process, 4, 2, claims);
         var twoSteps = LaneMath.Load(lower, 0);
+        _isOneStepEnough = Gap(twoSteps, sixth) <= MostErrorForGreeks / 10 * unit;
         if (Accept(4, lower, floor + Math.Max(1.5 * Gap(twoSteps, sixth), Gap(twoSteps, fourth) / 2), most) is { } accepted)
             return accepted;
 
-        var higher = TwoSteps(_process, 6, claims);
+        var higher = Run(_process, 6, 2, claims);
         return Accept(6, higher, floor + Math.Max(Gap(LaneMath.Load(higher, 0), twoSteps), Gap(LaneMath.Load(higher, 0), sixth) / 2), most);
 
         Lanes OneStep(int order)
@@ -127,9 +131,9 @@ internal sealed class GridFreeRungs
     }
 
     /// <summary>Undiscounted. The second coordinate needs few points, because the last step is smooth in it.</summary>
-    private double[] TwoSteps(Process process, int order, StrikeOption[] claims)
+    private double[] Run(Process process, int order, int steps, StrikeOption[] claims)
     {
-        var run = new OperatorRun(process, new Expansion(order, 2, driftScaling: _driftScaling), claims, _request.Meter);
+        var run = new OperatorRun(process, new Expansion(order, steps, driftScaling: _driftScaling), claims, _request.Meter);
         var (along, across) = (NormalRule.Gauss(order == 4 && claims[0] is European ? 16 : 24), NormalRule.Gauss(order));
         run.Direct(_underlying, along, _underlying.Coordinate == 0 ? across : along);
         return run.Values;
@@ -138,11 +142,10 @@ internal sealed class GridFreeRungs
     private Valuation[]? Accept(int order, double[] values, double error, double most)
     {
         var (discount, run) = (_process.Discount(_expiry), new MethodRun("adaptive") { Order = order, Steps = 2, DriftScaling = _driftScaling });
-        var (prices, valuations) = (new double[_options.Length], new Valuation[_options.Length]);
+        var valuations = new Valuation[_options.Length];
         var bounds = new PriceBounds(_request.Process, Forwards.Growing(_request.Process, _expiry));
         for (var i = 0; i < _options.Length; i++)
         {
-            prices[i] = discount * values[LaneMath.Width + i];
             var price = discount * bounds.Clamp(_options[i], values[LaneMath.Width + i]);
             var estimate = (discount * error) + (1e-15 * Math.Abs(price));
             if (!(error <= most && estimate <= _allowance.Aim(_options[i], price)))
@@ -151,9 +154,10 @@ internal sealed class GridFreeRungs
         }
 
         if (_request.WantsGreeks)
-            new Bumps(_request, _expiry, prices, Reprice) { Share = 1e-6, Central = _request.Scales.Deviation(_expiry) < 1e-3 * Math.Abs(_request.Underlying) }.AddGreeks(valuations);
+            new Bumps(_request, _expiry, Reprice(_request.Process), Reprice) { Share = 1e-6, Central = _request.Scales.Deviation(_expiry) < 1e-3 * Math.Abs(_request.Underlying) }.AddGreeks(valuations);
         return valuations;
 
-        double[] Reprice(Process moved) => Array.ConvertAll(TwoSteps(moved.InLogarithms(_process.Logarithms), order, _options), value => moved.Discount(_expiry) * value);
+        double[] Reprice(Process moved) => Array.ConvertAll(
+            Run(moved.InLogarithms(_process.Logarithms), _isOneStepEnough ? 6 : order, _isOneStepEnough ? 1 : 2, _options), value => moved.Discount(_expiry) * value);
     }
 }

@@ -98,7 +98,7 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
             if (_rung.Payoffs[index] is { } payoff)
                 return OfPayoff(payoff);
             var option = (StrikeOption)_rung.Options[index];
-            var derivatives = Linear(marginal => marginal.Value(option));
+            var derivatives = Linear(marginal => marginal.Value(option, marginal.At(option.Strike)));
             if (option is European { Right: Right.Call })
                 TensorPrimitives.Add(derivatives, _forward, derivatives);
             return derivatives;

@@ -20,12 +20,12 @@ internal sealed record GridValue(double Value, double Error, Reading Last, Metho
 /// </summary>
 internal sealed class GridLadder
 {
-    private const int MostWidenings = 4, Widening = -1;
+    private const int MostWidenings = 4, Widening = -1, LeastNodesToCoarsen = 24;
 
     /// <summary>Refining goes on until the estimate is this share of the tolerance, so that a slightly low one is no miss.</summary>
     private const double Margin = 0.7;
 
-    /// <summary>Greeks need about this accuracy, as a share of the underlying's deviation, whatever the tolerance.</summary>
+    /// <summary>Greeks need about this accuracy, as a share of the underlying's deviation, to be right to 0.1%. A loose tolerance loosens it in proportion.</summary>
     private const double AccuracyForGreeks = 3e-5;
 
     private readonly PricingRequest _request;
@@ -51,9 +51,7 @@ internal sealed class GridLadder
     public GridValue[] Climb()
     {
         var (rung, domain) = Prepare();
-        var firstPass = Cost(rung, domain, [.. _levels.Select(_ => 1)], 1);
-        _request.Meter.Require(_levels.Length * firstPass.Operations, firstPass.Bytes, "Ask for fewer typed payoffs or expiries.");
-
+        StartWithinBudget(rung, domain);
         _readings = rung.Read(_levels);
         while (true)
         {
@@ -88,6 +86,20 @@ internal sealed class GridLadder
         var method = new MethodRun("adaptive") { Steps = rung.Mesh.Steps(_levels[^1]), Nodes = [.. domain.Layouts.Select((_, axis) => domain.NodeCount(axis, _levels[axis]))] };
         var derivatives = _request.WantsGreeks ? new GridGreeks(_request, rung, domain.GridAt(_levels)).Sweep(_levels[^1]) : null;
         return [.. _readings.Select((reading, i) => new GridValue(reading.Value + _refinements.Sum(refinement => refinement.Corrections[i]), caution * Error(i), reading, method) { Derivatives = derivatives?[i] })];
+    }
+
+    /// <summary>The first pass refines everything, so a tolerance far out of reach must not make it start too fine.</summary>
+    private void StartWithinBudget(GridRung rung, GridDomain domain)
+    {
+        var axes = Enumerable.Range(0, _levels.Length - 1).ToArray();
+        while (!Affords(rung, domain, [.. _levels.Select(level => level + 2)]) && axes.Any(axis => domain.NodeCount(axis, _levels[axis]) >= LeastNodesToCoarsen))
+        {
+            foreach (var axis in axes.Where(axis => domain.NodeCount(axis, _levels[axis]) >= LeastNodesToCoarsen))
+                _levels[axis]--;
+        }
+
+        var (operations, bytes) = Cost(rung, domain, [.. _levels.Select(level => level + 1)], 1);
+        _request.Meter.Require(_levels.Length * operations, bytes, "Ask for fewer typed payoffs or expiries.");
     }
 
     /// <summary>The axis to refine, with time as the last; or a widening; or null to stop.</summary>
@@ -128,7 +140,7 @@ internal sealed class GridLadder
 
         var pieces = TimeProfile.Of(process, expiries[^1], _request.Meter);
         var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach);
-        var steps = 3 * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
+        var steps = (process.Dimension == 1 ? 3 : 4) * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
         var mesh = new TimeMesh(0, expiries, [], steps, process.Dynamics.DependsOnTime ? pieces : null);
         var inTime = typed || process.Dynamics.HasFunctions || process.Dynamics.DependsOnTime || !process.Dynamics.IsTame ? Regularity.Unproven : Regularity.Smooth;
         var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Expressions.Symbol.Time.Variables);
@@ -136,8 +148,8 @@ internal sealed class GridLadder
         // Where a drift outruns the noise, coarse nodes can give the same error twice.
         _refinements =
         [
-            .. domain.Noisiness.Select(noisiness => new Refinement(GridDomain.Growth, 6, isKinked ? Regularity.Erratic : noisiness < 2.5 ? Regularity.Unproven : inTime)),
-            new Refinement(TimeMesh.Growth, 4, inTime),
+            .. domain.Noisiness.Select(noisiness => new Refinement(GridDomain.Growth, 6, isKinked ? Regularity.Erratic : noisiness < 2.5 ? Regularity.Unproven : inTime, firstFactor: 0.5)),
+            new Refinement(TimeMesh.Growth, 4, inTime, firstFactor: 0.3),
         ];
         return (new GridRung(_request, _options, mesh, domain, _leaks), domain);
     }
@@ -154,7 +166,8 @@ internal sealed class GridLadder
     {
         var discount = _request.Process.Discount(option.Expiry);
         var aim = _allowance.Aim(option, value * discount) / discount;
-        return _request.WantsGreeks ? Math.Min(aim, Math.Max(AccuracyForGreeks * Unit(option), aim / 100)) : aim;
+        var forGreeks = AccuracyForGreeks * Unit(option);
+        return _request.WantsGreeks ? Math.Min(aim, forGreeks * Math.Max(1, aim / (Allowance.DefaultShare * _request.Scales.Of(option)))) : aim;
     }
 
     private double Error(int option)

@@ -7,7 +7,7 @@ namespace AeWeak.Engine.Ladder;
 internal sealed class GridPricer(PricingRequest request, Allowance allowance)
 {
     /// <summary>One grid serves expiries up to this many times its first. Past that, a second grid costs less.</summary>
-    private const double MostExpiryRatio = 64;
+    private const double MostExpiryRatio = 16;
 
     private const double LeastLeak = 1e-9;
 
@@ -17,10 +17,12 @@ internal sealed class GridPricer(PricingRequest request, Allowance allowance)
     public Valuation[] Price(Option[] options)
     {
         var order = Enumerable.Range(0, options.Length).OrderBy(i => options[i].Expiry).ToArray();
+        var span = options[order[^1]].Expiry / options[order[0]].Expiry;
+        var ratio = 1.001 * Math.Pow(span, 1 / Math.Max(Math.Ceiling(Math.Log(span, MostExpiryRatio)), 1));
         List<Range> sweeps = [];
         for (int first = 0, end = 1; end <= order.Length; end++)
         {
-            if (end == order.Length || options[order[end]].Expiry > MostExpiryRatio * options[order[first]].Expiry)
+            if (end == order.Length || options[order[end]].Expiry > ratio * options[order[first]].Expiry)
             {
                 sweeps.Add(first..end);
                 first = end;

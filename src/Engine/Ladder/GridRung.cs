@@ -90,7 +90,8 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
                 }
 
                 var option = (StrikeOption)options[next];
-                var (near, value) = (marginal!.At(option.Strike), marginal.Value(option));
+                var near = marginal!.At(option.Strike);
+                var value = marginal.Value(option, near);
                 var length = near.Gap * SlopeLength * (grid.Axes[State!.Value].Count - 1) / domain.Layouts[State.Value].Length;
                 var slope = option.Kind switch
                 {
@@ -102,7 +103,7 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
                 value += needsMean ? (forward ?? marginal.Mean) - option.Strike : 0;
                 readings[next] = new Reading(value, slope, length, edges.Cost(option, State.Value, axes[State.Value], _process.Underlying, spread, needsMean && forward is null), edges.UndefinedMass, forward ?? marginal.Mean)
                 {
-                    ReadingError = near.Misplaced == 0 ? 0 : near.Misplaced * Math.Pow(near.Gap, 1 - (int)option.Kind),
+                    ReadingError = near.Misplaced * option.Kind switch { StrikeKind.European => near.Gap, StrikeKind.Density when near.Gap > 0 => 1 / near.Gap, _ => 1 },
                 };
             }
         }

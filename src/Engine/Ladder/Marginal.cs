@@ -77,16 +77,13 @@ internal sealed class Marginal
     public double Stretch(double strike, double gap) =>
         gap == 0 ? 1 : 2e-4 / (_axis.IndexOf(strike + (1e-4 * gap)) - _axis.IndexOf(strike - (1e-4 * gap)));
 
-    public double Value(StrikeOption option)
+    /// <summary>A European counts as its put.</summary>
+    public double Value(StrikeOption option, StrikeReading reading) => option.Kind switch
     {
-        var reading = At(option.Strike);
-        return option.Kind switch
-        {
-            StrikeKind.European => reading.Put,
-            StrikeKind.Digital => option.Right == Right.Put ? reading.Below : Total - reading.Below,
-            _ => reading.Density / Stretch(option.Strike, reading.Gap),
-        };
-    }
+        StrikeKind.European => reading.Put,
+        StrikeKind.Digital => option.Right == Right.Put ? reading.Below : Total - reading.Below,
+        _ => reading.Density / Stretch(option.Strike, reading.Gap),
+    };
 }
 
 /// <summary>What a marginal holds at one strike, with the width of the cell there and the mass that reading it may misplace.</summary>

@@ -17,7 +17,8 @@ internal enum Regularity
 /// <param name="growth">By how much one refinement multiplies the nodes or the steps.</param>
 /// <param name="order">The order of convergence on a smooth problem.</param>
 /// <param name="regularity">Of this problem.</param>
-internal sealed class Refinement(double growth, int order, Regularity regularity)
+/// <param name="firstFactor">The error left over the first change, before any rate has been seen.</param>
+internal sealed class Refinement(double growth, int order, Regularity regularity, double firstFactor)
 {
     private readonly double _gain = Math.Pow(growth, order);
     private double[]? _latest, _earlier;
@@ -48,7 +49,7 @@ internal sealed class Refinement(double growth, int order, Regularity regularity
 
         // The changes still to come form a geometric series at the rate last seen, which a wall or a peak may slow.
         var rate = _count == 0 ? _gain : _norm / Math.Sqrt(squares);
-        var factor = _count == 0 ? 0.5 : rate > 1.4 ? Math.Max(1.6 / (rate - 1), regularity == Regularity.Smooth ? 0.3 : 1) : 4;
+        var factor = _count == 0 ? firstFactor : rate > 1.4 ? Math.Max(1.6 / (rate - 1), regularity == Regularity.Smooth ? 0.3 : 1) : 4;
         var extrapolates = rate > _gain / 2 && regularity != Regularity.Erratic;
         (Errors, Corrections) = (new double[after.Length], new double[after.Length]);
         for (var i = 0; i < after.Length; i++)

@@ -53,14 +53,14 @@ internal sealed unsafe class BandedInverse : IDisposable
             for (var lane = 0; lane < Width; lane++)
                 ((double*)pivot)[lane * (Width + 1)] += 1;
             for (var back = Math.Min(reach / Width, block); back > 0; back--)
-                AddProducts(pivot - (back * Width), Upper(block - back), pivot - ((back - 1) * Width), reach);
+                AddProducts(pivot - (back * Width), Upper(block - back), pivot - ((back - 1) * Width), reach, Lanes.AllBitsSet);
 
             var lower = Lower(block);
             Invert(pivot);
             for (var column = 0; column < Width; column++)
-                lower[reach + column] = pivot[column];
-            NegatedProducts(pivot, row, lower, reach);
-            NegatedProducts(pivot, pivot + Width, Upper(block), reach);
+                (lower[reach + column], pivot[column]) = (pivot[column], -pivot[column]);
+            AddProducts(pivot, row, lower, reach, Lanes.Zero);
+            AddProducts(pivot, pivot + Width, Upper(block), reach, Lanes.Zero);
         }
     }
 
@@ -71,15 +71,21 @@ internal sealed unsafe class BandedInverse : IDisposable
         for (var block = 0; block < _blocks; block++)
         {
             var x = vectors + (block * Width);
-            for (var v = 0; v < count; v++, x += stride)
-                *(Lanes*)x = Product(Lower(block), x - _reach, _reach + Width);
+            var left = count;
+            for (; left >= 4; left -= 4, x += 4 * stride)
+                ApplyToFour(Lower(block), _reach + Width, x, -_reach, stride, Lanes.Zero);
+            for (; left > 0; left--, x += stride)
+                *(Lanes*)x = Product(Lower(block), x - _reach, _reach + Width, 4);
         }
 
         for (var block = _blocks - 2; block >= 0; block--)
         {
             var x = vectors + (block * Width);
-            for (var v = 0; v < count; v++, x += stride)
-                *(Lanes*)x += Product(Upper(block), x + Width, _reach);
+            var left = count;
+            for (; left >= 4; left -= 4, x += 4 * stride)
+                ApplyToFour(Upper(block), _reach, x, Width, stride, Lanes.AllBitsSet);
+            for (; left > 0; left--, x += stride)
+                *(Lanes*)x += Product(Upper(block) + _reach - 4, x + Width + _reach - 4, _reach, -4);
         }
     }
 
@@ -90,11 +96,31 @@ internal sealed unsafe class BandedInverse : IDisposable
         _row.Dispose();
     }
 
+    /// <summary>Sets one block of four vectors to a block row times its neighbours, plus the part of itself that a mask keeps.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ApplyToFour(Lanes* columns, int length, double* x, int offset, nint stride, Lanes kept)
+    {
+        double* a = x + offset, b = a + stride, c = b + stride, d = c + stride;
+        Lanes a0 = default, b0 = default, c0 = default, d0 = default, a1 = default, b1 = default, c1 = default, d1 = default;
+        for (nint k = 0; k < length; k += 2)
+        {
+            Lanes even = columns[k], odd = columns[k + 1];
+            (a0, b0, c0, d0) = (Fma(even, All(a[k]), a0), Fma(even, All(b[k]), b0), Fma(even, All(c[k]), c0), Fma(even, All(d[k]), d0));
+            (a1, b1, c1, d1) = (Fma(odd, All(a[k + 1]), a1), Fma(odd, All(b[k + 1]), b1), Fma(odd, All(c[k + 1]), c1), Fma(odd, All(d[k + 1]), d1));
+        }
+
+        *(Lanes*)x = (*(Lanes*)x & kept) + a0 + a1;
+        *(Lanes*)(x + stride) = (*(Lanes*)(x + stride) & kept) + b0 + b1;
+        *(Lanes*)(x + (2 * stride)) = (*(Lanes*)(x + (2 * stride)) & kept) + c0 + c1;
+        *(Lanes*)(x + (3 * stride)) = (*(Lanes*)(x + (3 * stride)) & kept) + d0 + d1;
+    }
+
+    /// <summary>Four columns at a time, either way, so that those of the block just solved come last and keep no other waiting.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes Product(Lanes* columns, double* x, int count)
+    private static Lanes Product(Lanes* columns, double* x, int count, int step)
     {
         Lanes a = default, b = default, c = default, d = default;
-        for (var end = columns + count; columns < end; columns += 4, x += 4)
+        for (; count > 0; count -= 4, columns += step, x += step)
         {
             a = Fma(columns[0], All(x[0]), a);
             b = Fma(columns[1], All(x[1]), b);
@@ -105,24 +131,17 @@ internal sealed unsafe class BandedInverse : IDisposable
         return a + b + (c + d);
     }
 
-    /// <summary>Adds an eight by eight block times each of so many columns.</summary>
+    /// <summary>Adds an eight by eight block times each of so many columns, to the part of the sums that a mask keeps.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddProducts(Lanes* block, Lanes* columns, Lanes* sums, int count)
+    private static void AddProducts(Lanes* block, Lanes* columns, Lanes* sums, int count, Lanes kept)
     {
         Lanes b0 = block[0], b1 = block[1], b2 = block[2], b3 = block[3], b4 = block[4], b5 = block[5], b6 = block[6], b7 = block[7];
         var x = (double*)columns;
         for (var end = sums + count; sums < end; sums++, x += Width)
         {
-            var sum = Fma(b3, All(x[3]), Fma(b2, All(x[2]), Fma(b1, All(x[1]), Fma(b0, All(x[0]), *sums))));
+            var sum = Fma(b3, All(x[3]), Fma(b2, All(x[2]), Fma(b1, All(x[1]), Fma(b0, All(x[0]), *sums & kept))));
             *sums = Fma(b7, All(x[7]), Fma(b6, All(x[6]), Fma(b5, All(x[5]), Fma(b4, All(x[4]), sum))));
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void NegatedProducts(Lanes* block, Lanes* columns, Lanes* products, int count)
-    {
-        for (var column = 0; column < count; column++)
-            products[column] = -Product(block, (double*)(columns + column), Width);
     }
 
     /// <summary>Gauss–Jordan elimination in place, by columns.</summary>

@@ -6,6 +6,7 @@ namespace AeWeak.Engine.Numerics;
 internal sealed unsafe class DiagonalMatrix : IDisposable
 {
     private readonly AlignedBuffer _entries;
+    private readonly List<int> _used = [];
 
     public DiagonalMatrix(int size, int[] offsets)
     {
@@ -22,22 +23,28 @@ internal sealed unsafe class DiagonalMatrix : IDisposable
 
     public double* Diagonal(int index) => _entries.Pointer + ((long)index * Blocks * LaneMath.Width);
 
+    /// <summary>Notes which diagonals are all zero, as most of a derivative's are, so that products skip them.</summary>
+    public void FindZeros()
+    {
+        _used.Clear();
+        for (var d = 0; d < Offsets.Length; d++)
+        {
+            if (new ReadOnlySpan<long>(Diagonal(d), Blocks * LaneMath.Width).ContainsAnyExcept(0, long.MinValue))
+                _used.Add(d);
+        }
+    }
+
     /// <summary>Adds factor times the product with x, which must have zeros on both sides as wide as the band.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddProduct(double factor, double* x, double* sum)
     {
-        var (offsets, stride) = (Offsets, Blocks * LaneMath.Width);
-        for (var row = 0; row < stride; row += LaneMath.Width)
+        var scale = LaneMath.All(factor);
+        foreach (var d in _used)
         {
-            var product = Lanes.Zero;
-            var entries = _entries.Pointer + row;
-            foreach (var offset in offsets)
-            {
-                product = LaneMath.Fma(*(Lanes*)entries, Vector512.Load(x + row + offset), product);
-                entries += stride;
-            }
-
-            *(Lanes*)(sum + row) = LaneMath.Fma(product, LaneMath.All(factor), *(Lanes*)(sum + row));
+            var entries = (Lanes*)Diagonal(d);
+            var shifted = x + Offsets[d];
+            for (int block = 0, blocks = Blocks; block < blocks; block++)
+                ((Lanes*)sum)[block] = LaneMath.Fma(entries[block] * scale, Vector512.Load(shifted + (block * LaneMath.Width)), ((Lanes*)sum)[block]);
         }
     }
 

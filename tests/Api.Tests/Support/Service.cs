@@ -28,7 +28,7 @@ public sealed class Service : Caller, IDisposable
     internal Service(Action<IServiceCollection> replace, params (string Key, string Value)[] settings)
     {
         // At low priority a job would hardly move while other tests fill the cores.
-        _host = new Host([.. _storage.Settings, ("Jobs:LowPriority", "false"), .. settings], services => replace(services.AddSingleton<ILogEventSink>(_log)));
+        _host = new Host([.. _storage.Settings, ("Jobs:LowPriority", "false"), ("Compute:WarmUp", "false"), .. settings], services => replace(services.AddSingleton<ILogEventSink>(_log)));
         _host.UseKestrel();
         _host.StartServer();
         Client.BaseAddress = _host.ClientOptions.BaseAddress;

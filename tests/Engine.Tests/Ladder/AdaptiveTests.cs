@@ -60,22 +60,25 @@ public class AdaptiveTests(ITestOutputHelper output)
         var held = prices.Average(price => price.Error <= price.Estimate + price.Slack ? 1 : 0);
         var tight = prices.Average(price => price.Estimate <= Math.Max(30 * price.Error, price.Request.Tolerance / 10) ? 1 : 0);
         var median = prices.Select(price => price.Estimate / price.Error).Order().ElementAt(prices.Length / 2);
-        output.WriteLine($"{prices.Length} prices: {silentMisses.Length} silent misses, {prices.Count(price => price.Warned)} warned, {held:P2} of estimates hold, {tight:P0} are tight, and the median is {median:F0} times the error.");
+        var share = prices.Select(price => price.Estimate / price.Request.Tolerance).Order().ElementAt(prices.Length / 2);
+        output.WriteLine($"{prices.Length} prices: {silentMisses.Length} silent misses, {prices.Count(price => price.Warned)} warned, {held:P2} of estimates hold, {tight:P0} are tight, and the median is {median:F0} times the error and {share:G2} of the tolerance.");
         Assert.Empty(silentMisses);
         Assert.InRange(held, 0.99, 1);
         Assert.InRange(tight, 0.5, 1);
     }
 
-    [Fact]
-    public void An_unreachable_tolerance_gives_the_best_price_and_says_so()
+    [Theory]
+    [InlineData(false, 1e-7)]
+    [InlineData(true, 1e-3)]
+    public void An_unreachable_tolerance_gives_the_best_price_and_says_so(bool heston, double reachable)
     {
-        var option = new European(Right.Call, 100, 10);
+        var (model, option) = (heston ? Sde.Heston(0.04, 0.5, 0.04, 1, -0.5) : Sde.Cev(4, 0.5), new European(Right.Call, 100, 10));
 
-        var result = Pricer.Price(Sde.Cev(4, 0.5), Market.OfSpot(100), [option], new Adaptive(1e-15))[0];
+        var result = Pricer.Price(model, Market.OfSpot(100), [option], new Adaptive(1e-15))[0];
 
         Assert.Equal("toleranceNotMet", Assert.Single(result.Warnings).Code);
-        Assert.InRange(result.ErrorEstimate!.Value, 1e-15, 1e-7);
-        Assert.Equal(Sde.Cev(4, 0.5).Prices(Market.OfSpot(100), new ClosedForm(), option)[0], result.Price, result.ErrorEstimate.Value);
+        Assert.InRange(result.ErrorEstimate!.Value, 1e-15, reachable);
+        Assert.Equal(model.Prices(Market.OfSpot(100), new ClosedForm(), option)[0], result.Price, result.ErrorEstimate.Value);
     }
 
     [Fact]
