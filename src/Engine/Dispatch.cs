@@ -14,6 +14,7 @@ internal static class Dispatch
     public static Valuation[] Price(PricingRequest request, IReadOnlyList<Option> options, PricingMethod method, Outputs outputs, BatchSource batches)
     {
         CheckOptions(options, request.Model.Shape);
+        PathPricer.Check(request, options, method);
         var valuations = Simulator.Takes(request, method) ? new Simulator(request, method, options).Price(batches) : Compute(request, options, method);
         var allowance = method is MethodWithTolerance tolerant ? new Allowance(request, tolerant) : null;
         for (var i = 0; i < valuations.Length; i++)
@@ -61,8 +62,9 @@ internal static class Dispatch
     {
         var allowance = new Allowance(request, method);
         var hasFormula = method is Auto && ClosedForms.Covers(request);
-        return options.PriceInGroups(option => (option.Expiry == 0, hasFormula && option is StrikeOption), group =>
-            hasFormula && group[0] is StrikeOption ? ByFormula(request, group, "closedForm", errorIfExpired: 0, ClosedForms.Price)
+        return options.PriceInGroups(option => (option.Expiry == 0, hasFormula && option is StrikeOption, option is PathOption), group =>
+            group[0] is PathOption ? new PathPricer(request, allowance, vanillas => ToTolerance(request, vanillas, method)).Price(group)
+            : hasFormula && group[0] is StrikeOption ? ByFormula(request, group, "closedForm", errorIfExpired: 0, ClosedForms.Price)
             : group[0].Expiry == 0 ? KnownOutcome.Price(request, group, new MethodRun("adaptive"), errorEstimate: 0)
             : new AdaptivePricer(request, allowance).Price(group));
     }

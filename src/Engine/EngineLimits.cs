@@ -24,6 +24,9 @@ public static class EngineLimits
     /// <summary>Options in a request.</summary>
     public static int Options => 10_000;
 
+    /// <summary>Monitoring or exercise times of one option.</summary>
+    public static int Dates => 2000;
+
     /// <summary>Levels at which a density is asked for.</summary>
     public static int DensityLevels => 2000;
 

@@ -71,7 +71,13 @@ internal sealed unsafe class Sweep : IDisposable
     /// <summary>Whether a node on a wall held its mass at the latest time, where no drift led away from it.</summary>
     public bool Holds(int axis, int node) => _coefficients.Drift(axis)[node] == 0;
 
+    /// <summary>The deviation along an axis at a node over a time, in cells.</summary>
+    public double Spread(int axis, int node, double time) => Math.Sqrt(_coefficients.Variance(axis)[node] * time) / _grid.Stencils[axis].Gaps[_grid.IndexAlong(axis, node)];
+
     public List<int>? UndefinedIn(int tangent) => _tangents[tangent].Coefficients.Undefined;
+
+    /// <summary>Evaluates the coefficients at a time, so that <see cref="Undefined"/> is known before the first step.</summary>
+    public void Prepare(double time) => Assemble(time);
 
     /// <summary>Adds a multiple of the generator at a time, applied to one vector, to another.</summary>
     public void AddRate(double time, int source, int target, double factor)
@@ -85,17 +91,17 @@ internal sealed unsafe class Sweep : IDisposable
     /// Calls <paramref name="onDate"/> with each date's index when the vectors stand there. A change to them lasts only
     /// if the date is one of the mesh's stops.
     /// </summary>
-    public void Run(TimeMesh mesh, int level, Action<int> onDate, Action? afterStep = null)
+    public void Run(TimeMesh mesh, int level, Action<int> onDate, Action<double>? afterStep = null)
     {
         var next = 0;
         foreach (var leg in mesh.Legs(level))
         {
-            var length = (leg.To - leg.From) / leg.Steps;
+            var length = leg.Length;
             for (var step = 0; step < leg.Steps; step++)
             {
                 var start = leg.From + (step * length);
                 Advance(start, length);
-                afterStep?.Invoke();
+                afterStep?.Invoke(start + length);
                 for (; next < mesh.Dates.Length && (mesh.Dates[next] - leg.To) / length <= 0; next++)
                 {
                     var share = (mesh.Dates[next] - start) / length;

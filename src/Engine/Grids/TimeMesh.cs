@@ -1,7 +1,11 @@
 namespace AeWeak.Engine.Grids;
 
 /// <summary>Equal steps from one stop to the next, which share one factored matrix if the coefficients are constant.</summary>
-internal readonly record struct Leg(double From, double To, int Steps);
+internal readonly record struct Leg(double From, double To, int Steps)
+{
+    /// <summary>Of one step; negative in a backward sweep.</summary>
+    public double Length => (To - From) / Steps;
+}
 
 /// <summary>Uneven dated steps, at any level of refinement.</summary>
 internal sealed class TimeMesh
@@ -9,6 +13,7 @@ internal sealed class TimeMesh
     public const double Growth = 1.5;
 
     private readonly List<Leg> _legs = [];
+    private int _multiple = 1;
 
     /// <summary>Cuts a sweep into legs.</summary>
     /// <param name="start">Where the sweep starts: today, or an expiry.</param>
@@ -47,9 +52,18 @@ internal sealed class TimeMesh
 
     public double[] Dates { get; }
 
-    public int LegCount => _legs.Count;
+    /// <summary>How many times the steps change their length, each of which needs a new factoring.</summary>
+    public int Lengths => _legs.Count == 1 ? 1 : 1 + _legs.Zip(_legs.Skip(1)).Count(pair => Math.Abs((pair.First.Length / pair.Second.Length) - 1) > 1e-10);
 
-    public IEnumerable<Leg> Legs(int level) => _legs.Select(leg => leg with { Steps = (int)Math.Ceiling(leg.Steps * Math.Pow(Growth, level)) });
+    public IEnumerable<Leg> Legs(int level) => _legs.Select(leg => leg with { Steps = _multiple * (int)Math.Ceiling(leg.Steps * Math.Pow(Growth, level)) });
+
+    /// <summary>The same mesh with each step cut in two, at every level.</summary>
+    public TimeMesh Halved()
+    {
+        var halved = (TimeMesh)MemberwiseClone();
+        halved._multiple *= 2;
+        return halved;
+    }
 
     public int Steps(int level) => Legs(level).Sum(leg => leg.Steps);
 }

@@ -75,6 +75,17 @@ internal sealed class Edges
         return cost;
     }
 
+    /// <summary>Writes on the cut edges what a path that ends there may have cost, for a backward sweep to carry to today.</summary>
+    public void Mark(ReadOnlySpan<double> payoff, double timeValue, Span<double> costs)
+    {
+        foreach (var edge in _edges)
+        {
+            var (first, step, count) = NodesOf(edge);
+            for (int k = 0, node = first; k < count; k++, node += step)
+                costs[node] = Math.Abs(payoff[node]) + timeValue;
+        }
+    }
+
     /// <summary>A payoff that is nothing on an edge may still be large past it.</summary>
     public double Beyond(Expr payoff, double[] slots, Axis[] axes)
     {
@@ -124,9 +135,12 @@ internal sealed class Edges
         }
     }
 
+    private (int First, int Step, int Count) NodesOf(Edge edge) =>
+        edge.Axis == 0 ? (edge.Index * _grid.Columns, 1, _grid.Columns) : (edge.Index, _grid.Columns, _grid.Axes[0].Count);
+
     private double Sum(Edge edge, ReadOnlySpan<double> masses, ReadOnlySpan<double> factors)
     {
-        var (first, step, count) = edge.Axis == 0 ? (edge.Index * _grid.Columns, 1, _grid.Columns) : (edge.Index, _grid.Columns, _grid.Axes[0].Count);
+        var (first, step, count) = NodesOf(edge);
         double sum = 0;
         for (int k = 0, node = first; k < count; k++, node += step)
             sum += masses[node] * (factors.IsEmpty ? 1 : factors[node]);

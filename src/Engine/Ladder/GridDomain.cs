@@ -31,9 +31,10 @@ internal sealed class GridDomain
     /// <param name="payoffStates">Bit i is set if a payoff has a kink along state i.</param>
     /// <param name="accuracy">The error aimed at, as a share of the underlying's deviation.</param>
     /// <param name="mustReach">A level of the underlying to cover, however unlikely it seems.</param>
-    public GridDomain(Process process, double[] expiries, Piece[] pieces, int payoffStates, double accuracy, double? mustReach)
+    /// <param name="walls">A product's levels of the underlying, which absorb it.</param>
+    public GridDomain(Process process, double[] expiries, Piece[] pieces, int payoffStates, double accuracy, double? mustReach, (double? Low, double? High) walls = default)
     {
-        Frame = mustReach is null ? Frame.For(process) : Frame.Fixed;
+        Frame = mustReach is null && walls is (null, null) ? Frame.For(process) : Frame.Fixed;
         (_process, _horizon, MustReach) = (process = Frame.Of(process), expiries[^1], mustReach);
         _pieces = pieces;
         _ranges = new StateRange[process.Dimension];
@@ -46,6 +47,10 @@ internal sealed class GridDomain
         {
             _ranges[i] = StateRange.Of(process, i, _horizon);
             IsKinked[i] = (payoffStates >> i & 1) != 0;
+            if (IsKinked[i] && walls.Low > _ranges[i].Least)
+                _ranges[i] = _ranges[i] with { Low = new Wall(walls.Low.Value, 0, Absorbs: true) };
+            if (IsKinked[i] && walls.High < _ranges[i].Greatest)
+                _ranges[i] = _ranges[i] with { High = new Wall(walls.High.Value, 0, Absorbs: true) };
             _spacings[i] = fineness * (IsKinked[i] ? KinkedSpacing : SmoothSpacing);
         }
 

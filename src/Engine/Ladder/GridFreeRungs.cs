@@ -12,7 +12,7 @@ namespace AeWeak.Engine.Ladder;
 /// <summary>
 /// The paper's operator at orders 4 and 6 over one and two steps, for the options of one expiry. The series is
 /// asymptotic and two rungs can agree by accident, so a price stands only if it agrees with a rung of another order
-/// and a rung of other steps, across the whole smile.
+/// and a rung of other steps, across and around the strikes.
 /// </summary>
 internal sealed class GridFreeRungs
 {
@@ -20,12 +20,10 @@ internal sealed class GridFreeRungs
     private const double MostError = 3e-4, MostErrorForGreeks = 1e-5;
 
     /// <summary>A second step rarely gains more than this, so a wider gap between the one-step rungs ends the climb.</summary>
-    private const double MostGain = 15;
+    private const double MostGain = 40;
 
-    /// <summary>It changes sign too quickly across strikes for the probes to catch its peak.</summary>
-    private const double QuadratureError = 1e-9;
-
-    private static readonly Lanes Probes = Vector512.Create(-2.9, -2, -1.2, -0.4, 0.4, 1.2, 2, 2.9);
+    /// <summary>In deviations: how far out the probes may stand, how far past the strikes, and the least that they span.</summary>
+    private const double Farthest = 2.9, Beyond = 0.5, LeastSpan = 3;
 
     private readonly PricingRequest _request;
     private readonly Allowance _allowance;
@@ -64,9 +62,10 @@ internal sealed class GridFreeRungs
             return null;
 
         var (kind, last) = (_options[0].Kind, new LastStep(_underlying));
-        var thresholds = LaneMath.Fma(Probes, machine.Factor(0, 0), machine.Mean(0));
+        var (mean, spread) = (machine.Mean(0)[0], machine.Factor(0, 0)[0]);
+        var thresholds = Probes(last, mean, spread);
         var strikes = _underlying.IsExponential ? Vector512.Exp(thresholds) : thresholds;
-        var deviation = Math.Min(strikes[4] - strikes[3], _underlying.IsExponential ? strikes[4] : double.MaxValue) / 0.8;
+        var deviation = _underlying.IsExponential ? Math.Exp(mean) * Math.Min(spread, 1.5) : spread;
         var unit = kind == StrikeKind.European ? deviation : kind == StrikeKind.Digital ? 2 : 5 / deviation;
         var discount = _process.Discount(_expiry);
         var most = unit * (_request.WantsGreeks ? MostErrorForGreeks : MostError);
@@ -76,7 +75,7 @@ internal sealed class GridFreeRungs
         var (fourth, sixth) = (OneStep(4), OneStep(6));
         if (!(Gap(fourth, sixth) <= MostGain * most))
             return null;
-        var floor = (unit * (QuadratureError + BlindError(machine.Mean(0)[0]))) + Rounding(kind, strikes[LaneMath.Width - 1], unit, deviation);
+        var floor = (unit * (QuadratureError(spread) + BlindError(mean))) + Rounding(kind, strikes[LaneMath.Width - 1], unit, deviation);
         if (!(floor < most))
             return null;
 
@@ -88,13 +87,30 @@ internal sealed class GridFreeRungs
             return accepted;
 
         var higher = Run(_process, 6, 2, claims);
-        return Accept(6, higher, floor + Math.Max(Gap(LaneMath.Load(higher, 0), twoSteps), Gap(LaneMath.Load(higher, 0), sixth) / 2), most);
+
+        // By the paper's Theorem 3 a second step at order 6 leaves a seventh of the change that it makes.
+        return Accept(6, higher, floor + Math.Max(Gap(LaneMath.Load(higher, 0), twoSteps) / 3, Gap(LaneMath.Load(higher, 0), sixth) / 5), most);
 
         Lanes OneStep(int order)
         {
             last.Load(machine, order);
             return last.Value(kind, -1, strikes, thresholds);
         }
+    }
+
+    /// <summary>Errors wave across strikes, so eight even points over more than a wave find their size.</summary>
+    private Lanes Probes(LastStep last, double mean, double spread)
+    {
+        var (low, high) = (Farthest, -Farthest);
+        foreach (var option in _options)
+        {
+            var distance = Math.Clamp((last.Threshold(option) - mean) / spread, -Farthest, Farthest);
+            (low, high) = (Math.Min(low, distance - Beyond), Math.Max(high, distance + Beyond));
+        }
+
+        var span = Math.Clamp(high - low, LeastSpan, 2 * Farthest);
+        var first = Math.Clamp((low + high - span) / 2, -Farthest, Farthest - span);
+        return LaneMath.Fma(Lanes.Indices, LaneMath.All(spread * span / (LaneMath.Width - 1)), LaneMath.All(mean + (spread * first)));
     }
 
     private static double Gap(Lanes a, Lanes b)
@@ -113,6 +129,18 @@ internal sealed class GridFreeRungs
     {
         strike = Math.Clamp(strike, -EngineLimits.Magnitude, EngineLimits.Magnitude);
         return kind == StrikeKind.European ? new European(Right.Put, strike, _expiry) : kind == StrikeKind.Digital ? new Digital(Right.Put, strike, _expiry) : new DensityClaim(strike, _expiry, 1);
+    }
+
+    /// <summary>
+    /// Gauss's rule converges geometrically, but slowly if the last step is narrow beside the first. That error changes sign
+    /// too quickly across strikes for the probes to catch it.
+    /// </summary>
+    private double QuadratureError(double spread)
+    {
+        using var last = new WeightMachine(new WeightShape(_process.Dynamics, 0, _driftScaling, _underlying.Coordinate), _process.Slots, _request.Meter);
+        last.Run(_process.Start, _expiry / 2, _expiry / 2);
+        var ratio = Math.Max(Math.Pow(spread / last.Factor(0, 0)[0], 2), 2);
+        return 0.05 * Math.Pow((ratio - 1) / (ratio + 1), 16);
     }
 
     private double BlindError(double mean)

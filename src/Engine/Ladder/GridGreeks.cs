@@ -12,17 +12,14 @@ namespace AeWeak.Engine.Ladder;
 /// </summary>
 internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid grid)
 {
-    private const double BumpShare = 1e-6;
-
     private readonly Process _process = request.Process;
     private readonly Moves _moves = request.Moves;
 
     /// <summary>For each option its undiscounted value's derivative by each move, and then gamma.</summary>
     public double[][] Sweep(int timeLevel)
     {
-        // Vector 0 has the masses, and each later one has the derivative in the same place of the result.
-        Tangent[] bumped = [.. Enumerable.Range(Moves.Rate, _moves.Count - Moves.Rate).Select(Bump)];
-        Tangent[] tangents = [.. bumped.Where(tangent => _process.Shape.Dynamics.Holds(Moves.SlotOf(tangent.Vector - 1)) || tangent.Vector - 1 == Moves.Rate)];
+        var variations = new Variations(request, rung.Frame, grid, rung.Mesh.Dates[^1]);
+        var (bumped, tangents) = (variations.All, variations.OfCoefficients);
         using var sweep = new Sweep(grid, rung.Frame.Of(_process), Direction.Forward, _moves.Count + 2, request.Meter, tangents);
         grid.AddPoint(_process.Start, 1, sweep[0]);
         grid.AddPoint(_process.Start, 1, sweep[1 + Moves.Spot], state: 0, derivative: 1);
@@ -38,9 +35,6 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
                 grid.AddPoint(_process.Start, (axes[state].Unmoved(moved.Slots[state]) - _process.Slots[state]) / bump, sweep[vector], state, derivative: 1);
         }
 
-        // A bump on frozen nodes and steps never carries a jump across one of them.
-        int[] jumps = [.. _process.Shape.Dynamics.Coefficients.SelectMany(formula => formula.Parts()).OfType<Call>().Where(call => call is { Function: Function.Step, Variables: not 0 })
-            .SelectMany(call => call.Parts()).OfType<Symbol>().Select(symbol => symbol.Slot)];
         var (derivatives, next) = (new double[rung.Options.Length][], 0);
         sweep.Run(rung.Mesh, timeLevel, date =>
         {
@@ -49,7 +43,7 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
             {
                 derivatives[next] = reader.Derivatives(next);
                 for (var t = 0; t < tangents.Length; t++)
-                    derivatives[next][tangents[t].Vector - 1] += HasNoValueWithinReach(sweep, t) || jumps.Contains(Moves.SlotOf(tangents[t].Vector - 1)) ? double.NaN : 0;
+                    derivatives[next][tangents[t].Vector - 1] += HasNoValueWithinReach(sweep, t) || variations.MovesAJump(tangents[t]) ? double.NaN : 0;
             }
         });
         return derivatives;
@@ -58,15 +52,6 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
     /// <summary>As for a normal SABR's beta, when the forward may turn negative.</summary>
     private static bool HasNoValueWithinReach(Sweep sweep, int tangent) =>
         Math.Abs(sweep.UndefinedIn(tangent)?.Except(sweep.Undefined ?? []).Sum(node => sweep[0][node]) ?? 0) > 1e-6;
-
-    private Tangent Bump(int move)
-    {
-        var bump = BumpShare * _moves.Size(move);
-        bump = _moves.Allows(move, bump) ? bump : -bump;
-        var moved = _moves.Moved(move, bump);
-        Axis[] axes = [.. grid.Axes.Select((axis, state) => axis.Following(StateRange.Of(moved, state, rung.Mesh.Dates[^1]).Map, 1e-3 * Math.Abs(_process.Slots[state]) + (1e3 * Math.Abs(bump))))];
-        return new Tangent(1 + move, rung.Frame.Of(moved), axes, bump);
-    }
 
     private sealed class DateReader
     {
@@ -139,7 +124,7 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
             var leak = _rung.Leaks?[_date];
             for (var move = 0; move < moves.Count; move++)
             {
-                var bump = move < Moves.Rate ? BumpShare * moves.Size(move) : _bumped[move - Moves.Rate].Bump;
+                var bump = move < Moves.Rate ? Variations.BumpShare * moves.Size(move) : _bumped[move - Moves.Rate].Bump;
                 if ((Forwards.Growing(moves.Moved(move, bump), expiry) - forward) / bump is { } growing)
                     _forward[move] = leak is null ? growing : (growing * (1 - leak.Value)) - ((forward - _rung.Floor) * leak.Derivatives![move]);
             }

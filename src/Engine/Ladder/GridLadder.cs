@@ -1,3 +1,4 @@
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Grids;
 using AeWeak.Engine.Products;
 
@@ -38,7 +39,7 @@ internal sealed class GridLadder
     private Refinement[] _refinements = [];
     private Reading[] _readings = [];
 
-    /// <summary>The options are in order of expiry, and the leaks are by expiry.</summary>
+    /// <summary>The options are in order of expiry, and the leaks are by expiry. One with events comes alone.</summary>
     public GridLadder(PricingRequest request, Allowance allowance, Option[] options, GridValue[]? leaks, double budget)
     {
         (_request, _allowance, _options, _leaks, _budget) = (request, allowance, options, leaks, request.Meter.Spent + budget);
@@ -83,13 +84,17 @@ internal sealed class GridLadder
 
         // A ladder that the work limit cut short may not have reached the rate that its estimate assumes.
         var caution = Worst(Error) <= Margin && _refinements.All(refinement => refinement.IsTrusted) ? 1 : 2;
+
+        // An estimate far below its neighbours' is luck.
+        var least = 0.03 * Math.Min(Worst(Error), 1);
         var method = new MethodRun("adaptive") { Steps = rung.Mesh.Steps(_levels[^1]), Nodes = [.. domain.Layouts.Select((_, axis) => domain.NodeCount(axis, _levels[axis]))] };
-        var derivatives = _request.WantsGreeks ? new GridGreeks(_request, rung, domain.GridAt(_levels)).Sweep(_levels[^1]) : null;
-        return [.. _readings.Select((reading, i) => new GridValue(reading.Value + _refinements.Sum(refinement => refinement.Corrections[i]), caution * Error(i), reading, method) { Derivatives = derivatives?[i] })];
+        var derivatives = _request.WantsGreeks ? rung.Derivatives(_levels) : null;
+        return [.. _readings.Select((reading, i) => new GridValue(
+            reading.Value + _refinements.Sum(refinement => refinement.Corrections[i]), Math.Max(caution * Error(i), least * _aims[i]), reading, method) { Derivatives = derivatives?[i] })];
     }
 
     /// <summary>The first pass refines everything, so a tolerance far out of reach must not make it start too fine.</summary>
-    private void StartWithinBudget(GridRung rung, GridDomain domain)
+    private void StartWithinBudget(Rung rung, GridDomain domain)
     {
         var axes = Enumerable.Range(0, _levels.Length - 1).ToArray();
         while (!Affords(rung, domain, [.. _levels.Select(level => level + 2)]) && axes.Any(axis => domain.NodeCount(axis, _levels[axis]) >= LeastNodesToCoarsen))
@@ -98,12 +103,12 @@ internal sealed class GridLadder
                 _levels[axis]--;
         }
 
-        var (operations, bytes) = Cost(rung, domain, [.. _levels.Select(level => level + 1)], 1);
+        var (operations, bytes) = rung.Cost([.. _levels.Select(level => level + 1)], 1);
         _request.Meter.Require(_levels.Length * operations, bytes, "Ask for fewer typed payoffs or expiries.");
     }
 
     /// <summary>The axis to refine, with time as the last; or a widening; or null to stop.</summary>
-    private int? Next(GridRung rung, GridDomain domain)
+    private int? Next(Rung rung, GridDomain domain)
     {
         // Time is tried first and the second axis last, which leaves the dearest sweep to the end.
         var time = _levels.Length - 1;
@@ -126,7 +131,7 @@ internal sealed class GridLadder
         return Enumerable.Range(0, _levels.Length).Where(d => shares[d] > floor && Affords(rung, domain, Raised(d))).OrderByDescending(d => shares[d]).Cast<int?>().FirstOrDefault();
     }
 
-    private (GridRung Rung, GridDomain Domain) Prepare()
+    private (Rung Rung, GridDomain Domain) Prepare()
     {
         var process = _request.Process;
         double[] expiries = [.. _options.Select(option => option.Expiry).Distinct()];
@@ -135,23 +140,28 @@ internal sealed class GridLadder
         {
             accuracy = double.MinNumber(accuracy, Aim(option, null) / Unit(option));
             payoffStates |= option is StrikeOption ? process.Dynamics.Underlying.Variables : option.PayoffIn(process.Shape).Variables;
-            typed |= option is not (European or Digital) || process.Dynamics.Underlying is not Expressions.Symbol;
+            typed |= option is not (European or Digital) || process.Dynamics.Underlying is not Symbol;
         }
 
+        // Two states seldom get past this, and setting out for more would spend the budget in the wrong places.
+        accuracy = Math.Max(accuracy, process.Dimension > 1 ? 1e-6 : 0);
         var pieces = TimeProfile.Of(process, expiries[^1], _request.Meter);
-        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach);
+        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach, (_options[0] as PathOption)?.Walls ?? default);
         var steps = (process.Dimension == 1 ? 3 : 4) * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
-        var mesh = new TimeMesh(0, expiries, [], steps, process.Dynamics.DependsOnTime ? pieces : null);
+        var varying = process.Dynamics.DependsOnTime ? pieces : null;
+        Rung rung = _options[0] is PathOption product
+            ? new EventRung(_request, product, EventRung.MeshFor(product, steps, varying), domain)
+            : new GridRung(_request, _options, new TimeMesh(0, expiries, [], steps, varying), domain, _leaks);
         var inTime = typed || process.Dynamics.HasFunctions || process.Dynamics.DependsOnTime || !process.Dynamics.IsTame ? Regularity.Unproven : Regularity.Smooth;
-        var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Expressions.Symbol.Time.Variables);
+        var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables);
 
         // Where a drift outruns the noise, coarse nodes can give the same error twice.
         _refinements =
         [
             .. domain.Noisiness.Select(noisiness => new Refinement(GridDomain.Growth, 6, isKinked ? Regularity.Erratic : noisiness < 2.5 ? Regularity.Unproven : inTime, firstFactor: 0.5)),
-            new Refinement(TimeMesh.Growth, 4, inTime, firstFactor: 0.3),
+            new Refinement(TimeMesh.Growth, rung.TimeOrder, inTime, firstFactor: 0.3),
         ];
-        return (new GridRung(_request, _options, mesh, domain, _leaks), domain);
+        return (rung, domain);
     }
 
     /// <summary>The size of an option's time value, or of a digital's or a density's counterpart.</summary>
@@ -165,7 +175,9 @@ internal sealed class GridLadder
     private double Aim(Option option, double? value)
     {
         var discount = _request.Process.Discount(option.Expiry);
-        var aim = _allowance.Aim(option, value * discount) / discount;
+
+        // A knock-in leaves half of its tolerance to its European.
+        var aim = _allowance.Aim(option, value * discount) / discount / (option is BarrierOption { KnocksIn: true } ? 2 : 1);
         var forGreeks = AccuracyForGreeks * Unit(option);
         return _request.WantsGreeks ? Math.Min(aim, forGreeks * Math.Max(1, aim / (Allowance.DefaultShare * _request.Scales.Of(option)))) : aim;
     }
@@ -189,19 +201,10 @@ internal sealed class GridLadder
     private int[] Raised(int dimension) => [.. _levels.Select((level, d) => d == dimension ? level + 1 : level)];
 
     /// <summary>It leaves room for the Greeks' sweep, which has a limit of its own.</summary>
-    private bool Affords(GridRung rung, GridDomain domain, int[] levels)
+    private bool Affords(Rung rung, GridDomain domain, int[] levels)
     {
-        var (price, greeks) = (Cost(rung, domain, levels, 1), Cost(rung, domain, levels, _request.WantsGreeks ? _request.Moves.Count + 2 : 1));
+        var (price, greeks) = (rung.Cost(levels, 1), rung.Cost(levels, _request.WantsGreeks ? _request.Moves.Count + 2 : 1));
         return _request.Meter.Spent + price.Operations <= _budget && greeks.Operations <= _request.Meter.Limit && greeks.Bytes <= EngineLimits.Bytes / 2
             && (levels.Length > 2 || domain.NodeCount(0, levels[0]) <= 20_000);
-    }
-
-    private (double Operations, double Bytes) Cost(GridRung rung, GridDomain domain, int[] levels, int vectors)
-    {
-        var columns = levels.Length > 2 ? domain.NodeCount(1, levels[1]) : 1;
-        var (size, steps) = ((double)domain.NodeCount(0, levels[0]) * columns, rung.Mesh.Steps(levels[^1]));
-        var (operations, bytes) = Sweep.Cost(size, columns, _request.Process.Dynamics.DependsOnTime ? steps * StageRule.Stages : rung.Mesh.LegCount, steps, vectors);
-        var reading = (rung.Payoffs.Count(payoff => payoff is not null) * PayoffSampler.OperationsPerNode) + (10 * rung.Mesh.Dates.Length * vectors);
-        return (operations + (size * reading), bytes);
     }
 }

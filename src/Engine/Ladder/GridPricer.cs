@@ -41,6 +41,9 @@ internal sealed class GridPricer(PricingRequest request, Allowance allowance)
         return valuations;
     }
 
+    /// <summary>It shares the work that is left with the options after it.</summary>
+    public Valuation Price(PathOption option, int optionsLeft) => PriceInOneSweep([option], (Budget - request.Meter.Spent) / optionsLeft)[0];
+
     private Valuation[] PriceInOneSweep(Option[] options, double budget)
     {
         double[] expiries = [.. options.Select(option => option.Expiry).Distinct()];
@@ -80,7 +83,7 @@ internal sealed class GridPricer(PricingRequest request, Allowance allowance)
     /// <summary>A call on an exact forward has the leak taken off. A grid's own mean keeps what should have leaked.</summary>
     private double LeakError(Option option, GridValue? leak)
     {
-        if (leak is null || option is StrikeOption and not European { Right: Right.Call })
+        if (leak is null || option is PathOption { Right: Right.Put } or PathOption { Walls.High: not null } || option is StrikeOption and not European { Right: Right.Call })
             return 0;
         var forward = Forwards.Growing(request.Process, option.Expiry);
         return Math.Abs(forward ?? request.Process.Underlying) * (leak.Error + (forward is not null && option is European ? 0 : Math.Abs(leak.Value)));

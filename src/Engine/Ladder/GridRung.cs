@@ -25,15 +25,12 @@ internal readonly record struct Reading(double Value, double Slope, double Slope
 /// <param name="mesh">Has their expiries as its dates.</param>
 /// <param name="domain">The axes.</param>
 /// <param name="leaks">For each date, the share of the forward that is lost.</param>
-internal sealed class GridRung(PricingRequest request, Option[] options, TimeMesh mesh, GridDomain domain, GridValue[]? leaks)
+internal sealed class GridRung(PricingRequest request, Option[] options, TimeMesh mesh, GridDomain domain, GridValue[]? leaks) : Rung(request, mesh, domain)
 {
     /// <summary>In a layout's positions: about a sixth of an error's wavelength.</summary>
     private const double SlopeLength = 0.25;
 
     private readonly Process _process = request.Process;
-
-    /// <summary>The underlying's state, if it is one.</summary>
-    public int? State { get; } = (request.Process.Dynamics.Underlying as Symbol)?.Slot;
 
     /// <summary>For each option, its payoff as a formula if it cannot be read from a marginal.</summary>
     public Expr?[] Payoffs { get; } = Array.ConvertAll(
@@ -41,11 +38,9 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
 
     public Option[] Options => options;
 
-    public TimeMesh Mesh => mesh;
-
-    public Frame Frame => domain.Frame;
-
     public GridValue[]? Leaks => leaks;
+
+    protected override double ReadingOperations => Payoffs.Count(payoff => payoff is not null) * PayoffSampler.OperationsPerNode;
 
     /// <summary>A node where the payoff has no value counts as zero, and is listed.</summary>
     public static double[] Sample(Expr payoff, Process process, double expiry, Axis[] axes, Numerics.WorkMeter meter, List<int>? undefined = null)
@@ -64,23 +59,24 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
         return values;
     }
 
-    /// <summary>The levels are those of each axis, and then of time.</summary>
-    public Reading[] Read(int[] levels)
+    public override double[][] Derivatives(int[] levels) => new GridGreeks(Request, this, Domain.GridAt(levels)).Sweep(levels[^1]);
+
+    public override Reading[] Read(int[] levels)
     {
-        var grid = domain.GridAt(levels);
-        using var sweep = new Sweep(grid, Frame.Of(_process), Direction.Forward, 1, request.Meter);
+        var grid = Domain.GridAt(levels);
+        using var sweep = new Sweep(grid, Frame.Of(_process), Direction.Forward, 1, Request.Meter);
         grid.AddPoint(_process.Start, 1, sweep[0]);
-        var (readings, edges, next) = (new Reading[options.Length], new Edges(grid, domain), 0);
-        sweep.Run(mesh, levels[^1], ReadDate, () => edges.Watch(sweep[0], sweep.Undefined));
+        var (readings, edges, next) = (new Reading[options.Length], new Edges(grid, Domain), 0);
+        sweep.Run(Mesh, levels[^1], ReadDate, _ => edges.Watch(sweep[0], sweep.Undefined));
         return readings;
 
         void ReadDate(int date)
         {
-            var expiry = mesh.Dates[date];
+            var expiry = Mesh.Dates[date];
             var axes = Frame.At(grid.Axes, expiry);
             var marginal = State is { } state ? new Marginal(grid, axes[state], state, sweep, 0) : null;
             var forward = ExactForward(_process, date);
-            var spread = Math.Max(request.Scales.Deviation(expiry), State is { } own ? Math.Min(domain.Spread(own), Math.Abs(_process.Underlying)) : 0);
+            var spread = Math.Max(Request.Scales.Deviation(expiry), State is { } own ? Math.Min(Domain.Spread(own), Math.Abs(_process.Underlying)) : 0);
             for (; next < options.Length && options[next].Expiry == expiry; next++)
             {
                 if (Payoffs[next] is { } payoff)
@@ -92,7 +88,7 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
                 var option = (StrikeOption)options[next];
                 var near = marginal!.At(option.Strike);
                 var value = marginal.Value(option, near);
-                var length = near.Gap * SlopeLength * (grid.Axes[State!.Value].Count - 1) / domain.Layouts[State.Value].Length;
+                var length = near.Gap * SlopeLength * (grid.Axes[State!.Value].Count - 1) / Domain.Layouts[State.Value].Length;
                 var slope = option.Kind switch
                 {
                     StrikeKind.European => near.Below,
@@ -111,14 +107,14 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
 
     /// <summary>With the leak taken off.</summary>
     public double? ExactForward(Process process, int date) =>
-        Forwards.Growing(process, mesh.Dates[date]) is not { } forward ? null : leaks is null ? forward : forward - (leaks[date].Value * (forward - Floor));
+        Forwards.Growing(process, Mesh.Dates[date]) is not { } forward ? null : leaks is null ? forward : forward - (leaks[date].Value * (forward - Floor));
 
-    public double Floor => domain.Layouts[State!.Value].Map.Low?.Level ?? 0;
+    public double Floor => Domain.Layouts[State!.Value].Map.Low?.Level ?? 0;
 
     private Reading ReadPayoff(Expr payoff, double expiry, Axis[] axes, ReadOnlySpan<double> masses, Edges edges)
     {
         List<int> undefined = [];
-        var values = Sample(payoff, _process, expiry, axes, request.Meter, undefined);
+        var values = Sample(payoff, _process, expiry, axes, Request.Meter, undefined);
         var slots = (double[])_process.Slots.Clone();
         slots[Symbol.TimeSlot] = expiry;
         double size = 0, undefinedMass = edges.UndefinedMass;

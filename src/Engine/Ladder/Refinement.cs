@@ -18,7 +18,7 @@ internal enum Regularity
 /// <param name="order">The order of convergence on a smooth problem.</param>
 /// <param name="regularity">Of this problem.</param>
 /// <param name="firstFactor">The error left over the first change, before any rate has been seen.</param>
-internal sealed class Refinement(double growth, int order, Regularity regularity, double firstFactor)
+internal sealed class Refinement(double growth, double order, Regularity regularity, double firstFactor)
 {
     private readonly double _gain = Math.Pow(growth, order);
     private double[]? _latest, _earlier;

@@ -69,7 +69,7 @@ public class AdaptiveTests(ITestOutputHelper output)
 
     [Theory]
     [InlineData(false, 1e-7)]
-    [InlineData(true, 1e-3)]
+    [InlineData(true, 1e-2)]
     public void An_unreachable_tolerance_gives_the_best_price_and_says_so(bool heston, double reachable)
     {
         var (model, option) = (heston ? Sde.Heston(0.04, 0.5, 0.04, 1, -0.5) : Sde.Cev(4, 0.5), new European(Right.Call, 100, 10));

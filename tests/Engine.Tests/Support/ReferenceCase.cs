@@ -34,6 +34,10 @@ internal sealed class ReferenceCase(JsonNode line)
             {
                 "digital" => new Digital(right, strike, expiry),
                 "payoff" => new PayoffOption((string)option["payoff"]!, expiry),
+                "american" => new American(right, strike, expiry),
+                "bermudan" => new Bermudan(right, strike, expiry, Times(option["exerciseTimes"])!),
+                "barrier" => new BarrierOption(
+                    right, strike, expiry, Enum.Parse<BarrierKind>((string)option["barrier"]!["kind"]!, ignoreCase: true), Number(option["barrier"]!, "level"), Times(option["barrier"]!["monitoringTimes"])),
                 _ => new European(right, strike, expiry),
             };
         }
@@ -46,6 +50,8 @@ internal sealed class ReferenceCase(JsonNode line)
         .ToDictionary(strip => strip.First().Id, strip => strip.ToArray());
 
     public static double Number(JsonNode node, string name) => (double?)node[name] ?? 0;
+
+    private static double[]? Times(JsonNode? list) => list?.AsArray().Select(time => (double)time!).ToArray();
 
     private static Sde ModelOf(JsonNode model)
     {

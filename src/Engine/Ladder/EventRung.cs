@@ -1,0 +1,106 @@
+using System.Numerics.Tensors;
+using AeWeak.Engine.Grids;
+using AeWeak.Engine.Sensitivities;
+
+namespace AeWeak.Engine.Ladder;
+
+/// <summary>
+/// One backward sweep from a product's expiry, with its event between steps. An event that may happen at any time is
+/// allowed after each step, and then after each half step, and the two are extrapolated.
+/// </summary>
+internal sealed class EventRung(PricingRequest request, PathOption option, TimeMesh mesh, GridDomain domain) : Rung(request, mesh, domain)
+{
+    public override double TimeOrder => IsAnytime ? 1.5 : base.TimeOrder;
+
+    protected override double ReadingOperations => Sweeps * PayoffSampler.OperationsPerNode / 10;
+
+    protected override int Sweeps => IsAnytime ? 4 : 2;
+
+    private bool IsAnytime => option.EventTimes is null;
+
+    /// <summary>The steps are those that a European would take. An event at any time needs more, as its order is lower.</summary>
+    public static TimeMesh MeshFor(PathOption option, double steps, Piece[]? pieces)
+    {
+        double[] events = [.. (option.EventTimes ?? []).Where(time => time > 0 && time < option.Expiry).Reverse()];
+        return new TimeMesh(option.Expiry, [.. events, 0], events, option.EventTimes is null ? 2 * steps : steps, pieces);
+    }
+
+    public override Reading[] Read(int[] levels)
+    {
+        var grid = Domain.GridAt(levels);
+        var values = Extrapolated(steps => Value(grid, steps, levels[^1]));
+        return [new Reading(values[0], 0, 0, Math.Abs(values[1]), Math.Abs(values[2]), null)];
+    }
+
+    public override double[][] Derivatives(int[] levels)
+    {
+        var grid = Domain.GridAt(levels);
+        var variations = new Variations(Request, Frame, grid, option.Expiry);
+        return [Extrapolated(steps => Derivatives(grid, variations, steps, levels[^1]))];
+    }
+
+    private double[] Extrapolated(Func<TimeMesh, double[]> on) => IsAnytime ? [.. on(Mesh.Halved()).Zip(on(Mesh), (fine, coarse) => (2 * fine) - coarse)] : on(Mesh);
+
+    /// <summary>The value; what it holds of the cut edges; and the chance of ending where the model has no value.</summary>
+    private double[] Value(Grid grid, TimeMesh steps, int level)
+    {
+        using var sweep = new Sweep(grid, Frame.Of(Request.Process), Direction.Backward, 3, Request.Meter);
+        sweep.Prepare(option.Expiry * (1 - 1e-9));
+        var payoff = Payoff(grid);
+        new Edges(grid, Domain).Mark(payoff, Request.Scales.Deviation(option.Expiry) / 2, sweep[1]);
+        foreach (var node in sweep.Undefined ?? [])
+            sweep[2][node] = 1;
+        Run(sweep, grid, payoff, steps, level, tangents: []);
+        var weights = Weights(grid);
+        return [.. Enumerable.Range(0, 3).Select(vector => TensorPrimitives.Dot(weights, sweep[vector]))];
+    }
+
+    private double[] Derivatives(Grid grid, Variations variations, TimeMesh steps, int level)
+    {
+        var (process, count) = (Request.Process, Request.Moves.Count);
+        using var sweep = new Sweep(grid, Frame.Of(process), Direction.Backward, 1 + count, Request.Meter, variations.OfCoefficients);
+        Run(sweep, grid, Payoff(grid), steps, level, variations.OfCoefficients);
+        sweep.AddRate(0, 0, 1 + Moves.Time, -1);
+
+        var weights = Weights(grid);
+        double[] slopes = [.. Enumerable.Range(0, process.Dimension).Select(state => TensorPrimitives.Dot(Weights(grid, state, 1), sweep[0]))];
+        double[] derivatives = [.. Enumerable.Range(1, count).Select(vector => TensorPrimitives.Dot(weights, sweep[vector])), TensorPrimitives.Dot(Weights(grid, 0, 2), sweep[0])];
+        for (var state = 0; state < slopes.Length; state++)
+        {
+            derivatives[Request.Moves.OfState(state)] += slopes[state];
+            derivatives[Moves.Time] -= Frame.Speed(state, process.Slots[state]) * slopes[state];
+        }
+
+        // Nodes that follow a bumped bound would take the product's own levels along.
+        foreach (var (index, tangent) in variations.OfCoefficients.Index())
+        {
+            if (variations.MovesAJump(tangent) || !tangent.Axes.SequenceEqual(grid.Axes) || sweep.UndefinedIn(index)?.Count > (sweep.Undefined?.Count ?? 0))
+                derivatives[tangent.Vector - 1] = double.NaN;
+        }
+
+        return derivatives;
+    }
+
+    private double[] Payoff(Grid grid) => GridRung.Sample(option.PayoffIn(Request.Process.Shape), Request.Process, option.Expiry, Frame.At(grid.Axes, option.Expiry), Request.Meter);
+
+    private double[] Weights(Grid grid, int state = 0, int derivative = 0)
+    {
+        var weights = new double[grid.Size];
+        grid.AddPoint(Request.Process.Start, 1, weights, state, derivative);
+        return weights;
+    }
+
+    /// <summary>An event today is left to the caller, who can decide it exactly.</summary>
+    private void Run(Sweep sweep, Grid grid, double[] payoff, TimeMesh steps, int level, Tangent[] tangents)
+    {
+        payoff.CopyTo(sweep[0]);
+        var events = new GridEvent(option, grid, State!.Value, sweep, tangents);
+        sweep.Run(steps, level, date => Apply(IsAnytime ? 0 : steps.Dates[date]), IsAnytime ? Apply : null);
+
+        void Apply(double time)
+        {
+            if (time > 1e-12 * option.Expiry)
+                events.Apply(Frame.At(grid.Axes, time)[State.Value].Nodes, option.Expiry - time, Request.Process.Rate);
+        }
+    }
+}

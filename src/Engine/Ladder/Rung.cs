@@ -1,0 +1,40 @@
+using AeWeak.Engine.Grids;
+
+namespace AeWeak.Engine.Ladder;
+
+/// <summary>A way to value some options on a grid, at any resolution. Levels are those of each axis, and then of time.</summary>
+internal abstract class Rung(PricingRequest request, TimeMesh mesh, GridDomain domain)
+{
+    public TimeMesh Mesh => mesh;
+
+    public Frame Frame => domain.Frame;
+
+    /// <summary>The underlying's state, if it is one.</summary>
+    public int? State { get; } = (request.Process.Dynamics.Underlying as Expressions.Symbol)?.Slot;
+
+    /// <summary>The order at which its error falls with the steps.</summary>
+    public virtual double TimeOrder => 4;
+
+    protected PricingRequest Request => request;
+
+    protected GridDomain Domain => domain;
+
+    /// <summary>Per node, of all that is not sweeping.</summary>
+    protected abstract double ReadingOperations { get; }
+
+    /// <summary>How many times over it takes the mesh's steps.</summary>
+    protected virtual int Sweeps => 1;
+
+    public abstract Reading[] Read(int[] levels);
+
+    /// <summary>For each option its undiscounted value's derivative by each move, and then gamma.</summary>
+    public abstract double[][] Derivatives(int[] levels);
+
+    public (double Operations, double Bytes) Cost(int[] levels, int vectors)
+    {
+        var columns = levels.Length > 2 ? domain.NodeCount(1, levels[1]) : 1;
+        var (size, steps) = ((double)domain.NodeCount(0, levels[0]) * columns, Sweeps * mesh.Steps(levels[^1]));
+        var (operations, bytes) = Sweep.Cost(size, columns, request.Process.Dynamics.DependsOnTime ? steps * StageRule.Stages : Sweeps * mesh.Lengths, steps, vectors);
+        return (operations + (size * (ReadingOperations + (10 * mesh.Dates.Length * vectors))), bytes);
+    }
+}
