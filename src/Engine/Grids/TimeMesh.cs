@@ -34,7 +34,7 @@ internal sealed class TimeMesh
             var last = next;
             while (last + 1 < dates.Length && Age(dates[last + 1]) <= 2 * Age(dates[next]))
                 last++;
-            var length = Math.Sqrt(Age(dates[next]) * Age(dates[last])) / steps;
+            var length = Math.Sqrt(Age(dates[next])) * Math.Sqrt(Age(dates[last])) / steps;
             while (from != dates[last])
             {
                 var to = pending.TryPeek(out var stop) && Age(stop) <= Age(dates[last]) ? pending.Dequeue() : dates[last];

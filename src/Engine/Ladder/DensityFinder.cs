@@ -81,6 +81,8 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
         var (grid, slots) = (domain.GridAt([2, 2]), (double[])_process.Slots.Clone());
         slots[Symbol.TimeSlot] = expiry;
         var reached = Enumerable.Range(0, grid.Size).Select(UnderlyingAt).Where(level => Math.Abs(level) <= EngineLimits.Magnitude).Distinct().Order().ToArray();
+        if (reached.Length == 0)
+            throw new InvalidInputException("model", $"The underlying has no value within ±{EngineLimits.Magnitude:0e0} at the expiry, so it has no density.");
         double[] levels = [.. Enumerable.Range(0, Candidates).Select(k => reached[k * (reached.Length - 1) / (Candidates - 1)]).Distinct()];
         double[] below = [.. Undiscounted(request, [.. levels.Select(Below)], Tail / 2).Select(value => value.Price)];
 

@@ -54,7 +54,7 @@ internal sealed class GridDomain
             _spacings[i] = fineness * (IsKinked[i] ? KinkedSpacing : SmoothSpacing);
         }
 
-        _core = Reach.Of(process, _ranges, pieces, pieces.Length > 1 ? _horizon : Math.Sqrt(expiries[0] * _horizon), 1);
+        _core = Reach.Of(process, _ranges, pieces, pieces.Length > 1 ? _horizon : _horizon * Math.Sqrt(expiries[0] / _horizon), 1);
         _deviations = Math.Sqrt(-2 * Math.Log(Math.Min(accuracy, 1e-3))) + 0.45;
         Lay();
     }

@@ -55,6 +55,14 @@ public class DensityTests
     }
 
     [Fact]
+    public void An_underlying_that_outgrows_the_limit_has_none()
+    {
+        var model = Sde.Parse(new SdeDefinition([new("S", "0", ["1"])]) { Underlying = "S * exp(100 * t)" });
+
+        Assert.Contains("no value within", Assert.Throws<InvalidInputException>(() => Pricer.Density(model, Market.OfSpot(100), 1)).Message);
+    }
+
+    [Fact]
     public void A_certain_underlying_has_none() =>
         Assert.Contains("no noise", Assert.Throws<InvalidInputException>(() => Pricer.Density(Sde.BlackScholes(0), Market.OfSpot(100), 1)).Message);
 }
