@@ -12,7 +12,7 @@ public sealed record DensityRequest
     /// <summary>Years from today, above 0.</summary>
     public required double Expiry { get; init; }
 
-    /// <summary>Up to 2,000 levels of the underlying. If left out, 101 even ones cover 99.9% of the mass.</summary>
+    /// <summary>Up to 2,000 levels of the underlying. If left out, 101 even ones cover 99.9% of the mass; for a very skewed law they are even in the logarithm.</summary>
     public IReadOnlyList<double>? Levels { get; init; }
 
     /// <summary>The error allowed in each value of the distribution; 1e-5 if left out.</summary>

@@ -93,7 +93,7 @@ public sealed record PriceResult
 /// <summary>A method, and the settings that it ran with. Settings that it does not have are left out.</summary>
 public sealed record MethodReport
 {
-    /// <summary>Its name, such as <c>adaptive</c>; never <c>auto</c>, which reports what it chose: when it simulates, <c>monteCarlo</c> or <c>splitting</c>.</summary>
+    /// <summary>Its name, such as <c>adaptive</c>; never <c>auto</c>, which reports what it chose: when it simulates, <c>monteCarlo</c> or <c>momentMatching</c>.</summary>
     public required string Type { get; init; }
 
     /// <summary>The order of the weight.</summary>
@@ -129,7 +129,7 @@ public sealed record Warning
 {
     /// <summary>
     /// A stable name: <c>toleranceNotMet</c>, <c>notMartingale</c>, <c>modelUndefined</c>, <c>greekUndefined</c>,
-    /// <c>greeksUnavailable</c>, <c>expansionUnreliable</c>, <c>weightsDegenerate</c>, <c>haganArbitrage</c>,
+    /// <c>greeksUnavailable</c>, <c>expansionUnreliable</c>, <c>weightsDegenerate</c>, <c>cubatureUnreliable</c>, <c>haganArbitrage</c>,
     /// <c>noImpliedVolatility</c> or <c>impliedVolatilityUncertain</c>. The set is open, so expect codes that you do not know.
     /// </summary>
     public required string Code { get; init; }

@@ -32,7 +32,7 @@ internal static class KnownProblems
         Of(422, "workLimit", $"The batch used up its {seconds} seconds before this request was done. Send it again, in a smaller batch.");
 
     public static Problem TooLongToWaitFor(WorkLimitException limit) =>
-        Of(422, "workLimit", $"{limit.Message} As a job at /v1/jobs, a simulation may do {EngineLimits.JobOperations / EngineLimits.Operations:F0} times the work.");
+        Of(422, "workLimit", $"{limit.Message} As a job at /v1/jobs, a request may do {EngineLimits.JobOperations / EngineLimits.Operations:F0} times the work.");
 
     public static Problem NumericalFailure(string detail) => Of(422, "numericalFailure", detail);
 
