@@ -16,6 +16,19 @@ internal static class ServiceLimits
     /// <summary>Checking stops at this many faults, so a bad request costs little to refuse.</summary>
     public const int ReportedErrors = 100;
 
+    /// <summary>In the problem of one option, of which an answer may hold thousands.</summary>
+    public const int ReportedErrorsOfOption = 10;
+
+    public const int Scenarios = 200;
+
+    /// <summary>Options times scenarios.</summary>
+    public const int ScenarioPrices = 200_000;
+
+    /// <summary>For all the scenarios of a request that a client waits for.</summary>
+    public const int ScenarioSeconds = 120;
+
+    public const int FirstYear = 1900, LastYear = 2999;
+
     public const int JobsInPage = 200;
 
     public const int IdempotencyKeyLength = 255;

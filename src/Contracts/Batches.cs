@@ -20,6 +20,12 @@ public sealed record BatchItem
     /// <summary>One for each option, in the request's order.</summary>
     public IReadOnlyList<PriceResult>? Results { get; init; }
 
+    /// <summary>Only if an option has a <c>quantity</c> or a <c>multiplier</c>, or the request has <c>scenarios</c>.</summary>
+    public Totals? Totals { get; init; }
+
+    /// <summary>One for each of the request's scenarios, in order.</summary>
+    public IReadOnlyList<ScenarioResult>? Scenarios { get; init; }
+
     /// <summary>Milliseconds spent building the model and pricing, without JSON or waiting.</summary>
     public double? ElapsedMs { get; init; }
 

@@ -9,8 +9,11 @@ public sealed record DensityRequest
     /// <summary>Today's underlying and rates.</summary>
     public required MarketSpec Market { get; init; }
 
-    /// <summary>Years from today, above 0.</summary>
-    public required double Expiry { get; init; }
+    /// <summary>Years from today, above 0. Give this or <c>expiryDate</c>.</summary>
+    public double? Expiry { get; init; }
+
+    /// <summary>The expiry as a date or a timestamp, written as the market's <c>valuationDate</c> is.</summary>
+    public string? ExpiryDate { get; init; }
 
     /// <summary>Up to 2,000 levels of the underlying. If left out, 101 even ones cover 99.9% of the mass; for a very skewed law they are even in the logarithm.</summary>
     public IReadOnlyList<double>? Levels { get; init; }

@@ -27,8 +27,11 @@ public sealed record PricedOption
     /// <summary>In the underlying's units.</summary>
     public required double Strike { get; init; }
 
-    /// <summary>Years from today.</summary>
-    public required double Expiry { get; init; }
+    /// <summary>Years from today. Give this or <c>expiryDate</c>.</summary>
+    public double? Expiry { get; init; }
+
+    /// <summary>The expiry as a date or a timestamp, written as the market's <c>valuationDate</c> is.</summary>
+    public string? ExpiryDate { get; init; }
 
     /// <summary>Today's price of one unit.</summary>
     public required double Price { get; init; }

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace AeWeak.Contracts;
 
 /// <summary>Today's market. Give exactly one of <c>spot</c> and <c>forward</c>.</summary>
@@ -17,4 +19,44 @@ public sealed record MarketSpec
 
     /// <summary>Added to the forward and the strike in Black's implied volatility, for rates that may be negative. It is 0 if left out, whatever the model's own shift.</summary>
     public double? VolatilityShift { get; init; }
+
+    /// <summary>
+    /// Replaces the discount factor of Europeans on a <c>forward</c>, which makes them swaptions. It is above 0, and an error
+    /// beside <c>rate</c>. Greeks hold it fixed, so <c>rho</c> is 0.
+    /// </summary>
+    public double? Annuity { get; init; }
+
+    /// <summary>
+    /// Today, which every other date needs: a date such as <c>2026-03-20</c>, taken at 00:00 UTC, or a timestamp with an offset such as
+    /// <c>2026-03-20T09:30:00-04:00</c>. Any other date that has no time of day takes this one's, and so is whole days away.
+    /// </summary>
+    public string? ValuationDate { get; init; }
+
+    /// <summary>How dates become years; <c>act365Fixed</c> if left out.</summary>
+    public DayCount? DayCount { get; init; }
+}
+
+/// <summary>A rule for the years between two dates.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<DayCount>))]
+public enum DayCount
+{
+    /// <summary>Days over 365.</summary>
+    [JsonStringEnumMemberName("act365Fixed")]
+    Act365Fixed,
+
+    /// <summary>Days over 360.</summary>
+    [JsonStringEnumMemberName("act360")]
+    Act360,
+
+    /// <summary>The days in each calendar year over that year's length.</summary>
+    [JsonStringEnumMemberName("actActIsda")]
+    ActActIsda,
+
+    /// <summary>Bond basis: months of 30 days. A 31st is the 30th at the start, and at the end if the start is a 30th or 31st.</summary>
+    [JsonStringEnumMemberName("thirty360")]
+    Thirty360,
+
+    /// <summary>Eurobond basis: months of 30 days, and every 31st is the 30th.</summary>
+    [JsonStringEnumMemberName("thirtyE360")]
+    ThirtyE360,
 }

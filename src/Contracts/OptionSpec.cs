@@ -13,8 +13,17 @@ public abstract record OptionSpec
     [JsonPropertyOrder(-1)]
     public string? Id { get; init; }
 
-    /// <summary>Years from today.</summary>
-    public required double Expiry { get; init; }
+    /// <summary>Years from today. Give this or <c>expiryDate</c>.</summary>
+    public double? Expiry { get; init; }
+
+    /// <summary>The expiry as a date or a timestamp, written as the market's <c>valuationDate</c> is.</summary>
+    public string? ExpiryDate { get; init; }
+
+    /// <summary>Contracts held, negative if short; 1 if left out. It counts in <c>totals</c> alone: a result is always for one unit.</summary>
+    public double? Quantity { get; init; }
+
+    /// <summary>Units in one contract, above 0; 1 if left out. It counts in <c>totals</c> alone.</summary>
+    public double? Multiplier { get; init; }
 }
 
 /// <summary>An option that compares the underlying with a strike.</summary>

@@ -19,6 +19,12 @@ public sealed record PriceRequest
 
     /// <summary>What each result should hold beside its price.</summary>
     public IReadOnlyList<PriceOutput>? Outputs { get; init; }
+
+    /// <summary>With <c>report</c>, a bad, unreadable or expired option holds a <c>problem</c> and spoils no other; <c>fail</c> if left out.</summary>
+    public InvalidOptionPolicy? OnInvalidOption { get; init; }
+
+    /// <summary>Up to 200 moves of the market. The answer has the book's totals under each.</summary>
+    public IReadOnlyList<Scenario>? Scenarios { get; init; }
 }
 
 /// <summary>A field that a result holds only if it is asked for.</summary>
@@ -44,6 +50,12 @@ public sealed record PriceResponse
     /// <summary>One for each option, in the request's order.</summary>
     public required IReadOnlyList<PriceResult> Results { get; init; }
 
+    /// <summary>Only if an option has a <c>quantity</c> or a <c>multiplier</c>, or the request has <c>scenarios</c>.</summary>
+    public Totals? Totals { get; init; }
+
+    /// <summary>One for each of the request's scenarios, in order.</summary>
+    public IReadOnlyList<ScenarioResult>? Scenarios { get; init; }
+
     /// <summary>Milliseconds spent building the model and pricing, without JSON or waiting. For a job, the time from its start to its result.</summary>
     public required double ElapsedMs { get; init; }
 
@@ -51,27 +63,26 @@ public sealed record PriceResponse
     public required string EngineVersion { get; init; }
 }
 
-/// <summary>The result for one option.</summary>
+/// <summary>The result for one option: its <c>price</c>, <c>errorEstimate</c>, <c>method</c> and <c>warnings</c>, or else a <c>problem</c>.</summary>
 public sealed record PriceResult
 {
     /// <summary>The option's id, if it had one.</summary>
     public string? Id { get; init; }
 
     /// <summary>The discounted expected payoff of one unit.</summary>
-    public required double Price { get; init; }
+    public double? Price { get; init; }
 
     /// <summary>How far the price may be from the model's true price; null where the method cannot tell.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
-    public required double? ErrorEstimate { get; init; }
+    public double? ErrorEstimate { get; init; }
 
     /// <summary>The standard deviation of a simulation's noise, which leaves out the bias of its steps. Other methods have none.</summary>
     public double? StandardError { get; init; }
 
     /// <summary>What really ran.</summary>
-    public required MethodReport Method { get; init; }
+    public MethodReport? Method { get; init; }
 
     /// <summary>Reasons to doubt the price.</summary>
-    public required IReadOnlyList<Warning> Warnings { get; init; }
+    public IReadOnlyList<Warning>? Warnings { get; init; }
 
     /// <summary>If asked for.</summary>
     public PriceGreeks? Greeks { get; init; }
@@ -84,6 +95,9 @@ public sealed record PriceResult
 
     /// <summary>If asked for: Bachelier's, in the underlying's units. Null, with the warning <c>noImpliedVolatility</c>, where none exists.</summary>
     public double? ImpliedNormalVolatility { get; init; }
+
+    /// <summary>Why the option has no price. It comes only where <c>onInvalidOption</c> is <c>report</c>, and with no other field but <c>id</c>.</summary>
+    public Problem? Problem { get; init; }
 
     /// <summary>What was asked for. It is not sent: it tells the service which missing values to write as null.</summary>
     [JsonIgnore]
@@ -130,7 +144,8 @@ public sealed record Warning
     /// <summary>
     /// A stable name: <c>toleranceNotMet</c>, <c>notMartingale</c>, <c>modelUndefined</c>, <c>greekUndefined</c>,
     /// <c>greeksUnavailable</c>, <c>expansionUnreliable</c>, <c>weightsDegenerate</c>, <c>cubatureUnreliable</c>, <c>haganArbitrage</c>,
-    /// <c>noImpliedVolatility</c> or <c>impliedVolatilityUncertain</c>. The set is open, so expect codes that you do not know.
+    /// <c>noImpliedVolatility</c>, <c>impliedVolatilityUncertain</c>, <c>optionsMissing</c> or <c>optionsExpired</c>.
+    /// The set is open, so expect codes that you do not know.
     /// </summary>
     public required string Code { get; init; }
 

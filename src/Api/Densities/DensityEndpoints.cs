@@ -23,10 +23,13 @@ internal static class DensityEndpoints
         var started = Stopwatch.GetTimestamp();
         var errors = new InputErrors();
         var sde = errors.Build("model", request.Model, EngineParts.ToSde);
-        var market = errors.Build("market", request.Market, EngineParts.ToMarket);
+        var market = errors.Build("market", request.Market, MarketInputs.Of);
         errors.ThrowIfAny();
 
-        var density = Pricer.Density(sde, market, request.Expiry, request.Levels, request.Tolerance, cancellation);
+        var expiry = market.Timeline.Expiry(request.Expiry, request.ExpiryDate);
+        if (expiry == 0 && request.ExpiryDate is not null)
+            throw InputErrors.Refusal("expiryDate", "Must be after market.valuationDate, since today's law has no density.");
+        var density = Pricer.Density(sde, market.Market, expiry, request.Levels, request.Tolerance, cancellation);
         return new DensityResponse
         {
             Points = [.. density.Points.Select(ToValue)],

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 using AeWeak.Api.Mapping;
 using AeWeak.Api.Problems;
+using AeWeak.Contracts;
 using static AeWeak.Api.Json.ContractWords;
 
 namespace AeWeak.Api.Json;
@@ -62,7 +63,9 @@ internal sealed class ContractChecker(InputErrors errors)
         if ((discriminator is null ? contract : Variant(value, contract.Type, discriminator, path)) is not { Properties: var fields })
             return;
 
-        foreach (var property in DistinctProperties(value, path).Where(property => property.Name != discriminator))
+        // Options that would hold their own problems are not why this request fails.
+        var spared = contract.Type == typeof(PriceRequest) && UnreadableOption.AreReportedBy(value) ? "options" : null;
+        foreach (var property in DistinctProperties(value, path).Where(property => property.Name != discriminator && property.Name != spared))
         {
             var field = fields.FirstOrDefault(field => field.Name == property.Name);
             if (field is null)

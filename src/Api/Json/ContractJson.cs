@@ -12,6 +12,9 @@ internal static class ContractJson
 {
     public static JsonSerializerOptions Options { get; } = CreateOptions();
 
+    /// <summary>Slower, but it keeps an option that it cannot read as an <see cref="UnreadableOption"/>, and writes that back as it came.</summary>
+    public static JsonSerializerOptions Lenient { get; } = new(Options) { TypeInfoResolver = Options.TypeInfoResolver!.WithAddedModifier(UnreadableOption.Allow) };
+
     public static byte[] Write<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Options);
 
     /// <summary>The records that may stand for a polymorphic one, by their <c>type</c>, in the order declared.</summary>
@@ -38,11 +41,14 @@ internal static class ContractJson
         return options;
     }
 
-    /// <summary>An implied volatility that was asked for and does not exist is null; one not asked for is left out.</summary>
+    /// <summary>A value that was asked for and does not exist is null; one not asked for is left out.</summary>
     private static void WriteAskedNulls(JsonTypeInfo type)
     {
+        if (type.Type == typeof(Totals))
+            type.Properties.Single(field => field.Name == "greeks").ShouldSerialize = (totals, _) => ((Totals)totals).GreeksAsked;
         if (type.Type != typeof(PriceResult))
             return;
+        type.Properties.Single(field => field.Name == "errorEstimate").ShouldSerialize = (result, _) => ((PriceResult)result).Problem is null;
         foreach (var output in Enum.GetValues<PriceOutput>())
             type.Properties.Single(field => field.Name == NameOf(output)).ShouldSerialize = (result, value) => value is not null || ((PriceResult)result).Outputs?.Contains(output) == true;
     }

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using AeWeak.Api.Problems;
+using AeWeak.Contracts;
 
 namespace AeWeak.Api.Json;
 
@@ -13,18 +14,18 @@ internal static class RequestReader
         where T : class
     {
         json = WithoutByteOrderMark(json);
-        return TryRead<T>(json) ?? throw Diagnose(json, typeof(T));
+        return TryRead<T>(json) ?? ReadAgain<T>(json);
     }
 
     /// <summary>Windows tools often write one.</summary>
     public static ReadOnlySpan<byte> WithoutByteOrderMark(ReadOnlySpan<byte> json) => json.StartsWith(Encoding.UTF8.Preamble) ? json[Encoding.UTF8.Preamble.Length..] : json;
 
-    public static T? TryRead<T>(ReadOnlySpan<byte> json)
+    public static T? TryRead<T>(ReadOnlySpan<byte> json, JsonSerializerOptions? options = null)
         where T : class
     {
         try
         {
-            return JsonSerializer.Deserialize<T>(json, ContractJson.Options);
+            return JsonSerializer.Deserialize<T>(json, options ?? ContractJson.Options);
         }
 
         // A missing type gives the second, and half a surrogate pair in a name the third.
@@ -34,14 +35,19 @@ internal static class RequestReader
         }
     }
 
-    private static ProblemException Diagnose(ReadOnlySpan<byte> json, Type type)
+    private static T ReadAgain<T>(ReadOnlySpan<byte> json)
+        where T : class
     {
         if (JsonSyntax.FindFault(json) is { } fault)
-            return new ProblemException(KnownProblems.MalformedJson(fault));
+            throw new ProblemException(KnownProblems.MalformedJson(fault));
+
+        var body = JsonElement.Parse(json);
+        if (UnreadableOption.AreReportedBy(typeof(T) == typeof(JobRequest) ? UnreadableOption.Field(body, "request") : body) && TryRead<T>(json, ContractJson.Lenient) is { } request)
+            return request;
 
         var errors = new InputErrors();
-        new ContractChecker(errors).Check(JsonElement.Parse(json), type, FieldPath.Root);
+        new ContractChecker(errors).Check(body, typeof(T), FieldPath.Root);
         errors.ThrowIfAny();
-        return InputErrors.Refusal(FieldPath.Root, "Does not match the schema at /swagger.");
+        throw InputErrors.Refusal(FieldPath.Root, "Does not match the schema at /swagger.");
     }
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using AeWeak.Api.Dates;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
@@ -8,14 +9,14 @@ namespace AeWeak.Api.Mapping;
 /// <summary>Builds the engine's objects from the parts of a request. The engine checks their ranges.</summary>
 internal static class EngineParts
 {
-    /// <summary>The parts that can be built, and so checked, without the rest of their request.</summary>
+    /// <summary>The parts that can be built, and so checked, without the rest of their request. A date cannot: it needs the market.</summary>
     public static IReadOnlyDictionary<Type, Func<object, object>> Builders { get; } = new Dictionary<Type, Func<object, object>>
     {
         [typeof(ModelSpec)] = spec => ToSde((ModelSpec)spec),
-        [typeof(MarketSpec)] = spec => ToMarket((MarketSpec)spec),
-        [typeof(OptionSpec)] = spec => ToOption((OptionSpec)spec),
+        [typeof(MarketSpec)] = spec => MarketInputs.Of((MarketSpec)spec),
+        [typeof(OptionSpec)] = spec => EngineOptions.HasDates((OptionSpec)spec) ? spec : EngineOptions.ToOption((OptionSpec)spec, Timeline.Undated),
         [typeof(MethodSpec)] = spec => ToMethod((MethodSpec)spec),
-        [typeof(PricedOption)] = spec => ToEuropean((PricedOption)spec),
+        [typeof(PricedOption)] = spec => spec is PricedOption { ExpiryDate: null } option ? EngineOptions.ToEuropean(option, Timeline.Undated) : spec,
     };
 
     public static Sde ToSde(ModelSpec spec) => spec switch
@@ -33,20 +34,14 @@ internal static class EngineParts
     {
         { Spot: not null, Forward: not null } => throw InputErrors.Refusal("forward", "Give either spot or forward, not both."),
         { Forward: not null, DividendYield: not null } => throw InputErrors.Refusal("dividendYield", "A forward has no yield. Leave this out, or give a spot instead."),
+        { Spot: not null, Annuity: not null } => throw InputErrors.Refusal("annuity", "Is for a swap rate. Give that as forward, in place of spot."),
+        { Rate: not null, Annuity: not null } => throw InputErrors.Refusal("annuity", "Replaces the discount factor, so give either rate or annuity, not both."),
+        { Annuity: { } annuity } when !(annuity > 0 && annuity <= EngineLimits.Magnitude) =>
+            throw InputErrors.Refusal("annuity", $"Must be above 0 and at most {EngineLimits.Magnitude:G6}, but is {annuity}."),
         { Spot: { } spot } => Market.OfSpot(spot, spec.Rate ?? 0, spec.DividendYield ?? 0, spec.VolatilityShift ?? 0),
         { Forward: { } forward } => Market.OfForward(forward, spec.Rate ?? 0, spec.VolatilityShift ?? 0),
         _ => throw InputErrors.Refusal("spot", "Is required, unless you give forward for an underlying with no drift."),
     };
-
-    public static Option ToOption(OptionSpec spec) => spec switch
-    {
-        EuropeanOption option => new European(ToRight(option.Right), option.Strike, option.Expiry),
-        DigitalOption option => new Digital(ToRight(option.Right), option.Strike, option.Expiry),
-        PayoffOptionSpec option => new PayoffOption(option.Payoff, option.Expiry),
-        _ => throw new UnreachableException(),
-    };
-
-    public static European ToEuropean(PricedOption spec) => new(ToRight(spec.Right), spec.Strike, spec.Expiry);
 
     public static PricingMethod ToMethod(MethodSpec? spec) => spec switch
     {
@@ -71,8 +66,6 @@ internal static class EngineParts
     });
 
     private static Sampling ToSampling(SamplingKind? kind) => kind == SamplingKind.PseudoRandom ? Sampling.PseudoRandom : Sampling.Sobol;
-
-    private static Right ToRight(OptionRight right) => right == OptionRight.Call ? Right.Call : Right.Put;
 
     private static SdeDefinition ToDefinition(CustomModel model) =>
         new([.. model.State.Select(state => new StateDefinition(state.Name, state.Drift, state.Diffusion) { Initial = state.Initial, LowerBound = state.LowerBound })])

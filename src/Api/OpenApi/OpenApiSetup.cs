@@ -13,6 +13,7 @@ internal static class OpenApiSetup
         Prices options under any diffusion by the asymptotic expansion with Malliavin weights of Takahashi and Yamada (2016).
 
         - Times are in years, rates are continuously compounded, and volatilities are decimals: 0.2 is 20%.
+        - With the market's `valuationDate`, a time may be given by its dated twin instead, such as `expiryDate` for `expiry`.
         - Names are camelCase and case-sensitive. `type` may stand anywhere in its object. An optional field that is null counts as left out.
         - An unknown property is an error, so a typo never becomes a default.
         - The same request gives the same digits on one platform and version, whatever the load. No answer holds NaN or infinity.
@@ -35,6 +36,7 @@ internal static class OpenApiSetup
             options.IncludeXmlComments(typeof(PriceRequest).Assembly);
             options.SchemaFilter<VariantSchemaFilter>();
             options.SchemaFilter<RangeSchemaFilter>();
+            options.SchemaFilter<DatedTwinSchemaFilter>();
             options.SchemaFilter<NullabilitySchemaFilter>();
             options.OperationFilter<OperationDetailsFilter>();
             options.OperationFilter<JobOperationFilter>();

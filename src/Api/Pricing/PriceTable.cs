@@ -13,15 +13,18 @@ internal static class PriceTable
         Column[] columns =
         [
             new("id", (_, result) => result.Id),
-            new("type", (option, _) => optionTypes[option.GetType()]),
+            new("type", (option, _) => optionTypes.GetValueOrDefault(option.GetType())),
             new("right", (option, _) => option is StrikeOptionSpec struck ? ContractJson.NameOf(struck.Right) : null),
             new("strike", (option, _) => (option as StrikeOptionSpec)?.Strike),
             new("expiry", (option, _) => option.Expiry),
+            .. request.Market.ValuationDate is null ? [] : new Column[] { new("expiryDate", (option, _) => option.ExpiryDate) },
+            .. answer.Totals is null ? [] : new Column[] { new("quantity", (option, _) => option.Quantity), new("multiplier", (option, _) => option.Multiplier) },
             new("price", (_, result) => result.Price),
             new("errorEstimate", (_, result) => result.ErrorEstimate),
             new("standardError", (_, result) => result.StandardError),
-            new("method", (_, result) => result.Method.Type),
-            new("warnings", (_, result) => string.Join(' ', result.Warnings.Select(warning => warning.Code))),
+            new("method", (_, result) => result.Method?.Type),
+            new("warnings", (_, result) => string.Join(' ', result.Warnings?.Select(warning => warning.Code) ?? [])),
+            .. request.OnInvalidOption == InvalidOptionPolicy.Report ? new Column[] { new("problem", (_, result) => result.Problem?.Detail) } : [],
             .. (request.Outputs ?? []).Distinct().Order().SelectMany(output => ColumnsOf(output, answer)),
         ];
         return new([.. columns.Select(column => column.Name)], request.Options.Zip(answer.Results, (option, result) => Array.ConvertAll(columns, column => column.Cell(option, result))));

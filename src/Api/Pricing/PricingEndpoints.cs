@@ -1,6 +1,6 @@
 using System.Diagnostics;
+using AeWeak.Api.Books;
 using AeWeak.Api.Hosting;
-using AeWeak.Api.Mapping;
 using AeWeak.Api.Models;
 using AeWeak.Api.OpenApi;
 using AeWeak.Api.Problems;
@@ -17,35 +17,24 @@ internal static class PricingEndpoints
         .WithTags("Pricing")
         .WithSummary("Price options under a model")
         .WithDescription("""
-            Gives one result for each option, in order. The example `cev` runs the paper's operator on the paper's model; the last
-            three simulate it. The others leave out `method` to get the model's true price, and ask for Greeks and implied volatilities.
+            Gives one result for each option, in order. The example `cev` runs the paper's operator on the paper's model; those named
+            after methods simulate it. The others leave out `method` to get the model's true price. `book` has positions, dates and scenarios.
             Closing the connection stops the computation.
             """)
-        .WithMetadata(new RequestExamples([.. ModelExamples.Requests(Example).Items, .. SimulationExamples()]));
+        .WithMetadata(new RequestExamples([.. ModelExamples.Requests(Example).Items, .. SimulationExamples(), .. BookExamples.All]));
 
     public static PriceResponse Price(PriceRequest request, CancellationToken cancellation)
     {
         var started = Stopwatch.GetTimestamp();
-        var inputs = PricingInputs.Of(request);
+        var book = new Book(request);
         try
         {
-            return Answer(request, inputs.Price(cancellation), Stopwatch.GetElapsedTime(started));
+            return PricedBook.Of(book, cancellation).Answer(Stopwatch.GetElapsedTime(started));
         }
         catch (WorkLimitException limit)
         {
             throw new ProblemException(KnownProblems.TooLongToWaitFor(limit));
         }
-    }
-
-    public static PriceResponse Answer(PriceRequest request, IReadOnlyList<Valuation> valuations, TimeSpan elapsed)
-    {
-        PriceOutput[]? outputs = request.Outputs?.Distinct().ToArray();
-        return new PriceResponse
-        {
-            Results = [.. valuations.Select((valuation, i) => AnswerParts.ToResult(valuation, request.Options[i].Id, outputs))],
-            ElapsedMs = elapsed.TotalMilliseconds,
-            EngineVersion = EngineInfo.Version,
-        };
     }
 
     private static (string Name, object Body)[] SimulationExamples()

@@ -10,6 +10,8 @@ internal sealed class InputErrors
 
     public int Count => _errors.Count;
 
+    public IReadOnlyList<InputError> All => _errors;
+
     public bool IsFull => Count >= ServiceLimits.ReportedErrors;
 
     /// <summary>Refuses a part from within its mapping; the path is relative to the part.</summary>

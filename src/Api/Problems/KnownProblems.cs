@@ -22,6 +22,9 @@ internal static class KnownProblems
     public static Problem StorageUnavailable { get; } =
         Of(503, "storageUnavailable", "The job database does not answer. Accepted jobs are kept, and go on when it does. Try again after the seconds in Retry-After.");
 
+    public static Problem ScenariosOutOfTime { get; } =
+        Of(422, "workLimit", $"The scenarios were not done in {ServiceLimits.ScenarioSeconds} seconds. Ask for fewer, or send the request to /v1/jobs.");
+
     public static Problem MethodNotAllowed(string? allowed) => Of(405, "methodNotAllowed", $"This route takes {allowed}.");
 
     public static Problem UnreadableBody(int status) => Of(status, "unreadableBody", "The body was cut short, arrived too slowly or broke HTTP's framing.");

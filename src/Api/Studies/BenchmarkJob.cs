@@ -1,3 +1,4 @@
+using AeWeak.Api.Books;
 using AeWeak.Api.Jobs.Types;
 using AeWeak.Api.Mapping;
 using AeWeak.Api.Pricing;
@@ -43,7 +44,13 @@ internal sealed class BenchmarkJob : JobType<BenchmarkJobRequest, BenchmarkRepor
             errors.Add("request.method", "A benchmark takes its methods from methods and reference. Move this there, or leave it out.");
         if (job.Request.Outputs is { Count: > 0 })
             errors.Add("request.outputs", "A benchmark compares prices alone. Leave this out.");
-        var inputs = errors.Build("request", job.Request, PricingInputs.Of);
+        if (job.Request.Scenarios is not null)
+            errors.Add("request.scenarios", "A benchmark compares prices in one market. Leave this out.");
+        if (job.Request.OnInvalidOption == InvalidOptionPolicy.Report)
+            errors.Add("request.onInvalidOption", "A benchmark needs every option to be valid. Leave this out.");
+        if (job.Request.Market.Annuity is not null)
+            errors.Add("request.market.annuity", "An annuity scales every price and error alike. Leave this out.");
+        var inputs = errors.Build("request", job.Request, request => new Book(request).Inputs);
         var methods = errors.BuildEach("methods", job.Methods, EngineParts.ToMethod);
         var reference = job.Reference is null ? null : errors.Build("reference", job.Reference, EngineParts.ToMethod);
         errors.ThrowIfAny();
@@ -55,7 +62,7 @@ internal sealed class BenchmarkJob : JobType<BenchmarkJobRequest, BenchmarkRepor
     }
 
     protected override BenchmarkResult Answer(BenchmarkJobRequest job, BenchmarkReport result, TimeSpan elapsed) =>
-        BenchmarkAnswers.ToResult(result, job.Request.Options, job.Methods, job.Reference ?? DefaultReference(PricingInputs.Of(job.Request)));
+        BenchmarkAnswers.ToResult(result, job.Request.Options, job.Methods, job.Reference ?? DefaultReference(new Book(job.Request).Inputs));
 
     protected override CsvTable Table(BenchmarkJobRequest job, BenchmarkResult answer) => BenchmarkTable.Of(answer);
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using AeWeak.Api.Dates;
 using AeWeak.Api.Hosting;
 using AeWeak.Api.Mapping;
 using AeWeak.Api.OpenApi;
@@ -36,17 +37,22 @@ internal static class ImpliedVolatilityEndpoints
     {
         var started = Stopwatch.GetTimestamp();
         var errors = new InputErrors();
-        var market = errors.Build("market", request.Market, EngineParts.ToMarket);
+        var market = errors.Build("market", request.Market, MarketInputs.Of);
         if (request.Options.Count < 1 || request.Options.Count > EngineLimits.Options)
             errors.Add("options", $"Must have 1 to {EngineLimits.Options} options, but has {request.Options.Count}.");
-        var options = errors.BuildEach("options", request.Options, spec => (Spec: spec, Option: EngineParts.ToEuropean(spec)));
+
+        // Without a valid market a date cannot be judged.
+        var options = errors.BuildEach("options", request.Options, spec => market is null && spec.ExpiryDate is not null
+            ? default
+            : (Spec: spec, Option: EngineOptions.ToEuropean(spec, market?.Timeline ?? Timeline.Undated)));
         errors.ThrowIfAny();
 
-        var results = errors.BuildEach("options", options, item => ToResult(ImpliedVolatility.Of(market, item.Option, item.Spec.Price), item.Spec.Id));
+        var annuity = request.Market.Annuity;
+        var results = errors.BuildEach("options", options, item => ToResult(ImpliedVolatility.Of(market.Market, item.Option, item.Spec.Price / (annuity ?? 1)), item.Spec.Id, annuity));
         errors.ThrowIfAny();
         return new ImpliedVolatilityResponse { Results = results, ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds, EngineVersion = EngineInfo.Version };
     }
 
-    private static ImpliedVolatilityResult ToResult(ImpliedVolatility implied, string? id) =>
-        new() { Id = id, ImpliedVolatility = implied.Black, ImpliedNormalVolatility = implied.Normal, Warnings = AnswerParts.ToWarnings(implied.Warnings) };
+    private static ImpliedVolatilityResult ToResult(ImpliedVolatility implied, string? id, double? annuity) =>
+        new() { Id = id, ImpliedVolatility = implied.Black, ImpliedNormalVolatility = implied.Normal, Warnings = AnswerParts.ToWarnings(Annuities.Explained(implied.Warnings, annuity)) };
 }

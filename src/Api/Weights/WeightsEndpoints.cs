@@ -23,10 +23,10 @@ internal static class WeightsEndpoints
         var started = Stopwatch.GetTimestamp();
         var errors = new InputErrors();
         var sde = errors.Build("model", request.Model, EngineParts.ToSde);
-        var market = errors.Build("market", request.Market, EngineParts.ToMarket);
+        var market = errors.Build("market", request.Market, MarketInputs.Of);
         errors.ThrowIfAny();
 
-        var step = Pricer.Weights(sde, market, request.Order, request.StepLength, request.DriftScaling ?? 1, cancellation);
+        var step = Pricer.Weights(sde, market.Market, request.Order, request.StepLength, request.DriftScaling ?? 1, cancellation);
         return new WeightsResponse
         {
             Coordinates = step.Coordinates,

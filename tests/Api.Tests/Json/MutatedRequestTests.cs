@@ -19,6 +19,12 @@ public sealed partial class MutatedRequestTests(Service service) : IClassFixture
         { "/v1/prices", Prices(method: """{"type":"euler","steps":4,"paths":128,"seed":1}""") },
         { "/v1/prices", Prices(method: """{"type":"monteCarlo","order":2,"steps":2,"paths":128,"sampling":"sobol"}""") },
         { "/v1/prices", Prices(Sabr, method: """{"type":"cubature","degree":5,"steps":2}""") },
+        {
+            "/v1/prices",
+            Prices(market: Spot.And("'valuationDate':'2026-01-01','dayCount':'act360'"), options: Call.With("'expiry':1", "'expiryDate':'2027-01-01','quantity':-2,'multiplier':3"), method: "null")
+                .And("'onInvalidOption':'report','scenarios':[{'id':'a','spotFactor':1.1,'volatilityBump':0.01,'timeShift':0.5,'parameters':{'beta':0.6}}]").Asking("greeks")
+        },
+        { "/v1/prices", Prices(market: """{"forward":100,"annuity":4}""", method: """{"type":"auto","tolerance":0.01}""").Asking("greeks", "impliedVolatility") },
         { "/v1/prices/batch", Batch(Prices(method: """{"type":"closedForm"}""").Asking("greeks", "impliedVolatility")) },
         { "/v1/densities", Density(Cev, """ "expiry":1,"levels":[100],"tolerance":0.001 """) },
         { "/v1/implied-volatilities", Quotes("""{"spot":100,"rate":0.01,"volatilityShift":1}""") },

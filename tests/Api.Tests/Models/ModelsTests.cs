@@ -47,7 +47,7 @@ public sealed class ModelsTests(Service service) : IClassFixture<Service>
 
         var answer = (await service.Price(JsonSerializer.Serialize(request, JsonSerializerOptions.Web))).Ok();
 
-        Assert.Equal(7.0985376698, answer.Deserialize<PriceResponse>(JsonSerializerOptions.Web)!.Results[0].Price, 1e-5);
+        Assert.Equal(7.0985376698, answer.Deserialize<PriceResponse>(JsonSerializerOptions.Web)!.Results[0].Price!.Value, 1e-5);
     }
 
     private async Task<JsonNode[]> Models() => [.. (await service.Get("/v1/models")).Ok()["models"]!.AsArray().OfType<JsonNode>()];

@@ -5,6 +5,8 @@ internal static class Bodies
 {
     public const string Cev = """{"type":"cev","sigma":4,"beta":0.5}""";
     public const string Sabr = """{"type":"sabr","alpha":0.3,"beta":1,"nu":0.1,"rho":-0.5}""";
+    public const string BlackScholes = """{"type":"blackScholes","sigma":0.2}""";
+    public const string Heston = """{"type":"heston","v0":0.04,"kappa":1,"theta":0.04,"xi":0.3,"rho":-0.5}""";
     public const string Spot = """{"spot":100}""";
     public const string Call = """{"type":"european","right":"call","strike":100,"expiry":1}""";
     public const string PricedCall = """{"type":"european","right":"call","strike":100,"expiry":1,"price":8}""";
@@ -27,6 +29,9 @@ internal static class Bodies
     public static string Batch(params string[] requests) => $$"""{"requests":[{{string.Join(',', requests)}}]}""";
 
     public static string Asking(this string request, params string[] outputs) => $$"""{{request[..^1]}},"outputs":[{{string.Join(',', outputs.Select(output => $"\"{output}\""))}}]}""";
+
+    /// <summary>Adds fields at the end of an object. Single quotes stand for double ones.</summary>
+    public static string And(this string json, string fields) => $"{json[..^1]},{fields.Replace('\'', '"')}}}";
 
     public static string Repeat(string item, int count) => string.Join(',', Enumerable.Repeat(item, count));
 

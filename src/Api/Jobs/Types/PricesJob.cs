@@ -1,13 +1,13 @@
+using AeWeak.Api.Books;
 using AeWeak.Api.Models;
 using AeWeak.Api.Pricing;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
-using AeWeak.Engine;
 using AeWeak.Engine.Sharding;
 
 namespace AeWeak.Api.Jobs.Types;
 
-internal sealed class PricesJob : JobType<PricesJobRequest, IReadOnlyList<Valuation>, PriceResponse>
+internal sealed class PricesJob : JobType<PricesJobRequest, PricedBook, PriceResponse>
 {
     protected override PricesJobRequest Example { get; } = new()
     {
@@ -20,15 +20,15 @@ internal sealed class PricesJob : JobType<PricesJobRequest, IReadOnlyList<Valuat
         },
     };
 
-    protected override IShardedWork<IReadOnlyList<Valuation>> Plan(PricesJobRequest job)
+    protected override IShardedWork<PricedBook> Plan(PricesJobRequest job)
     {
         var errors = new InputErrors();
-        var work = errors.Build("request", job.Request, request => PricingInputs.Of(request).Sharded());
+        var work = errors.Build("request", job.Request, request => new ShardedBook(new Book(request)));
         errors.ThrowIfAny();
         return work;
     }
 
-    protected override PriceResponse Answer(PricesJobRequest job, IReadOnlyList<Valuation> result, TimeSpan elapsed) => PricingEndpoints.Answer(job.Request, result, elapsed);
+    protected override PriceResponse Answer(PricesJobRequest job, PricedBook result, TimeSpan elapsed) => result.Answer(elapsed);
 
     protected override CsvTable Table(PricesJobRequest job, PriceResponse answer) => PriceTable.Of(job.Request, answer);
 }

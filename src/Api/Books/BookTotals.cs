@@ -1,0 +1,61 @@
+using AeWeak.Api.Mapping;
+using AeWeak.Contracts;
+using AeWeak.Engine;
+
+namespace AeWeak.Api.Books;
+
+/// <summary>Adds up a book's positions. Arithmetic on nullable numbers makes a sum with a null part null.</summary>
+internal static class BookTotals
+{
+    /// <param name="book">Gives the positions.</param>
+    /// <param name="perUnit">The engine's result for each of its places.</param>
+    /// <param name="timeShift">The years that a scenario has let pass.</param>
+    public static Totals Of(Book book, IReadOnlyList<Valuation> perUnit, double timeShift = 0)
+    {
+        var parts = Annuities.Applied(perUnit, book.Request.Market.Annuity);
+        var sizes = Array.ConvertAll(book.Places, place => (book.Request.Options[place].Quantity ?? 1) * (book.Request.Options[place].Multiplier ?? 1));
+        var greeksAsked = book.Inputs.Outputs.HasFlag(Outputs.Greeks);
+        return new()
+        {
+            Value = Sum(part => part.Price)!.Value,
+            ErrorEstimate = Sum(part => part.ErrorEstimate, bySize: true),
+            GreeksAsked = greeksAsked,
+            Greeks = !greeksAsked || parts.Any(part => part.Greeks is null) ? null : new()
+            {
+                Delta = Sum(part => part.Greeks!.Delta),
+                Gamma = Sum(part => part.Greeks!.Gamma),
+                MinimumVarianceDelta = Sum(part => part.Greeks!.MinimumVarianceDelta),
+                Theta = Sum(part => part.Greeks!.Theta),
+                Rho = Sum(part => part.Greeks!.Rho),
+                Vega = Sum(part => part.Greeks!.Vega),
+                Parameters = parts.SelectMany(part => part.Greeks!.Parameters.Keys).Distinct().ToDictionary(name => name, name => Sum(part => part.Greeks!.Parameters.GetValueOrDefault(name))),
+            },
+            Warnings = [.. Warnings(book, parts, timeShift)],
+        };
+
+        double? Sum(Func<Valuation, double?> term, bool bySize = false)
+        {
+            double? sum = 0;
+            for (var i = 0; i < sizes.Length; i++)
+                sum += (bySize ? Math.Abs(sizes[i]) : sizes[i]) * term(parts[i]);
+            return sum;
+        }
+    }
+
+    private static IEnumerable<Warning> Warnings(Book book, IReadOnlyList<Valuation> parts, double timeShift)
+    {
+        int[] missing = [.. Enumerable.Range(0, book.Problems.Count).Where(place => book.Problems[place] is not null)];
+        if (missing.Length > 0)
+            yield return About(missing, "optionsMissing", "Left out of these totals, for the problem in its result.");
+
+        int[] expired = [.. book.Places.Where((_, i) => book.Inputs.Options[i].Expiry < timeShift)];
+        if (expired.Length > 0)
+            yield return About(expired, "optionsExpired", "Expires within timeShift, and counts at its payoff in this scenario's market.");
+
+        foreach (var alike in parts.SelectMany((part, i) => part.Warnings.Select(warning => (Place: book.Places[i], Warning: warning))).GroupBy(item => item.Warning.Code))
+            yield return About([.. alike.Select(item => item.Place).Distinct()], alike.Key, alike.First().Warning.Message);
+
+        Warning About(int[] places, string code, string message) =>
+            new() { Code = code, Message = $"{places.Length} of {book.Problems.Count} options, first options[{places[0]}]: {message}" };
+    }
+}

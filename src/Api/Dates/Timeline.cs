@@ -1,0 +1,64 @@
+using AeWeak.Api.Json;
+using AeWeak.Api.Problems;
+using AeWeak.Contracts;
+using AeWeak.Engine;
+using NodaTime;
+using NodaTime.Text;
+
+namespace AeWeak.Api.Dates;
+
+/// <summary>Turns a request's times, and their dated twins, into years from today.</summary>
+internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
+{
+    private static readonly OffsetDateTimePattern WithoutSeconds = OffsetDateTimePattern.CreateWithInvariantCulture("uuuu'-'MM'-'dd'T'HH':'mmo<G>");
+
+    public static Timeline Undated { get; } = new(null, DayCount.Act365Fixed);
+
+    /// <summary>Years that a scenario lets pass. An expiry that it passes stays at zero.</summary>
+    public double Shift { get; init; }
+
+    public static Timeline Of(MarketSpec market) => market switch
+    {
+        { ValuationDate: { } today } => new(Parse("valuationDate", today, new OffsetTime(LocalTime.Midnight, Offset.Zero)), market.DayCount ?? DayCount.Act365Fixed),
+        { DayCount: not null } => throw InputErrors.Refusal("dayCount", "Counts days from valuationDate. Give that too, or leave this out."),
+        _ => Undated,
+    };
+
+    public double Expiry(double? years, string? date)
+    {
+        var expiry = (years, date) switch
+        {
+            ({ } given, null) => given,
+            (null, not null) => DatedExpiry(date),
+            (null, null) => throw InputErrors.Refusal("expiry", "Is required: a finite number, unless you give expiryDate."),
+            _ => throw InputErrors.Refusal("expiryDate", "Give either expiry or expiryDate, not both."),
+        };
+        return Shift > 0 ? Math.Max(expiry - Shift, 0) : expiry;
+    }
+
+    private static OffsetDateTime Parse(string path, string text, OffsetTime timeOfPlainDate)
+    {
+        OffsetDateTime? moment = LocalDatePattern.Iso.Parse(text) is { Success: true } date ? timeOfPlainDate.On(date.Value)
+            : OffsetDateTimePattern.ExtendedIso.Parse(text) is { Success: true } timestamp ? timestamp.Value
+            : WithoutSeconds.Parse(text) is { Success: true } toTheMinute ? toTheMinute.Value
+            : null;
+        return moment is { Year: >= ServiceLimits.FirstYear and <= ServiceLimits.LastYear } valid ? valid : throw InputErrors.Refusal(
+            path,
+            $"Must be a date such as 2026-03-20, or a timestamp with an offset such as 2026-03-20T16:00:00-04:00, in the years {ServiceLimits.FirstYear} to {ServiceLimits.LastYear}, but is '{ContractWords.Clip(text)}'.");
+    }
+
+    private double DatedExpiry(string date) => YearsTo("expiryDate", date) switch
+    {
+        null => throw InputErrors.Refusal("expiryDate", $"Has expired: {date} is before market.valuationDate."),
+        { } years when years > EngineLimits.Expiry => throw InputErrors.Refusal("expiryDate", $"Must be within {EngineLimits.Expiry} years of market.valuationDate, but is {years:G6} years on."),
+        { } years => years,
+    };
+
+    /// <summary>Null for a date that is past. The clock decides that, since a 30/360 rule gives some days no length.</summary>
+    private double? YearsTo(string path, string date)
+    {
+        var today = Today ?? throw InputErrors.Refusal(path, "A date needs market.valuationDate.");
+        var moment = Parse(path, date, today.ToOffsetTime()).WithOffset(today.Offset).LocalDateTime;
+        return moment < today.LocalDateTime ? null : Math.Max(DayCount.Years(today.LocalDateTime, moment), 0);
+    }
+}

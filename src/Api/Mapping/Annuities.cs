@@ -1,0 +1,46 @@
+using AeWeak.Api.Problems;
+using AeWeak.Engine;
+
+namespace AeWeak.Api.Mapping;
+
+/// <summary>A swaption is its annuity times a European that is not discounted, which is what the engine prices.</summary>
+internal static class Annuities
+{
+    public static Option Checked(Option option, double? annuity) => annuity is null || option is European
+        ? option
+        : throw InputErrors.Refusal("type", "Must be european in a market with an annuity.");
+
+    /// <summary>A tolerance is in the units of the swaption's price.</summary>
+    public static PricingMethod PerUnit(PricingMethod method, double? annuity) => (method, annuity) switch
+    {
+        (Auto { Tolerance: { } tolerance }, { } units) => new Auto(tolerance / units),
+        (Adaptive { Tolerance: { } tolerance }, { } units) => new Adaptive(tolerance / units),
+        _ => method,
+    };
+
+    public static IReadOnlyList<Valuation> Applied(IReadOnlyList<Valuation> perUnit, double? annuity) =>
+        annuity is { } units ? [.. perUnit.Select(valuation => Times(valuation, units))] : perUnit;
+
+    public static IReadOnlyList<PricingWarning> Explained(IReadOnlyList<PricingWarning> warnings, double? annuity) => annuity is null ? warnings :
+    [
+        .. warnings.Select(warning => warning.Code is "toleranceNotMet" or "noImpliedVolatility" or "impliedVolatilityUncertain"
+            ? warning with { Message = $"{warning.Message} Prices and errors in this message are divided by the annuity." }
+            : warning),
+    ];
+
+    private static Valuation Times(Valuation valuation, double annuity) => valuation with
+    {
+        Price = annuity * valuation.Price,
+        ErrorEstimate = annuity * valuation.ErrorEstimate,
+        StandardError = annuity * valuation.StandardError,
+        Warnings = Explained(valuation.Warnings, annuity),
+        Greeks = valuation.Greeks is not { } greeks ? null : new(
+            annuity * greeks.Delta,
+            annuity * greeks.Gamma,
+            annuity * greeks.MinimumVarianceDelta,
+            annuity * greeks.Theta,
+            Rho: 0,
+            annuity * greeks.Vega,
+            greeks.Parameters.ToDictionary(parameter => parameter.Key, parameter => annuity * parameter.Value)),
+    };
+}

@@ -1,0 +1,18 @@
+using Microsoft.OpenApi;
+using Swashbuckle.AspNetCore.SwaggerGen;
+
+namespace AeWeak.Api.OpenApi;
+
+/// <summary>Requires a time or its dated twin, though each is optional by itself.</summary>
+internal sealed class DatedTwinSchemaFilter : ISchemaFilter
+{
+    private static readonly string[][] Twins = [["expiry", "expiryDate"]];
+
+    public void Apply(IOpenApiSchema schema, SchemaFilterContext context)
+    {
+        if (schema is not OpenApiSchema { Properties: { } fields } record)
+            return;
+        foreach (var twins in Twins.Where(twins => twins.All(fields.ContainsKey)))
+            (record.AllOf ??= []).Add(new OpenApiSchema { AnyOf = [.. twins.Select(name => new OpenApiSchema { Required = new HashSet<string> { name } })] });
+    }
+}

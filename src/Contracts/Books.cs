@@ -1,0 +1,72 @@
+using System.Text.Json.Serialization;
+
+namespace AeWeak.Contracts;
+
+/// <summary>What a bad, unreadable or expired option does to its request.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<InvalidOptionPolicy>))]
+public enum InvalidOptionPolicy
+{
+    /// <summary>The request gets a 400.</summary>
+    [JsonStringEnumMemberName("fail")]
+    Fail,
+
+    /// <summary>Its result holds a <c>problem</c>, and the other options are priced.</summary>
+    [JsonStringEnumMemberName("report")]
+    Report,
+}
+
+/// <summary>Sums over the options, each times its <c>quantity</c> and <c>multiplier</c>. A sum with a null part is null.</summary>
+public sealed record Totals
+{
+    /// <summary>The sum of the prices.</summary>
+    public required double Value { get; init; }
+
+    /// <summary>The sum of the error estimates by size, so that a short position cancels none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public required double? ErrorEstimate { get; init; }
+
+    /// <summary>If asked for.</summary>
+    public PriceGreeks? Greeks { get; init; }
+
+    /// <summary><c>optionsMissing</c> if the sums leave out options that hold a <c>problem</c>, and one warning for each code among the options'.</summary>
+    public required IReadOnlyList<Warning> Warnings { get; init; }
+
+    /// <summary>It is not sent: it tells the service to write missing Greeks as null.</summary>
+    [JsonIgnore]
+    public bool GreeksAsked { get; init; }
+}
+
+/// <summary>A move of the market, under which the whole book is priced again. What it leaves out stays as it is.</summary>
+public sealed record Scenario
+{
+    /// <summary>Any text of yours, echoed in the result.</summary>
+    public string? Id { get; init; }
+
+    /// <summary>Multiplies the spot or forward, with parameters and other states fixed; above 0.</summary>
+    public double? SpotFactor { get; init; }
+
+    /// <summary>
+    /// Added to the volatility that <c>vega</c> is taken by; 0.01 is one point of a lognormal one. It applies after
+    /// <c>parameters</c> and at the unmoved spot. A typed model has none.
+    /// </summary>
+    public double? VolatilityBump { get; init; }
+
+    /// <summary>
+    /// Years that pass, with the state fixed. An option that expires meanwhile counts at its payoff, with the warning
+    /// <c>optionsExpired</c>. It is an error for a typed model that depends on <c>t</c>.
+    /// </summary>
+    public double? TimeShift { get; init; }
+
+    /// <summary>New values of the model's parameters, by name; a typed model's other initial values stand under their states' names.</summary>
+    public IReadOnlyDictionary<string, double>? Parameters { get; init; }
+}
+
+/// <summary>The book under one scenario.</summary>
+public sealed record ScenarioResult
+{
+    /// <summary>The scenario's id, if it had one.</summary>
+    public string? Id { get; init; }
+
+    /// <summary>The book's value there, and not its change.</summary>
+    public required Totals Totals { get; init; }
+}
