@@ -6,6 +6,9 @@ namespace AeWeak.Contracts;
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "type")]
 [JsonDerivedType(typeof(EuropeanOption), "european")]
 [JsonDerivedType(typeof(DigitalOption), "digital")]
+[JsonDerivedType(typeof(BarrierOptionSpec), "barrier")]
+[JsonDerivedType(typeof(BermudanOption), "bermudan")]
+[JsonDerivedType(typeof(AmericanOption), "american")]
 [JsonDerivedType(typeof(PayoffOptionSpec), "payoff")]
 public abstract record OptionSpec
 {

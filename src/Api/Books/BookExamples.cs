@@ -20,6 +20,26 @@ internal static class BookExamples
             OnInvalidOption = InvalidOptionPolicy.Report,
             Scenarios = [new() { Id = "crash", SpotFactor = 0.8, VolatilityBump = 0.1 }, new() { Id = "next-month", TimeShift = 0.08 }],
         }),
+        ("barriers", new PriceRequest
+        {
+            Model = CevModel.Example,
+            Market = new() { Spot = 100, Rate = 0.03 },
+            Options =
+            [
+                new BarrierOptionSpec { Id = "continuous", Right = OptionRight.Call, Strike = 100, Expiry = 1, Barrier = new() { Kind = KnockKind.DownAndOut, Level = 80 } },
+                new BarrierOptionSpec { Id = "quarterly", Right = OptionRight.Put, Strike = 100, Expiry = 1, Barrier = new() { Kind = KnockKind.DownAndIn, Level = 80, MonitoringTimes = [0.25, 0.5, 0.75, 1] } },
+            ],
+        }),
+        ("earlyExercise", new PriceRequest
+        {
+            Model = BlackScholesModel.Example,
+            Market = new() { Spot = 100, Rate = 0.05 },
+            Options =
+            [
+                new BermudanOption { Id = "bermudan", Right = OptionRight.Put, Strike = 100, Expiry = 1, ExerciseTimes = [0.25, 0.5, 0.75, 1] },
+                new AmericanOption { Id = "american", Right = OptionRight.Put, Strike = 100, Expiry = 1 },
+            ],
+        }),
         ("swaption", new PriceRequest
         {
             Model = new BachelierModel { Sigma = 0.008 },

@@ -10,6 +10,11 @@ namespace AeWeak.Api.Dates;
 /// <summary>Turns a request's times, and their dated twins, into years from today.</summary>
 internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
 {
+    private const string NeedsToday = "A date needs market.valuationDate.";
+
+    /// <summary>Years by which a date may pass an expiry that was typed as a number, and still mean it.</summary>
+    private const double Rounding = 1e-9;
+
     private static readonly OffsetDateTimePattern WithoutSeconds = OffsetDateTimePattern.CreateWithInvariantCulture("uuuu'-'MM'-'dd'T'HH':'mmo<G>");
 
     public static Timeline Undated { get; } = new(null, DayCount.Act365Fixed);
@@ -36,6 +41,22 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
         return Shift > 0 ? Math.Max(expiry - Shift, 0) : expiry;
     }
 
+    /// <summary>The times still to come; null if neither twin is given, and empty only if all are past.</summary>
+    /// <param name="stem">The twins' path, without <c>Times</c> or <c>Dates</c>.</param>
+    /// <param name="years">One twin, which the engine checks.</param>
+    /// <param name="dates">The other.</param>
+    /// <param name="expiry">As <see cref="Expiry"/> gave it.</param>
+    public IReadOnlyList<double>? Schedule(string stem, IReadOnlyList<double>? years, IReadOnlyList<string>? dates, double expiry)
+    {
+        if (years is not null && dates is not null)
+            throw InputErrors.Refusal($"{stem}Dates", $"Give either {stem}Times or {stem}Dates, not both.");
+        if ((years?.Count ?? dates?.Count) is { } count && (count < 1 || count > EngineLimits.Dates))
+            throw InputErrors.Refusal(dates is null ? $"{stem}Times" : $"{stem}Dates", $"Must have 1 to {EngineLimits.Dates} items, but has {count}.");
+
+        var times = dates is null ? years : DatedSchedule($"{stem}Dates", dates, expiry);
+        return times is null || Shift == 0 ? times : [.. times.Where(time => time >= Shift).Select(time => Math.Min(time - Shift, expiry))];
+    }
+
     private static OffsetDateTime Parse(string path, string text, OffsetTime timeOfPlainDate)
     {
         OffsetDateTime? moment = LocalDatePattern.Iso.Parse(text) is { Success: true } date ? timeOfPlainDate.On(date.Value)
@@ -54,10 +75,22 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
         { } years => years,
     };
 
+    private double[] DatedSchedule(string path, IReadOnlyList<string> dates, double expiry)
+    {
+        if (Today is null)
+            throw InputErrors.Refusal(path, NeedsToday);
+        var errors = new InputErrors();
+        var times = errors.BuildEach(path, dates, date => YearsTo(FieldPath.Root, date) is var years && years - Shift > expiry + Rounding
+            ? throw InputErrors.Refusal(FieldPath.Root, $"Must not be after the expiry, {expiry:G6} years on, but is {years:G6} years on.")
+            : years);
+        errors.ThrowIfAny();
+        return [.. times.OfType<double>().Select(time => Math.Min(time, expiry + Shift))];
+    }
+
     /// <summary>Null for a date that is past. The clock decides that, since a 30/360 rule gives some days no length.</summary>
     private double? YearsTo(string path, string date)
     {
-        var today = Today ?? throw InputErrors.Refusal(path, "A date needs market.valuationDate.");
+        var today = Today ?? throw InputErrors.Refusal(path, NeedsToday);
         var moment = Parse(path, date, today.ToOffsetTime()).WithOffset(today.Offset).LocalDateTime;
         return moment < today.LocalDateTime ? null : Math.Max(DayCount.Years(today.LocalDateTime, moment), 0);
     }

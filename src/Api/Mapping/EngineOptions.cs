@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using AeWeak.Api.Dates;
+using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 using AeWeak.Engine.Errors;
@@ -9,7 +10,8 @@ namespace AeWeak.Api.Mapping;
 /// <summary>Builds the engine's options from those of a request.</summary>
 internal static class EngineOptions
 {
-    public static bool HasDates(OptionSpec spec) => spec.ExpiryDate is not null;
+    public static bool HasDates(OptionSpec spec) =>
+        spec is { ExpiryDate: not null } or BermudanOption { ExerciseDates: not null } or BarrierOptionSpec { Barrier.MonitoringDates: not null };
 
     public static Option ToOption(OptionSpec spec, Timeline timeline)
     {
@@ -19,12 +21,40 @@ internal static class EngineOptions
         {
             EuropeanOption option => new European(ToRight(option.Right), option.Strike, expiry),
             DigitalOption option => new Digital(ToRight(option.Right), option.Strike, expiry),
+            BarrierOptionSpec option => ToBarrier(option, expiry, timeline),
+            BermudanOption option => ToBermudan(option, expiry, timeline),
+            AmericanOption option => new American(ToRight(option.Right), option.Strike, expiry),
             PayoffOptionSpec option => new PayoffOption(option.Payoff, expiry),
             _ => throw new UnreachableException(),
         };
     }
 
     public static European ToEuropean(PricedOption spec, Timeline timeline) => new(ToRight(spec.Right), spec.Strike, timeline.Expiry(spec.Expiry, spec.ExpiryDate));
+
+    private static Bermudan ToBermudan(BermudanOption spec, double expiry, Timeline timeline)
+    {
+        var times = timeline.Schedule("exercise", spec.ExerciseTimes, spec.ExerciseDates, expiry)
+            ?? throw InputErrors.Refusal("exerciseTimes", "Is required: a list of years from today, unless you give exerciseDates.");
+        return new(ToRight(spec.Right), spec.Strike, expiry, times.Count > 0 ? times : [expiry]);
+    }
+
+    private static BarrierOption ToBarrier(BarrierOptionSpec spec, double expiry, Timeline timeline)
+    {
+        var (right, barrier) = (ToRight(spec.Right), spec.Barrier);
+        var times = timeline.Schedule("barrier.monitoring", barrier.MonitoringTimes, barrier.MonitoringDates, expiry);
+        var (kind, opposite) = barrier.Kind switch
+        {
+            KnockKind.DownAndOut => (BarrierKind.DownAndOut, BarrierKind.DownAndIn),
+            KnockKind.UpAndOut => (BarrierKind.UpAndOut, BarrierKind.UpAndIn),
+            KnockKind.DownAndIn => (BarrierKind.DownAndIn, BarrierKind.DownAndOut),
+            _ => (BarrierKind.UpAndIn, BarrierKind.UpAndOut),
+        };
+
+        // A barrier that was never hit and is no longer watched pays as its opposite does once hit.
+        return times is []
+            ? new(right, spec.Strike, expiry, barrier.AlreadyHit == true ? kind : opposite, barrier.Level, alreadyHit: true)
+            : new(right, spec.Strike, expiry, kind, barrier.Level, times, barrier.AlreadyHit == true);
+    }
 
     private static void CheckSize(OptionSpec spec)
     {

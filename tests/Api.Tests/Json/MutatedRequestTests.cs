@@ -25,6 +25,10 @@ public sealed partial class MutatedRequestTests(Service service) : IClassFixture
                 .And("'onInvalidOption':'report','scenarios':[{'id':'a','spotFactor':1.1,'volatilityBump':0.01,'timeShift':0.5,'parameters':{'beta':0.6}}]").Asking("greeks")
         },
         { "/v1/prices", Prices(market: """{"forward":100,"annuity":4}""", method: """{"type":"auto","tolerance":0.01}""").Asking("greeks", "impliedVolatility") },
+        {
+            "/v1/prices",
+            Prices(BlackScholes, options: Call.With("european", "barrier").And("'barrier':{'kind':'upAndIn','level':120,'monitoringTimes':[0.5]}"), method: """{"type":"auto","tolerance":0.01}""")
+        },
         { "/v1/prices/batch", Batch(Prices(method: """{"type":"closedForm"}""").Asking("greeks", "impliedVolatility")) },
         { "/v1/densities", Density(Cev, """ "expiry":1,"levels":[100],"tolerance":0.001 """) },
         { "/v1/implied-volatilities", Quotes("""{"spot":100,"rate":0.01,"volatilityShift":1}""") },
