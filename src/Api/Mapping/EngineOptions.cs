@@ -42,6 +42,11 @@ internal static class EngineOptions
     {
         var (right, barrier) = (ToRight(spec.Right), spec.Barrier);
         var times = timeline.Schedule("barrier.monitoring", barrier.MonitoringTimes, barrier.MonitoringDates, expiry);
+
+        // The last time that a scenario passes was watched at the scenario's spot.
+        if (times is [] && (timeline with { Shift = 0 }).Schedule("barrier.monitoring", barrier.MonitoringTimes, barrier.MonitoringDates, EngineLimits.Expiry) is not [])
+            times = [0];
+
         var (kind, opposite) = barrier.Kind switch
         {
             KnockKind.DownAndOut => (BarrierKind.DownAndOut, BarrierKind.DownAndIn),

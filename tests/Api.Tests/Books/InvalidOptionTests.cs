@@ -53,6 +53,15 @@ public sealed class InvalidOptionTests(Service service) : IClassFixture<Service>
         (await service.Price(Prices(options: "7").And(Report).With(from, to))).HasOnlyError(path, words);
 
     [Fact]
+    public async Task A_job_with_an_unreadable_option_honours_its_idempotency_key()
+    {
+        var job = PricesJob(Prices(options: Call.With("100", "1e99999999999")).And(Report));
+
+        Assert.Equal(await service.Start(job, "unreadable"), await service.Start(job, "unreadable"));
+        (await service.Submit(job.With("1e9", "2e9"), "unreadable")).Problem(409, "idempotencyConflict");
+    }
+
+    [Fact]
     public async Task Every_option_of_a_full_book_may_be_reported()
     {
         var options = Repeat($$"""{"type":"payoff","payoff":"S","expiry":1},{{Call}}""", 5000);

@@ -65,6 +65,18 @@ public sealed class ProductTests(Service service) : IClassFixture<Service>
         Assert.Equal((await Price(Bermudan("'exerciseTimes':[0.25]").With("'expiry':1", "'expiry':0.75")))[0], (double)shifted["value"]!);
     }
 
+    [Fact]
+    public async Task A_monitoring_time_that_a_scenario_passes_is_watched_at_its_spot()
+    {
+        var request = Prices(BlackScholes, Market, Barrier("'kind':'downAndOut','level':90,'monitoringTimes':[0.125]"), "null");
+
+        var scenarios = (await service.Price(request.And("'scenarios':[{'timeShift':0.25,'spotFactor':0.8},{'timeShift':0.25},{'timeShift':2,'spotFactor':0.95}]"))).Ok()["scenarios"]!;
+
+        Assert.Equal(0, (double)scenarios[0]!["totals"]!["value"]!);
+        Assert.Equal((await Price(Put.With("'expiry':1", "'expiry':0.75")))[0], (double)scenarios[1]!["totals"]!["value"]!, 1e-3);
+        Assert.Equal(5, (double)scenarios[2]!["totals"]!["value"]!, 1e-12);
+    }
+
     [Theory]
     [InlineData("'exerciseTimes':null", "exerciseTimes", "Is required")]
     [InlineData("'exerciseTimes':[]", "exerciseTimes", "1 to 2000")]

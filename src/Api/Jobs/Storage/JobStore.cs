@@ -88,7 +88,21 @@ internal sealed class JobStore(Database database, IOptions<JobSettings> settings
         var row = await connection.QuerySingleOrDefaultAsync<JobRow>($"SELECT {JobRow.Columns} FROM jobs WHERE owner = '' AND idempotency_key = @key", new { key }, transaction);
         if (row is null || await JobFiles.ReadAsync(connection, row.Id, JobFiles.Request, transaction) is not { } earlier)
             return null;
-        return JsonElement.DeepEquals(JsonElement.Parse(earlier), JsonElement.Parse(request)) ? row.ToJob() : throw new ProblemException(JobProblems.IdempotencyConflict(row.Id));
+        return AreAlike(earlier, request) ? row.ToJob() : throw new ProblemException(JobProblems.IdempotencyConflict(row.Id));
+    }
+
+    private static bool AreAlike(byte[] earlier, byte[] request)
+    {
+        try
+        {
+            return JsonElement.DeepEquals(JsonElement.Parse(earlier), JsonElement.Parse(request));
+        }
+
+        // An unreadable option is stored as it came, and may hold an exponent too large to compare.
+        catch (ArgumentOutOfRangeException)
+        {
+            return earlier.SequenceEqual(request);
+        }
     }
 
     /// <summary>False if the job is gone or has finished already.</summary>
