@@ -67,10 +67,13 @@ def measure_latency() -> None:
     print(f"First request after ready: {first * 1e3:.1f} ms, {first / warm:.0f} times a warm one")
 
 
-def batch_seconds(cores: list[int]) -> float:
-    with fresh_service(launcher=["taskset", "-c", ",".join(map(str, cores))]) as service:
-        body = json.dumps({"requests": [ON_GRID] * 200}).encode()
-        return statistics.median([seconds(service, "/v1/prices/batch", body) for _ in range(12)][7:])
+def measure_batch() -> None:
+    """Two services take turns, so that a drift of the machine's speed leaves their ratio alone."""
+    first, second = sorted(os.sched_getaffinity(0))[:2]
+    body = json.dumps({"requests": [ON_GRID] * 200}).encode()
+    with fresh_service(launcher=["taskset", "-c", f"{first}"]) as one, fresh_service(launcher=["taskset", "-c", f"{first},{second}"]) as two:
+        ratios = [seconds(one, "/v1/prices/batch", body) / seconds(two, "/v1/prices/batch", body) for _ in range(22)][7:]
+    print(f"A batch of 200 strips on two cores: {statistics.median(ratios):.2f} times as fast as on one, from {min(ratios):.2f} to {max(ratios):.2f}")
 
 
 def measure_load() -> None:
@@ -82,8 +85,7 @@ def measure_load() -> None:
 
 def main() -> None:
     measure_latency()
-    cores = sorted(os.sched_getaffinity(0))
-    print(f"A batch of 200 strips on two cores: {batch_seconds(cores[:1]) / batch_seconds(cores[:2]):.2f} times as fast as on one")
+    measure_batch()
     measure_load()
 
 
