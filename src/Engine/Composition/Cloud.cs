@@ -30,12 +30,6 @@ internal sealed class Cloud(int capacity = 0)
         _masses.Add(mass);
     }
 
-    public void Add(Cloud other, double factor)
-    {
-        for (var i = 0; i < other.Count; i++)
-            Add(other._first[i], other._second[i], other._masses[i] * factor);
-    }
-
     /// <summary>Loads eight points and returns their masses, which are zero in the spare lanes.</summary>
     public Lanes Load(int offset, Span<Lanes> coordinates)
     {

@@ -11,7 +11,7 @@ namespace AeWeak.Engine.Composition;
 internal sealed class OperatorRun(Process process, Expansion method, Option[] options, WorkMeter meter)
 {
     private readonly Step[] _steps = Partition.Of(process.Today, options[0].Expiry, method.Steps, method.PartitionExponent);
-    private readonly double[] _slots = (double[])process.Slots.Clone();
+    private readonly double[] _slots = process.SlotsAt(options[0].Expiry);
     private readonly Expr?[] _typedPayoffs = [.. options.Select(option => (option as PayoffOption)?.PayoffIn(process.Shape))];
 
     /// <summary>Undiscounted.</summary>
@@ -62,8 +62,7 @@ internal sealed class OperatorRun(Process process, Expansion method, Option[] op
             return;
         }
 
-        var states = (double[])process.Slots.Clone();
-        states[Symbol.TimeSlot] = options[0].Expiry;
+        var states = process.SlotsAt(options[0].Expiry);
         for (var i = 0; i < options.Length; i++)
         {
             var payoff = new PayoffSampler(options[i].PayoffIn(process.Shape), states).Sample(axes, meter);
@@ -103,7 +102,6 @@ internal sealed class OperatorRun(Process process, Expansion method, Option[] op
 
     private void Freeze(Cloud points, double factor)
     {
-        _slots[Symbol.TimeSlot] = options[0].Expiry;
         for (var point = 0; point < points.Count; point++)
         {
             _slots[0] = process.IsLogarithm(0) ? Math.Exp(points.First[point]) : points.First[point];

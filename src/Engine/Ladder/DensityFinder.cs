@@ -42,10 +42,10 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
         if (state < 0 || StateRange.Of(_process, state, expiry).Low is not { } wall)
             return (null, null);
 
-        var (dynamics, slots) = (shape.Dynamics, (double[])_process.Slots.Clone());
+        var (dynamics, slots) = (shape.Dynamics, _process.SlotsAt(expiry));
         var ofState = shape with { Dynamics = new Dynamics(dynamics.Drift, dynamics.Covariance, dynamics.LowerBounds, Symbol.State(state), dynamics.ParameterCount) };
         var onState = new PricingRequest(new Sde(ofState, request.Model.Parameters, request.Model.BuiltIn), request.Market, wantsGreeks: false, default) { Meter = request.Meter };
-        (slots[state], slots[Symbol.TimeSlot]) = (wall.Level, expiry);
+        slots[state] = wall.Level;
         return (underlying.Evaluate(slots), Undiscounted(onState, [Below(wall.Level)], tolerance)[0]);
     }
 
@@ -78,8 +78,7 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
     private (double Low, double Median, double QuartileRange, double High) Quantiles()
     {
         var domain = new GridDomain(_process, [expiry], TimeProfile.Of(_process, expiry, request.Meter), _process.Dynamics.Underlying.Variables, 1e-4, null);
-        var (grid, slots) = (domain.GridAt([2, 2]), (double[])_process.Slots.Clone());
-        slots[Symbol.TimeSlot] = expiry;
+        var (grid, slots) = (domain.GridAt([2, 2]), _process.SlotsAt(expiry));
         var reached = Enumerable.Range(0, grid.Size).Select(UnderlyingAt).Where(level => Math.Abs(level) <= EngineLimits.Magnitude).Distinct().Order().ToArray();
         if (reached.Length == 0)
             throw new InvalidInputException("model", $"The underlying has no value within ±{EngineLimits.Magnitude:0e0} at the expiry, so it has no density.");

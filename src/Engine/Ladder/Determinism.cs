@@ -65,7 +65,7 @@ internal static class Determinism
         var noiseless = new Dynamics(
             process.Dynamics.Drift, Dynamics.Symmetric(process.Dimension, (_, _) => Expr.Zero), process.Dynamics.LowerBounds, process.Dynamics.Underlying, process.Dynamics.ParameterCount);
         using var machine = new WeightMachine(new WeightShape(noiseless, 0, DriftScaling: 0), process.Slots, meter);
-        var slots = (double[])process.Slots.Clone();
+        var slots = process.SlotsAt(expiry);
         var pieces = TimeProfile.Of(process, expiry, meter).Where(piece => piece.To > process.Today);
         foreach (var step in pieces.SelectMany(piece => Partition.Of(Math.Max(piece.From, process.Today), piece.To, (int)Math.Ceiling(steps * piece.Share), 1)))
         {
@@ -74,7 +74,6 @@ internal static class Determinism
                 slots[i] = process.AlwaysAbsorbs(i) && slots[i] <= process.LowerBound(i) ? slots[i] : Math.Max(machine.Mean(i)[0], process.LowerBound(i));
         }
 
-        slots[Symbol.TimeSlot] = expiry;
         return slots;
     }
 }

@@ -44,8 +44,7 @@ internal sealed class FellerTest(PricingRequest request, int asset, double floor
     /// <summary>In each piece of time, and off today's state where a variance may be zero.</summary>
     private static IEnumerable<Process> Probes(PricingRequest request, int asset, double horizon) => TimeProfile.Of(request.Process, horizon, request.Meter).Select(piece =>
     {
-        var slots = (double[])request.Process.Slots.Clone();
-        slots[Symbol.TimeSlot] = (piece.From + piece.To) / 2;
+        var slots = request.Process.SlotsAt((piece.From + piece.To) / 2);
         slots[1 - asset] = slots[1 - asset] == 0 ? 0.01 : slots[1 - asset];
         return request.Process with { Slots = slots };
     });

@@ -45,9 +45,7 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
     /// <summary>A node where the payoff has no value counts as zero, and is listed.</summary>
     public static double[] Sample(Expr payoff, Process process, double expiry, Axis[] axes, Numerics.WorkMeter meter, List<int>? undefined = null)
     {
-        var slots = (double[])process.Slots.Clone();
-        slots[Symbol.TimeSlot] = expiry;
-        var values = new PayoffSampler(payoff, slots).Sample(axes, meter);
+        var values = new PayoffSampler(payoff, process.SlotsAt(expiry)).Sample(axes, meter);
         for (var node = 0; node < values.Length; node++)
         {
             if (double.IsFinite(values[node]))
@@ -75,7 +73,7 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
             var expiry = Mesh.Dates[date];
             var axes = Frame.At(grid.Axes, expiry);
             var marginal = State is { } state ? new Marginal(grid, axes[state], state, sweep, 0) : null;
-            var forward = ExactForward(_process, date);
+            var forward = ExactForward(date);
             var spread = Math.Max(Request.Scales.Deviation(expiry), State is { } own ? Math.Min(Domain.Spread(own), Math.Abs(_process.Underlying)) : 0);
             for (; next < options.Length && options[next].Expiry == expiry; next++)
             {
@@ -106,8 +104,8 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
     }
 
     /// <summary>With the leak taken off.</summary>
-    public double? ExactForward(Process process, int date) =>
-        Forwards.Growing(process, Mesh.Dates[date]) is not { } forward ? null : leaks is null ? forward : forward - (leaks[date].Value * (forward - Floor));
+    private double? ExactForward(int date) =>
+        Forwards.Growing(_process, Mesh.Dates[date]) is not { } forward ? null : leaks is null ? forward : forward - (leaks[date].Value * (forward - Floor));
 
     public double Floor => Domain.Layouts[State!.Value].Map.Low?.Level ?? 0;
 
@@ -115,8 +113,7 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
     {
         List<int> undefined = [];
         var values = Sample(payoff, _process, expiry, axes, Request.Meter, undefined);
-        var slots = (double[])_process.Slots.Clone();
-        slots[Symbol.TimeSlot] = expiry;
+        var slots = _process.SlotsAt(expiry);
         double size = 0, undefinedMass = edges.UndefinedMass;
         for (var node = 0; node < values.Length; node++)
             size += Math.Abs(masses[node] * values[node]);

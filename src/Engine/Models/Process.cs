@@ -45,6 +45,14 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
 
     public double Discount(double expiry) => Math.Exp(-Rate * (expiry - Today));
 
+    /// <summary>A copy of the slots, for evaluating formulas at another time.</summary>
+    public double[] SlotsAt(double time)
+    {
+        var slots = (double[])Slots.Clone();
+        slots[Symbol.TimeSlot] = time;
+        return slots;
+    }
+
     public bool AlwaysAbsorbs(int state) => (Shape.AbsorbingStates >> state & 1) != 0;
 
     public bool IsLogarithm(int coordinate) => (Logarithms >> coordinate & 1) != 0;

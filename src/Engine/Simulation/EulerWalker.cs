@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-using AeWeak.Engine.Composition;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Programs;
 
@@ -9,25 +7,9 @@ namespace AeWeak.Engine.Simulation;
 /// The Euler–Maruyama step in the states themselves. Past a floor the coefficients are those on it, which is the full
 /// truncation of Lord, Koekkoek and van Dijk (2010).
 /// </summary>
-internal sealed class EulerWalker(Process process, Fence[] fences) : ProgramWalker(ProgramFor(process), process, fences, VectorFields.Of(process).Motions)
+internal sealed class EulerWalker(Process process, Fence[] fences) : ProgramWalker(ProgramFor(process), process, fences, VectorFields.Of(process).Motions, givesIncrements: true)
 {
     public static StraightLineProgram ProgramFor(Process process) => ShapeCache.Get(new Key(VectorFields.Of(process)), static key => Compile(key.Fields));
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Advance(Step step, Span<Lanes> states, ReadOnlySpan<Lanes> shocks, Span<Lanes> weights)
-    {
-        Begin(step);
-        var fences = Fences;
-        for (var vector = 0; vector < Shocks.Vectors; vector++)
-        {
-            Run(vector, states, shocks);
-            for (var i = 0; i < fences.Length; i++)
-            {
-                ref var state = ref states[(i * Shocks.Vectors) + vector];
-                state = fences[i].Land(state, state + Machine[i]);
-            }
-        }
-    }
 
     /// <summary>Its outputs are the increments.</summary>
     private static StraightLineProgram Compile(VectorFields fields)

@@ -66,7 +66,7 @@ internal sealed class MomentStep
         int Earlier(int row) => _order[..(row + 1)].Sum(i => 1 << i);
     }
 
-    private Value Shock(int motion) => _builder.Input(_dynamics.SlotCount + 1 + motion);
+    private Value Shock(int motion) => _builder.Input(ProgramWalker.ShockInput(_dynamics, motion));
 
     private Value Floor(int coordinate) => Shock(_dynamics.Dimension + coordinate);
 

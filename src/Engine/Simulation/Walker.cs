@@ -32,45 +32,52 @@ internal abstract class Walker : IDisposable
 /// <summary>A scheme whose step is one program. After the model's slots it reads the step's length, the shocks, and then its own numbers.</summary>
 internal abstract unsafe class ProgramWalker : Walker
 {
+    private readonly LaneMachine _machine;
+    private readonly Fence[] _fences;
+    private readonly bool _givesIncrements;
     private readonly Lanes*[] _states, _shocks;
     private readonly Lanes* _time, _length;
 
-    protected ProgramWalker(StraightLineProgram program, Process process, Fence[] fences, int motions, params ReadOnlySpan<double> own)
+    protected ProgramWalker(StraightLineProgram program, Process process, Fence[] fences, int motions, bool givesIncrements, params ReadOnlySpan<double> own)
     {
-        Machine = new LaneMachine(program, [.. process.Slots, 0, .. new double[motions], .. own]);
-        (Fences, Motions) = (fences, motions);
+        _machine = new LaneMachine(program, [.. process.Slots, 0, .. new double[motions], .. own]);
+        (_fences, _givesIncrements, Motions) = (fences, givesIncrements, motions);
         _states = new Lanes*[process.Dimension];
         _shocks = new Lanes*[motions];
         for (var i = 0; i < _states.Length; i++)
-            _states[i] = Machine.Input(i);
+            _states[i] = _machine.Input(i);
         for (var k = 0; k < motions; k++)
-            _shocks[k] = Machine.Input(ShockInput(process.Dynamics, k));
-        _time = Machine.Input(Symbol.TimeSlot);
-        _length = Machine.Input(process.Dynamics.SlotCount);
+            _shocks[k] = _machine.Input(ShockInput(process.Dynamics, k));
+        _time = _machine.Input(Symbol.TimeSlot);
+        _length = _machine.Input(process.Dynamics.SlotCount);
     }
 
     public override int Motions { get; }
 
-    protected LaneMachine Machine { get; }
+    public static int ShockInput(Dynamics dynamics, int motion) => dynamics.SlotCount + 1 + motion;
 
-    protected Fence[] Fences { get; }
-
-    public override Lanes Final(int coordinate, Lanes value) => Fences[coordinate].Clamp(value);
-
-    public override void Dispose() => Machine.Dispose();
-
-    protected static int ShockInput(Dynamics dynamics, int motion) => dynamics.SlotCount + 1 + motion;
-
-    /// <summary>A jump in time that falls on the step's start belongs to the past.</summary>
-    protected void Begin(Step step) => (*_time, *_length) = (LaneMath.All(step.Start + (1e-12 * step.Length)), LaneMath.All(step.Length));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected void Run(int vector, ReadOnlySpan<Lanes> states, ReadOnlySpan<Lanes> shocks)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Advance(Step step, Span<Lanes> states, ReadOnlySpan<Lanes> shocks, Span<Lanes> weights)
     {
-        for (var i = 0; i < _states.Length; i++)
-            *_states[i] = Fences[i].Clamp(states[(i * Shocks.Vectors) + vector]);
-        for (var k = 0; k < _shocks.Length; k++)
-            *_shocks[k] = shocks[(k * Shocks.Vectors) + vector];
-        Machine.Run();
+        // A jump in time that falls on the step's start belongs to the past.
+        (*_time, *_length) = (LaneMath.All(step.Start + (1e-12 * step.Length)), LaneMath.All(step.Length));
+        var fences = _fences;
+        for (var vector = 0; vector < Shocks.Vectors; vector++)
+        {
+            for (var i = 0; i < fences.Length; i++)
+                *_states[i] = fences[i].Clamp(states[(i * Shocks.Vectors) + vector]);
+            for (var k = 0; k < _shocks.Length; k++)
+                *_shocks[k] = shocks[(k * Shocks.Vectors) + vector];
+            _machine.Run();
+            for (var i = 0; i < fences.Length; i++)
+            {
+                ref var state = ref states[(i * Shocks.Vectors) + vector];
+                state = fences[i].Land(state, _givesIncrements ? state + _machine[i] : _machine[i]);
+            }
+        }
     }
+
+    public override Lanes Final(int coordinate, Lanes value) => _fences[coordinate].Clamp(value);
+
+    public override void Dispose() => _machine.Dispose();
 }
