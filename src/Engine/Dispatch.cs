@@ -14,7 +14,7 @@ internal static class Dispatch
     public static Valuation[] Price(PricingRequest request, IReadOnlyList<Option> options, PricingMethod method, Outputs outputs, BatchSource batches)
     {
         CheckOptions(options, request.Model.Shape);
-        PathPricer.Check(request, options, method);
+        PathOptionChecks.Run(request, options, method);
         var valuations = Simulator.Takes(request, method) ? new Simulator(request, method, options).Price(batches) : Compute(request, options, method);
         var allowance = method is MethodWithTolerance tolerant ? new Allowance(request, tolerant) : null;
         for (var i = 0; i < valuations.Length; i++)

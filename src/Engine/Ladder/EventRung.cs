@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using AeWeak.Engine.Grids;
+using AeWeak.Engine.Models;
 using AeWeak.Engine.Sensitivities;
 
 namespace AeWeak.Engine.Ladder;
@@ -19,9 +20,9 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
     private bool IsAnytime => option.EventTimes is null;
 
     /// <summary>The steps are those that a European would take. An event at any time needs more, as its order is lower.</summary>
-    public static TimeMesh MeshFor(PathOption option, double steps, Piece[]? pieces)
+    public static TimeMesh MeshFor(Process process, PathOption option, double steps, Piece[]? pieces)
     {
-        double[] events = [.. (option.EventTimes ?? []).Where(time => time > 0 && time < option.Expiry).Reverse()];
+        double[] events = [.. (option.EventTimes ?? []).Union(process.DividendTimes).Where(time => time > 0 && time < option.Expiry).OrderDescending()];
         return new TimeMesh(option.Expiry, [.. events, 0], events, option.EventTimes is null ? 2 * steps : steps, pieces);
     }
 

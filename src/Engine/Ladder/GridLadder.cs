@@ -148,10 +148,7 @@ internal sealed class GridLadder
         var pieces = TimeProfile.Of(process, expiries[^1], _request.Meter);
         var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach, (_options[0] as PathOption)?.Walls ?? default);
         var steps = (process.Dimension == 1 ? 3 : 4) * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
-        var varying = process.Dynamics.DependsOnTime ? pieces : null;
-        Rung rung = _options[0] is PathOption product
-            ? new EventRung(_request, product, EventRung.MeshFor(product, steps, varying), domain)
-            : new GridRung(_request, _options, new TimeMesh(0, expiries, [], steps, varying), domain, _leaks);
+        var rung = Rungs.For(_request, _options, domain, steps, pieces, _leaks);
         var inTime = typed || process.Dynamics.HasFunctions || process.Dynamics.DependsOnTime || !process.Dynamics.IsTame ? Regularity.Unproven : Regularity.Smooth;
         var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables);
 

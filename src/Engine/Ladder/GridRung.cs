@@ -42,6 +42,9 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
 
     protected override double ReadingOperations => Payoffs.Count(payoff => payoff is not null) * PayoffSampler.OperationsPerNode;
 
+    public static TimeMesh MeshFor(Process process, Option[] options, double steps, Piece[]? pieces) =>
+        new(0, [.. options.Select(option => option.Expiry).Distinct()], process.DividendTimes, steps, pieces);
+
     /// <summary>A node where the payoff has no value counts as zero, and is listed.</summary>
     public static double[] Sample(Expr payoff, Process process, double expiry, Axis[] axes, Numerics.WorkMeter meter, List<int>? undefined = null)
     {

@@ -1,4 +1,3 @@
-using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expressions;
 
 namespace AeWeak.Engine.Ladder;
@@ -10,22 +9,6 @@ namespace AeWeak.Engine.Ladder;
 internal sealed class PathPricer(PricingRequest request, Allowance allowance, Func<Option[], Valuation[]> priceVanillas)
 {
     private static readonly MethodRun Known = new("adaptive");
-
-    public static void Check(PricingRequest request, IReadOnlyList<Option> options, PricingMethod method)
-    {
-        var checks = new InputChecks();
-        var obstacle = method is not MethodWithTolerance ? "the methods auto and adaptive"
-            : request.Process.Dimension > 2 ? $"a model of one or two states, but this has {request.Process.Dimension}"
-            : request.Process.Dynamics.Underlying is not Symbol ? "an underlying that is one of the model's states"
-            : null;
-        for (var i = 0; i < options.Count && obstacle is not null; i++)
-        {
-            if (options[i] is PathOption)
-                checks.Add($"options[{i}].type", $"Barriers and early exercise are supported only for {obstacle}.");
-        }
-
-        checks.ThrowIfAny();
-    }
 
     public Valuation[] Price(Option[] options) => [.. options.Cast<PathOption>().Select((option, i) =>
         option is BarrierOption barrier ? PriceBarrier(barrier, options.Length - i) : PriceExercisable(option, options.Length - i))];

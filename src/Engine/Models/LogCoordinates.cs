@@ -26,7 +26,7 @@ internal static class LogCoordinates
                 slots[i] = Math.Log(slots[i]);
         }
 
-        return new Process(process.Shape, ShapeCache.Get(new Key(process.Dynamics, states), static key => Transform(key.Dynamics, key.States)), slots, states);
+        return process with { Dynamics = ShapeCache.Get(new Key(process.Dynamics, states), static key => Transform(key.Dynamics, key.States)), Slots = slots, Logarithms = states };
     }
 
     private static int PositiveAmong(Process process, int states)

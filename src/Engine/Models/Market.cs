@@ -26,6 +26,8 @@ public sealed class Market
 
     internal bool IsForward { get; }
 
+    internal Dividend[] Dividends { get; private init; } = [];
+
     internal string SpotPath => IsForward ? "market.forward" : "market.spot";
 
     /// <summary>An underlying that drifts at the rate less the yield.</summary>
@@ -50,6 +52,12 @@ public sealed class Market
         checks.ThrowIfAny();
         return new Market(forward, rate, rate, volatilityShift, isForward: true);
     }
+
+    /// <summary>The same market with cash dividends, in any order.</summary>
+    public Market WithDividends(IReadOnlyList<Dividend> dividends) => new(Spot, Rate, DividendYield, VolatilityShift, IsForward)
+    {
+        Dividends = [.. dividends.Where(dividend => dividend is { Time: > 0, Amount: > 0 }).GroupBy(dividend => dividend.Time, (time, same) => new Dividend(time, same.Sum(dividend => dividend.Amount))).OrderBy(dividend => dividend.Time)],
+    };
 
     internal Market WithSpot(double spot) => new(spot, Rate, DividendYield, VolatilityShift, IsForward);
 

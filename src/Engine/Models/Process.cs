@@ -9,6 +9,11 @@ namespace AeWeak.Engine.Models;
 /// <param name="Logarithms">Bit i is set if coordinate i is the logarithm of state i.</param>
 internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots, int Logarithms = 0)
 {
+    /// <summary>They lower the first state. Each is after today and has a time of its own, in rising order.</summary>
+    public Dividend[] Dividends { get; init; } = [];
+
+    public IEnumerable<double> DividendTimes => Dividends.Select(dividend => dividend.Time);
+
     public int Dimension => Dynamics.Dimension;
 
     public ReadOnlySpan<double> Start => Slots.AsSpan(0, Dimension);
@@ -38,7 +43,7 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
         for (var i = 1; i < sde.Shape.Initials.Length; i++)
             slots[i] = sde.Shape.Initials[i]!.Evaluate(slots);
 
-        var process = new Process(sde.Shape, SpecialValues.Simplify(sde.Shape.Dynamics, slots), slots);
+        var process = new Process(sde.Shape, SpecialValues.Simplify(sde.Shape.Dynamics, slots), slots) { Dividends = market.Dividends };
         process.CheckStart(market);
         return process;
     }

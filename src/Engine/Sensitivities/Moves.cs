@@ -50,7 +50,7 @@ internal sealed class Moves(Sde model, Market market, Process process)
     public Process Moved(int move, double amount)
     {
         var slots = MovedSlots(move, amount);
-        return new Process(process.Shape, move <= Time ? process.Dynamics : SpecialValues.Simplify(process.Shape.Dynamics, slots), slots);
+        return process with { Dynamics = move <= Time ? process.Dynamics : SpecialValues.Simplify(process.Shape.Dynamics, slots), Slots = slots };
     }
 
     /// <summary>Adds the Greeks to a valuation. A derivative that is not finite does not exist.</summary>

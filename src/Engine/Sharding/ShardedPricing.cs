@@ -1,4 +1,4 @@
-using AeWeak.Engine.Ladder;
+using AeWeak.Engine.Products;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Simulation;
 
@@ -20,7 +20,7 @@ internal sealed class ShardedPricing : IShardedWork<IReadOnlyList<Valuation>>
         (_model, _market, _options, _method, _outputs) = (model, market, options, method ?? new Auto(), outputs);
         var request = Request(default);
         Dispatch.CheckOptions(options, model.Shape);
-        PathPricer.Check(request, options, _method);
+        PathOptionChecks.Run(request, options, _method);
         if (Simulator.Takes(request, _method))
             new Simulator(request, _method, options).Plan();
     }
