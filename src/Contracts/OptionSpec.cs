@@ -9,6 +9,7 @@ namespace AeWeak.Contracts;
 [JsonDerivedType(typeof(BarrierOptionSpec), "barrier")]
 [JsonDerivedType(typeof(BermudanOption), "bermudan")]
 [JsonDerivedType(typeof(AmericanOption), "american")]
+[JsonDerivedType(typeof(AsianOptionSpec), "asian")]
 [JsonDerivedType(typeof(PayoffOptionSpec), "payoff")]
 public abstract record OptionSpec
 {

@@ -15,6 +15,22 @@ public sealed record BermudanOption : StrikeOptionSpec
     public IReadOnlyList<string>? ExerciseDates { get; init; }
 }
 
+/// <summary>Pays at expiry how far the arithmetic average of the underlying at its fixings is beyond the strike.</summary>
+public sealed record AsianOptionSpec : StrikeOptionSpec
+{
+    /// <summary>
+    /// Up to 2,000 fixings still to come, in years from today and none after the expiry. One at 0 takes today's underlying,
+    /// and a time listed twice counts twice. Empty if all are past. Give these or <c>fixingDates</c>.
+    /// </summary>
+    public IReadOnlyList<double>? FixingTimes { get; init; }
+
+    /// <summary>The same as dates or timestamps. If some are past, <c>pastFixings</c> must have one value for each of those.</summary>
+    public IReadOnlyList<string>? FixingDates { get; init; }
+
+    /// <summary>Up to 2,000 values already fixed. Each weighs as much in the average as a fixing to come.</summary>
+    public IReadOnlyList<double>? PastFixings { get; init; }
+}
+
 /// <summary>A European that a barrier ends or starts, with no rebate.</summary>
 public sealed record BarrierOptionSpec : StrikeOptionSpec
 {

@@ -11,7 +11,7 @@ namespace AeWeak.Api.Mapping;
 internal static class EngineOptions
 {
     public static bool HasDates(OptionSpec spec) =>
-        spec is { ExpiryDate: not null } or BermudanOption { ExerciseDates: not null } or BarrierOptionSpec { Barrier.MonitoringDates: not null };
+        spec is { ExpiryDate: not null } or BermudanOption { ExerciseDates: not null } or AsianOptionSpec { FixingDates: not null } or BarrierOptionSpec { Barrier.MonitoringDates: not null };
 
     public static Option ToOption(OptionSpec spec, Timeline timeline)
     {
@@ -24,6 +24,7 @@ internal static class EngineOptions
             BarrierOptionSpec option => ToBarrier(option, expiry, timeline),
             BermudanOption option => ToBermudan(option, expiry, timeline),
             AmericanOption option => new American(ToRight(option.Right), option.Strike, expiry),
+            AsianOptionSpec option => ToAsian(option, expiry, timeline),
             PayoffOptionSpec option => new PayoffOption(option.Payoff, expiry),
             _ => throw new UnreachableException(),
         };
@@ -36,6 +37,19 @@ internal static class EngineOptions
         var times = timeline.Schedule("exercise", spec.ExerciseTimes, spec.ExerciseDates, expiry)
             ?? throw InputErrors.Refusal("exerciseTimes", "Is required: a list of years from today, unless you give exerciseDates.");
         return new(ToRight(spec.Right), spec.Strike, expiry, times.Count > 0 ? times : [expiry]);
+    }
+
+    private static AsianOption ToAsian(AsianOptionSpec spec, double expiry, Timeline timeline)
+    {
+        var (past, today) = (spec.PastFixings ?? [], timeline with { Shift = 0 });
+        var allPast = past.Count > 0 && spec is { FixingTimes: [], FixingDates: null } or { FixingTimes: null, FixingDates: [] };
+        var times = allPast ? [] : today.Schedule("fixing", spec.FixingTimes, spec.FixingDates, today.Expiry(spec.Expiry, spec.ExpiryDate))
+            ?? throw InputErrors.Refusal("fixingTimes", "Is required: a list of years from today, unless you give fixingDates.");
+        if (spec.FixingDates?.Count - times.Count is > 0 and var pastDates && pastDates != past.Count)
+            throw InputErrors.Refusal("pastFixings", $"Must have one value for each of the {pastDates} fixingDates before market.valuationDate, but has {past.Count}.");
+
+        // The fixings that a scenario passes are taken at the scenario's spot.
+        return new(ToRight(spec.Right), spec.Strike, expiry, timeline.Shift == 0 ? times : [.. times.Select(time => Math.Clamp(time - timeline.Shift, 0, expiry))], past);
     }
 
     private static BarrierOption ToBarrier(BarrierOptionSpec spec, double expiry, Timeline timeline)

@@ -11,7 +11,8 @@ internal sealed class PathPricer(PricingRequest request, Allowance allowance, Fu
     private static readonly MethodRun Known = new("adaptive");
 
     public Valuation[] Price(Option[] options) => [.. options.Cast<PathOption>().Select((option, i) =>
-        option is BarrierOption barrier ? PriceBarrier(barrier, options.Length - i) : PriceExercisable(option, options.Length - i))];
+        option is AsianOption ? throw new InvalidInputException("options", "The grid does not take an asian option.")
+        : option is BarrierOption barrier ? PriceBarrier(barrier, options.Length - i) : PriceExercisable(option, options.Length - i))];
 
     private static Greeks? Less(Greeks? whole, Greeks? part) => whole is null || part is null ? null : new(
         whole.Delta - part.Delta,

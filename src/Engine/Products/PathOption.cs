@@ -35,7 +35,10 @@ public abstract class PathOption : Option
     /// <summary>Smooth, and above zero where the event happens, given what the holder would gain by it.</summary>
     internal virtual double Trigger(double underlying, double gain) => gain;
 
-    private protected double[] CheckedTimes(string path, IReadOnlyList<double> times)
+    /// <summary>In rising order, each once.</summary>
+    private protected double[] CheckedTimes(string path, IReadOnlyList<double> times) => [.. CheckedTimesWithRepeats(path, times).Distinct()];
+
+    private protected double[] CheckedTimesWithRepeats(string path, IReadOnlyList<double> times)
     {
         if (times.Count < 1 || times.Count > EngineLimits.Dates)
             throw new InvalidInputException(path, $"Must have 1 to {EngineLimits.Dates} times, but has {times.Count}.");
@@ -45,7 +48,7 @@ public abstract class PathOption : Option
         checks.ThrowIfAny();
 
         // A time that misses the expiry by rounding means the expiry.
-        return [.. times.Select(time => time > Expiry * (1 - 1e-9) ? Expiry : time).Distinct().Order()];
+        return [.. times.Select(time => time > Expiry * (1 - 1e-9) ? Expiry : time).Order()];
     }
 }
 
