@@ -17,6 +17,24 @@ public sealed record MarketSpec
     /// <summary>The continuously compounded yield of a spot; 0 if left out. It is an error beside a forward.</summary>
     public double? DividendYield { get; init; }
 
+    /// <summary>Instead of <c>rate</c>: up to 500 zero rates, linear between their nodes and flat outside. <c>rho</c> moves them all.</summary>
+    public IReadOnlyList<RateNode>? RateCurve { get; init; }
+
+    /// <summary>Instead of <c>dividendYield</c>: up to 500 zero yields, linear between their nodes and flat outside.</summary>
+    public IReadOnlyList<RateNode>? DividendCurve { get; init; }
+
+    /// <summary>
+    /// Beside a spot, and instead of a yield or <c>dividends</c>: up to 500 forwards. Each implies a node of <c>dividendCurve</c>.
+    /// They move in proportion to the spot in <c>delta</c> and in scenarios, and stay fixed in <c>rho</c> and <c>theta</c>.
+    /// </summary>
+    public IReadOnlyList<ForwardNode>? ForwardCurve { get; init; }
+
+    /// <summary>
+    /// Up to 500 cash dividends of a spot, beside any yield. An expiry, an exercise date, a fixing or a monitoring date at a
+    /// dividend's own time sees the spot after the drop; an American may be exercised just before it.
+    /// </summary>
+    public IReadOnlyList<CashDividend>? Dividends { get; init; }
+
     /// <summary>Added to the forward and the strike in Black's implied volatility, for rates that may be negative. It is 0 if left out, whatever the model's own shift.</summary>
     public double? VolatilityShift { get; init; }
 

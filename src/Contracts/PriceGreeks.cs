@@ -17,11 +17,11 @@ public sealed record PriceGreeks
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public required double? MinimumVarianceDelta { get; init; }
 
-    /// <summary>By calendar time, a year, with the expiry drawing nearer and the state fixed.</summary>
+    /// <summary>By calendar time, a year, with every date drawing nearer, a curve's too, and the state fixed.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public required double? Theta { get; init; }
 
-    /// <summary>By the rate, per 1.00, with the spot or forward fixed, whichever was given.</summary>
+    /// <summary>By the whole rate curve, per 1.00, with the spot or forward fixed, whichever was given.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public required double? Rho { get; init; }
 

@@ -27,6 +27,12 @@ public static class EngineLimits
     /// <summary>Monitoring or exercise times of one option.</summary>
     public static int Dates => 2000;
 
+    /// <summary>Nodes of a curve, or cash dividends.</summary>
+    public static int CurveNodes => 500;
+
+    /// <summary>The absolute growth a year from the spot to a given forward. A few hours make a small gap a large rate.</summary>
+    public static double Carry => 100;
+
     /// <summary>Levels at which a density is asked for.</summary>
     public static int DensityLevels => 2000;
 

@@ -12,7 +12,7 @@ internal sealed class PricingRequest(Sde model, Market market, bool wantsGreeks,
     public Market Market => market;
 
     /// <summary>In the states themselves.</summary>
-    public Process Process { get; } = Process.Of(model, market);
+    public Process Process { get; } = Process.Of(model, market, wantsGreeks);
 
     /// <summary>Today's value.</summary>
     public double Underlying => Process.Underlying;

@@ -38,10 +38,9 @@ internal sealed record MovedMarket(Sde Model, Market Market, double TimeShift)
             var spec = WithParameters(request.Model, scenario.Parameters ?? new Dictionary<string, double>());
             if (scenario.VolatilityBump is { } bump and not 0)
                 spec = WithVolatilityBump(spec, market, bump);
-            var factor = scenario.SpotFactor ?? 1;
             var moved = new MovedMarket(
                 EngineParts.ToSde(spec),
-                EngineParts.ToMarket(request.Market with { Spot = factor * request.Market.Spot, Forward = factor * request.Market.Forward }),
+                MarketInputs.Of(Scaled(request.Market, scenario.SpotFactor ?? 1)).Market.Later(scenario.TimeShift ?? 0),
                 scenario.TimeShift ?? 0);
             Process.Of(moved.Model, moved.Market);
             return moved;
@@ -51,6 +50,14 @@ internal sealed record MovedMarket(Sde Model, Market Market, double TimeShift)
             throw new InvalidInputException([.. invalid.Errors.Select(error => new InputError(FieldPath.Root, $"Once moved, {error.Path}: {error.Message}"))]);
         }
     }
+
+    /// <summary>Forwards move with the spot, which keeps the yields that they imply. Cash dividends do not.</summary>
+    private static MarketSpec Scaled(MarketSpec market, double factor) => market with
+    {
+        Spot = factor * market.Spot,
+        Forward = factor * market.Forward,
+        ForwardCurve = market.ForwardCurve?.Select(node => node with { Forward = factor * node.Forward }).ToArray(),
+    };
 
     private static void Check(Scenario scenario, Sde model)
     {

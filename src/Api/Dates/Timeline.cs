@@ -41,6 +41,15 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
         return Shift > 0 ? Math.Max(expiry - Shift, 0) : expiry;
     }
 
+    /// <summary>From the twins <c>time</c> and <c>date</c>; null for a date that is past.</summary>
+    public double? Time(double? years, string? date) => (years, date) switch
+    {
+        ({ } given, null) => given,
+        (null, not null) => YearsTo("date", date),
+        (null, null) => throw InputErrors.Refusal("time", "Is required: years from today, unless you give date."),
+        _ => throw InputErrors.Refusal("date", "Give either time or date, not both."),
+    };
+
     /// <summary>The times still to come; null if neither twin is given, and empty only if all are past.</summary>
     /// <param name="stem">The twins' path, without <c>Times</c> or <c>Dates</c>.</param>
     /// <param name="years">One twin, which the engine checks.</param>

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using AeWeak.Api.Dates;
-using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 
@@ -28,19 +27,6 @@ internal static class EngineParts
         HestonModel model => Sde.Heston(model.V0, model.Kappa, model.Theta, model.Xi, model.Rho),
         CustomModel model => Sde.Parse(ToDefinition(model)),
         _ => throw new UnreachableException(),
-    };
-
-    public static Market ToMarket(MarketSpec spec) => spec switch
-    {
-        { Spot: not null, Forward: not null } => throw InputErrors.Refusal("forward", "Give either spot or forward, not both."),
-        { Forward: not null, DividendYield: not null } => throw InputErrors.Refusal("dividendYield", "A forward has no yield. Leave this out, or give a spot instead."),
-        { Spot: not null, Annuity: not null } => throw InputErrors.Refusal("annuity", "Is for a swap rate. Give that as forward, in place of spot."),
-        { Rate: not null, Annuity: not null } => throw InputErrors.Refusal("annuity", "Replaces the discount factor, so give either rate or annuity, not both."),
-        { Annuity: { } annuity } when !(annuity > 0 && annuity <= EngineLimits.Magnitude) =>
-            throw InputErrors.Refusal("annuity", $"Must be above 0 and at most {EngineLimits.Magnitude:G6}, but is {annuity}."),
-        { Spot: { } spot } => Market.OfSpot(spot, spec.Rate ?? 0, spec.DividendYield ?? 0, spec.VolatilityShift ?? 0),
-        { Forward: { } forward } => Market.OfForward(forward, spec.Rate ?? 0, spec.VolatilityShift ?? 0),
-        _ => throw InputErrors.Refusal("spot", "Is required, unless you give forward for an underlying with no drift."),
     };
 
     public static PricingMethod ToMethod(MethodSpec? spec) => spec switch

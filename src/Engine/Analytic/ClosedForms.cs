@@ -13,12 +13,16 @@ internal static class ClosedForms
         var (model, market) = (request.Model.BuiltIn, request.Market);
         if (model is null || ReferenceEquals(model, BuiltInModels.Sabr))
             return $"The method closedForm takes blackScholes, bachelier, cev or heston, but the model is {model?.Type ?? "custom"}. Use adaptive.";
+        if (market.Dividends.Length > 0)
+            return NoDividends("closedForm");
         if (!ReferenceEquals(model, BuiltInModels.Cev) || request.Model.Parameters[2] == 0 || market.IsForward)
             return null;
-        return market.Rate != market.DividendYield ? "A shifted cev has a closed form only where the rate equals the yield, as on a forward. Use adaptive."
+        return !market.Curves.IsFlat || market.Curves.Carry(0) != 0 ? "A shifted cev has a closed form only where the rate equals the yield, as on a forward. Use adaptive."
             : request.WantsGreeks ? "A shifted cev on a spot has no closed form for rho, which gives the spot a drift. Give market.forward, leave out greeks, or use adaptive."
             : null;
     }
+
+    public static string NoDividends(string method) => $"The method {method} cannot follow a cash dividend before an expiry. Use auto or adaptive.";
 
     /// <summary>For a covered request, and expiries above zero.</summary>
     public static Valuation[] Price(PricingRequest request, StrikeOption[] options) => options.PriceInGroups(

@@ -13,12 +13,10 @@ internal readonly struct Discounting(PricingRequest request, double expiry)
 
     private readonly double _discount = request.Market.Discount(expiry), _growth = request.Market.Growth(expiry);
 
-    public double Drift => request.Market.Rate - request.Market.DividendYield;
-
     public double Forward => request.Market.Spot * _growth;
 
     /// <summary>The relative error that exponentials leave in the forward and the discount.</summary>
-    public double Roundoff => Rounding * (2 + ((Math.Abs(Drift) + Math.Abs(request.Market.Rate)) * expiry));
+    public double Roundoff => Rounding * (2 + ((Math.Abs(request.Process.Carry(expiry)) + Math.Abs(request.Process.ZeroRate(expiry))) * expiry));
 
     public Valuation Price(double value, double error)
     {
@@ -38,8 +36,8 @@ internal readonly struct Discounting(PricingRequest request, double expiry)
     {
         Span<double> derivatives = stackalloc double[Moves.FirstParameter + byParameter.Length];
         derivatives[Moves.Spot] = _discount * _growth * delta;
-        derivatives[Moves.Time] = (request.Market.Rate * valuation.Price) - (_discount * (byExpiry + Times(delta, Drift * Forward)));
-        derivatives[Moves.Rate] = (request.Market.IsForward ? 0 : _discount * (byDrift + Times(delta, expiry * Forward))) - (expiry * valuation.Price);
+        derivatives[Moves.Time] = (request.Process.ZeroRate(expiry) * valuation.Price) - (_discount * (byExpiry + Times(delta, request.Market.Curves.RollDown(expiry) * Forward)));
+        derivatives[Moves.Rate] = (request.Market.FixesForwards ? 0 : _discount * (byDrift + Times(delta, expiry * Forward))) - (expiry * valuation.Price);
         for (var i = 0; i < byParameter.Length; i++)
             derivatives[Moves.FirstParameter + i] = _discount * byParameter[i];
         return request.Moves.WithGreeks(valuation, derivatives, _discount * _growth * gamma * _growth);

@@ -12,7 +12,7 @@ internal static class ElasticModels
         var (isCev, isNormal) = (ReferenceEquals(model.BuiltIn, BuiltInModels.Cev), ReferenceEquals(model.BuiltIn, BuiltInModels.Bachelier));
         var (sigma, beta, shift) = isCev ? (model.Parameters[0], model.Parameters[1], model.Parameters[2]) : (model.Parameters[0], isNormal ? 0 : 1, 0);
         var today = new Discounting(request, expiry);
-        var carry = new Carry(today.Drift, beta, expiry);
+        var carry = Carry.Of(request.Process, beta, expiry);
         var perSigma = carry.VolatilityFactor * Math.Sqrt(expiry);
         var deviation = sigma * perSigma;
         var roundoff = today.Roundoff + ((isCev && beta < 1 ? 256 : 8) * Rounding);

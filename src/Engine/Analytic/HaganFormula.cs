@@ -18,6 +18,8 @@ internal static class HaganFormula
     private static Valuation[] PriceStrip(PricingRequest request, StrikeOption[] options)
     {
         var expiry = options[0].Expiry;
+        if (request.Process.PaysDividendBy(expiry))
+            throw new InvalidInputException("method.type", ClosedForms.NoDividends("hagan"));
         var (smile, shift) = SmileOf(request.Process, expiry);
         var prices = Prices(request.Process);
         if (!prices.All(double.IsFinite))
@@ -57,10 +59,10 @@ internal static class HaganFormula
     private static (HaganSmile Smile, double Shift) SmileOf(Process process, double expiry)
     {
         var p = process.Parameters;
-        var (time, drift) = (expiry - process.Today, process.Rate - process.DividendYield);
-        var isNormal = ReferenceEquals(process.Shape, BuiltInModels.NormalSabrShape);
+        var (time, drift) = (expiry - process.Today, process.Carry(expiry));
+        var isNormal = process.Shape.Dynamics.LowerBounds[0] is null;
         var (forward, shift) = (process.Slots[0] * Math.Exp(drift * time), isNormal ? 0 : p[4]);
-        var alpha = p[0] * new Carry(drift, p[1], time).VolatilityFactor;
+        var alpha = p[0] * Carry.Of(process, p[1], expiry).VolatilityFactor;
         return (new HaganSmile(isNormal ? forward : Math.Max(forward + shift, 0), alpha, p[1], p[2], p[3], time, isNormal), shift);
     }
 

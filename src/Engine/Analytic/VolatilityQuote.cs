@@ -13,10 +13,10 @@ internal readonly struct VolatilityQuote
 
     public VolatilityQuote(European option, Market market, double underlyingToday, bool isNormal)
     {
-        var (forward, shift) = (underlyingToday * market.Growth(option.Expiry), isNormal ? 0 : market.VolatilityShift);
+        var (forward, shift) = (market.Forward(underlyingToday, option.Expiry), isNormal ? 0 : market.VolatilityShift);
         (_forward, _strike, _isNormal) = (forward + shift, option.Strike + shift, isNormal);
         (_discount, _rootTime, _intrinsic) = (market.Discount(option.Expiry), Math.Sqrt(option.Expiry), option.Payoff(forward));
-        var exponent = (Math.Abs(market.Rate) + Math.Abs(market.Rate - market.DividendYield)) * option.Expiry;
+        var exponent = (Math.Abs(market.Curves.Rates.At(option.Expiry)) + Math.Abs(market.Curves.Carry(option.Expiry))) * option.Expiry;
         _intrinsicRounding = _intrinsic > 0 ? Rounding * (2 + exponent) * Math.Max(Math.Abs(forward), Math.Abs(option.Strike)) : 0;
     }
 

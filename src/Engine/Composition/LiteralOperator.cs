@@ -1,3 +1,4 @@
+using AeWeak.Engine.Analytic;
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Grids;
 using AeWeak.Engine.Models;
@@ -25,6 +26,8 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
             checks.Add("method.type", $"The method expansion takes one or two states, but this model has {_process.Dimension}.");
         else
             FirstStep.CheckOrder(_process, method.Order, "method.order", ref checks);
+        if (_process.PaysDividendBy(options.Max(option => option.Expiry)))
+            checks.Add("method.type", ClosedForms.NoDividends("expansion"));
         checks.ThrowIfAny();
 
         var costs = options.GroupBy(Kind).Select(strip => (Fine: PlanFor(strip.First()), Count: strip.Count()))

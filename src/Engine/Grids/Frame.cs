@@ -18,7 +18,39 @@ internal sealed record Frame(double[] Paces, int Growing, int Sliding)
 
     private bool Moves => (Growing | Sliding) != 0;
 
-    public static Frame For(Process process)
+    /// <summary>The process whose curves its carried states' nodes follow too; null if they stay in the coefficients.</summary>
+    private Process? Curved { get; init; }
+
+    public static Frame For(Process process) => FollowsCurves(process) ? Steady(WithoutCurves(process, process)) with { Curved = process } : Steady(process);
+
+    /// <summary>The process as seen from the nodes, whose paces become more parameters.</summary>
+    public Process Of(Process process)
+    {
+        process = Curved is null ? process : WithoutCurves(process, Curved);
+        if (Moves)
+            process = process with { Dynamics = ShapeCache.Get(new Key(process.Dynamics, Growing, Sliding), Transform), Slots = [.. process.Slots, .. Paces] };
+        return process.Dividends.Length == 0 ? process : process with { Dividends = [.. process.Dividends.Select(paid => paid with { Amount = paid.Amount / Scale(0, paid.Time) })] };
+    }
+
+    /// <summary>Where the nodes stand at a time.</summary>
+    public Axis[] At(Axis[] axes, double time) =>
+        !Moves && Curved is null ? axes : [.. axes.Select((axis, i) => axis.Mapped(Has(Sliding, i) ? Paces[i] * time : 0, Scale(i, time)))];
+
+    /// <summary>Today's speed of the nodes at a level of a state.</summary>
+    public double Speed(int state, double level) => Paces[state] * (Has(Growing, state) ? level : 1);
+
+    /// <summary>Curves only stretch a state whose scale no coefficient sees, even once a parameter is bumped.</summary>
+    private static bool FollowsCurves(Process process) => process.Shape.CurveTerms is { OnlyCarry: true } terms && Enumerable.Range(0, process.Dimension).All(i =>
+        !Has(terms.CarriedStates, i)
+        || (process.LowerBound(i) is 0 or double.NegativeInfinity && (process.IsBumped ? process with { Dynamics = process.Shape.Dynamics } : process).HasRemovableScale(i)));
+
+    private static Process WithoutCurves(Process process, Process curved)
+    {
+        var slots = process.Shape.CurveTerms!.Less(process.Slots, curved.Slots);
+        return process with { Dynamics = SpecialValues.Simplify(process.Shape.Dynamics, slots), Slots = slots };
+    }
+
+    private static Frame Steady(Process process)
     {
         var (paces, growing, sliding) = (new double[process.Dimension], 0, 0);
         for (var i = 0; i < process.Dimension; i++)
@@ -34,20 +66,6 @@ internal sealed record Frame(double[] Paces, int Growing, int Sliding)
 
         return new Frame(paces, growing, sliding);
     }
-
-    /// <summary>The process as seen from the nodes, whose paces become more parameters.</summary>
-    public Process Of(Process process) => !Moves ? process : process with
-    {
-        Dynamics = ShapeCache.Get(new Key(process.Dynamics, Growing, Sliding), Transform),
-        Slots = [.. process.Slots, .. Paces],
-    };
-
-    /// <summary>Where the nodes stand at a time.</summary>
-    public Axis[] At(Axis[] axes, double time) =>
-        !Moves ? axes : [.. axes.Select((axis, i) => Has(Growing, i) ? axis.Mapped(0, Math.Exp(Paces[i] * time)) : axis.Mapped(Paces[i] * time, 1))];
-
-    /// <summary>Today's speed of the nodes at a level of a state.</summary>
-    public double Speed(int state, double level) => Paces[state] * (Has(Growing, state) ? level : 1);
 
     private static bool Has(int states, int state) => (states >> state & 1) != 0;
 
@@ -78,6 +96,9 @@ internal sealed record Frame(double[] Paces, int Growing, int Sliding)
             return formula;
         }
     }
+
+    private double Scale(int state, double time) =>
+        Math.Exp(time * ((Has(Growing, state) ? Paces[state] : 0) + (Has(Curved?.Shape.CurveTerms!.CarriedStates ?? 0, state) ? Curved!.Curves!.CarrySpread(time, 0) : 0)));
 
     private sealed record Key(Dynamics Dynamics, int Growing, int Sliding);
 }

@@ -5,6 +5,8 @@ namespace AeWeak.Engine.Grids;
 /// <summary>The nodes of one or two states. The last axis runs fastest.</summary>
 internal sealed class Grid
 {
+    public const int PointBuffer = 3 * ((2 * PointRadius) + 1);
+
     private const int PointRadius = 4;
 
     public Grid(Axis[] axes)
@@ -34,10 +36,9 @@ internal sealed class Grid
     /// <summary>Adds the weights that read off a value at a point, or one of its derivatives by one state.</summary>
     public void AddPoint(ReadOnlySpan<double> point, double factor, Span<double> weights, int state = 0, int derivative = 0)
     {
-        const int most = (2 * PointRadius) + 1;
-        var lines = PointWeights(Axes[0], point[0], state == 0 ? derivative : 0, stackalloc double[3 * most], out var firstLine);
+        var lines = PointWeights(Axes[0], point[0], state == 0 ? derivative : 0, stackalloc double[PointBuffer], out var firstLine);
         var firstColumn = 0;
-        var columns = Axes.Length > 1 ? PointWeights(Axes[1], point[1], state == 1 ? derivative : 0, stackalloc double[3 * most], out firstColumn) : [1];
+        var columns = Axes.Length > 1 ? PointWeights(Axes[1], point[1], state == 1 ? derivative : 0, stackalloc double[PointBuffer], out firstColumn) : [1];
         for (var i = 0; i < lines.Length; i++)
         {
             for (var j = 0; j < columns.Length; j++)
@@ -45,7 +46,8 @@ internal sealed class Grid
         }
     }
 
-    private static ReadOnlySpan<double> PointWeights(Axis axis, double x, int derivative, Span<double> buffer, out int first)
+    /// <summary>The same along one axis, on the nodes from <paramref name="first"/>. The buffer is <see cref="PointBuffer"/> long.</summary>
+    public static ReadOnlySpan<double> PointWeights(Axis axis, double x, int derivative, Span<double> buffer, out int first)
     {
         var nodes = axis.Nodes;
         var nearest = Math.Clamp((int)Math.Round(axis.IndexOf(x)), 0, axis.Count - 1);

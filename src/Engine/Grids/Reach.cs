@@ -2,6 +2,7 @@ using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Programs;
+using static AeWeak.Engine.Analytic.Elementary;
 
 namespace AeWeak.Engine.Grids;
 
@@ -32,7 +33,7 @@ internal static class Reach
         Span<double> states = stackalloc double[dimension * LaneMath.Width], spreads = stackalloc double[dimension * LaneMath.Width];
         var pushes = Directions(machine, dimension);
         var extents = new Extent[dimension];
-        double stiffness = 0;
+        var (stiffness, paid) = (0.0, 0);
         for (var i = 0; i < dimension; i++)
         {
             var start = Math.Clamp(process.Slots[i], ranges[i].Least, ranges[i].Greatest);
@@ -55,6 +56,12 @@ internal static class Reach
                     var straight = Advance(ranges[i], local, length, deviations * pushes[at], ref states[at], ref spreads[at]);
                     extents[i] = new Extent(double.MinNumber(extents[i].Low, straight), double.MaxNumber(extents[i].High, straight));
                 }
+            }
+
+            for (; paid < process.Dividends.Length && process.Dividends[paid].Time <= (time + (length / 2)) * (1 + 1e-9); paid++)
+            {
+                for (var lane = 0; lane < lanes; lane++)
+                    extents[0] = extents[0] with { Low = Math.Min(extents[0].Low, Drop(ranges[0], process.Dividends[paid], ref states[lane], ref spreads[lane])) };
             }
         }
 
@@ -79,10 +86,10 @@ internal static class Reach
     private static double Advance(StateRange range, (double Drift, double Gradient, double Variance) local, double length, double push, ref double state, ref double spread)
     {
         var growth = double.IsFinite(local.Gradient) ? Math.Min(local.Gradient * length, 3) : 0;
-        var drifted = Math.Clamp(state + (local.Drift * length * MeanOfExponential(growth)), range.Least, range.Greatest);
+        var drifted = Math.Clamp(state + (local.Drift * length * ExpSlope(growth)), range.Least, range.Greatest);
         var slope = range.Map.Slope(state);
         var contraction = Math.Min(growth + Math.Log(range.Map.Slope(drifted) / slope), 3);
-        var variance = local.Variance * length * MeanOfExponential(2 * contraction);
+        var variance = local.Variance * length * ExpSlope(2 * contraction);
         var carried = spread * Math.Exp(contraction);
         var next = Math.Sqrt((carried * carried) + (variance * slope * slope));
 
@@ -94,7 +101,13 @@ internal static class Reach
         return straight;
     }
 
-    private static double MeanOfExponential(double x) => Math.Abs(x) < 1e-3 ? 1 + (x / 2) : (Math.Exp(x) - 1) / x;
+    /// <summary>Returns the new straightened state. Noise so far stays as wide in the state itself, within reason.</summary>
+    private static double Drop(StateRange range, Dividend dividend, ref double state, ref double spread)
+    {
+        var after = Math.Max(dividend.After(state), range.Least);
+        (state, spread) = (after, spread * Math.Min(range.Map.Slope(after) / range.Map.Slope(state), 20));
+        return range.Map.Of(after);
+    }
 
     /// <summary>Along each state's own noise and halfway between the two, each both ways.</summary>
     private static double[] Directions(LaneMachine machine, int dimension)

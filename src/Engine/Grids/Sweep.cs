@@ -54,6 +54,8 @@ internal sealed unsafe class Sweep : IDisposable
     /// <summary>The nodes where the model had no value at the latest time.</summary>
     public List<int>? Undefined => _coefficients.Undefined;
 
+    public int Vectors => _count;
+
     private long SetLength => (long)_count * _stride;
 
     public Span<double> this[int vector] => new(_current + ((long)vector * _stride), _grid.Size);

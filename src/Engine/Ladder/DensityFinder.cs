@@ -37,16 +37,20 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
     /// <summary>The underlying on the wall of the one state that it depends on, and the mass held there.</summary>
     private (double? Level, Valuation? Mass) Absorbed(double tolerance)
     {
-        var (shape, underlying) = (_process.Shape, _process.Dynamics.Underlying);
+        var (shape, underlying) = (request.Model.Shape, _process.Dynamics.Underlying);
         var state = (underlying.Variables & ~Symbol.Time.Variables) switch { 1 => 0, 2 => 1, _ => -1 };
-        if (state < 0 || StateRange.Of(_process, state, expiry).Low is not { } wall)
+        var range = state < 0 ? null : StateRange.Of(_process, state, expiry);
+
+        // Dividends can take to zero a spot that noise alone never would.
+        var isPaidOut = state == 0 && _process.PaysDividendBy(expiry) && range!.Map.Low?.Level == 0;
+        if ((range?.Low?.Level ?? (isPaidOut ? 0 : null)) is not { } wall)
             return (null, null);
 
         var (dynamics, slots) = (shape.Dynamics, _process.SlotsAt(expiry));
         var ofState = shape with { Dynamics = new Dynamics(dynamics.Drift, dynamics.Covariance, dynamics.LowerBounds, Symbol.State(state), dynamics.ParameterCount) };
         var onState = new PricingRequest(new Sde(ofState, request.Model.Parameters, request.Model.BuiltIn), request.Market, wantsGreeks: false, default) { Meter = request.Meter };
-        slots[state] = wall.Level;
-        return (underlying.Evaluate(slots), Undiscounted(onState, [Below(wall.Level)], tolerance)[0]);
+        slots[state] = wall;
+        return (underlying.Evaluate(slots), Undiscounted(onState, [Below(range!.Low is null ? 1e-9 * _process.Slots[0] : wall)], tolerance)[0]);
     }
 
     private Digital Below(double level) => new(Right.Put, Math.Clamp(level, -EngineLimits.Magnitude, EngineLimits.Magnitude), expiry);

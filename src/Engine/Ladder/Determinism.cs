@@ -66,12 +66,19 @@ internal static class Determinism
             process.Dynamics.Drift, Dynamics.Symmetric(process.Dimension, (_, _) => Expr.Zero), process.Dynamics.LowerBounds, process.Dynamics.Underlying, process.Dynamics.ParameterCount);
         using var machine = new WeightMachine(new WeightShape(noiseless, 0, DriftScaling: 0), process.Slots, meter);
         var slots = process.SlotsAt(expiry);
-        var pieces = TimeProfile.Of(process, expiry, meter).Where(piece => piece.To > process.Today);
-        foreach (var step in pieces.SelectMany(piece => Partition.Of(Math.Max(piece.From, process.Today), piece.To, (int)Math.Ceiling(steps * piece.Share), 1)))
+        var stops = TimeProfile.Of(process, expiry, meter).Where(piece => piece.To > process.Today).Select(piece => (Time: piece.To, piece.Share, Paid: default(Dividend)))
+            .Concat(process.Dividends.Where(paid => paid.Time <= expiry).Select(paid => (Time: Math.Max(paid.Time, process.Today), Share: 1.0, Paid: paid)));
+        var from = process.Today;
+        foreach (var (to, share, paid) in stops.OrderBy(stop => stop.Time))
         {
-            machine.Run(slots.AsSpan(0, process.Dimension), step.Start + (1e-12 * step.Length), step.Length);
-            for (var i = 0; i < process.Dimension; i++)
-                slots[i] = process.AlwaysAbsorbs(i) && slots[i] <= process.LowerBound(i) ? slots[i] : Math.Max(machine.Mean(i)[0], process.LowerBound(i));
+            foreach (var step in to > from ? Partition.Of(from, to, (int)Math.Ceiling(steps * share), 1) : [])
+            {
+                machine.Run(slots.AsSpan(0, process.Dimension), step.Start + (1e-12 * step.Length), step.Length);
+                for (var i = 0; i < process.Dimension; i++)
+                    slots[i] = process.AlwaysAbsorbs(i) && slots[i] <= process.LowerBound(i) ? slots[i] : Math.Max(machine.Mean(i)[0], process.LowerBound(i));
+            }
+
+            (from, slots[0]) = (to, Math.Max(paid.After(slots[0]), process.LowerBound(0)));
         }
 
         return slots;

@@ -91,17 +91,26 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
         return weights;
     }
 
-    /// <summary>An event today is left to the caller, who can decide it exactly.</summary>
+    /// <summary>Going back, an event at a dividend's time comes first, and so sees the spot after the drop.</summary>
     private void Run(Sweep sweep, Grid grid, double[] payoff, TimeMesh steps, int level, Tangent[] tangents)
     {
         payoff.CopyTo(sweep[0]);
-        var events = new GridEvent(option, grid, State!.Value, sweep, tangents);
-        sweep.Run(steps, level, date => Apply(IsAnytime ? 0 : steps.Dates[date]), IsAnytime ? Apply : null);
+        var events = new GridEvent(option, Request.Process, grid, Frame, sweep, tangents);
+        var dividends = new DividendDrop(Request.Process.Dividends, grid, Frame, Direction.Backward, Request.Meter) { Walls = State == 0 ? option.Walls : default };
+        Pay(option.Expiry);
+        sweep.Run(steps, level, date => OnDate(steps.Dates[date]), IsAnytime ? events.Apply : null);
 
-        void Apply(double time)
+        void OnDate(double time)
         {
-            if (time > 1e-12 * option.Expiry)
-                events.Apply(Frame.At(grid.Axes, time)[State.Value].Nodes, option.Expiry - time, Request.Process.Rate);
+            if (option.EventTimes?.AsSpan().BinarySearch(time) >= 0)
+                events.Apply(time);
+            Pay(time);
+        }
+
+        void Pay(double time)
+        {
+            if (dividends.Apply(sweep, time) && IsAnytime)
+                events.ApplyBeforeJump(time);
         }
     }
 }

@@ -6,15 +6,19 @@ namespace AeWeak.Engine.Ladder;
 /// <summary>The underlying's mean where the drift alone gives it, which spares a grid from covering the far upper tail.</summary>
 internal static class Forwards
 {
-    /// <summary>Null unless the underlying is a state that grows at a constant rate. It takes no account of a leak.</summary>
+    /// <summary>Null unless the underlying is a state that grows at a known rate and pays no dividend. It takes no account of a leak.</summary>
     public static double? Growing(Process process, double expiry)
     {
-        if (process.Dynamics.Underlying is not Symbol state)
+        if (process.Dynamics.Underlying is not Symbol state || process.PaysDividendBy(expiry))
             return null;
         var (drift, start) = (process.Dynamics.Drift[state.Slot], process.Slots[state.Slot]);
         if (drift.IsZero)
             return start;
-        if (drift.Variables != state.Variables || !drift.IsHomogeneous(state, 1) || drift.PolynomialDegree() != 1 || process.LowerBound(state.Slot) is not (0 or double.NegativeInfinity))
+        if (process.LowerBound(state.Slot) is not (0 or double.NegativeInfinity))
+            return null;
+        if ((process.Shape.CurveTerms?.CarriedStates >> state.Slot & 1) == 1)
+            return start * Math.Exp(process.Carry(expiry) * (expiry - process.Today));
+        if (drift.Variables != state.Variables || !drift.IsHomogeneous(state, 1) || drift.PolynomialDegree() != 1)
             return null;
         return start * Math.Exp(At(drift, process, state.Slot, 1) * (expiry - process.Today));
     }

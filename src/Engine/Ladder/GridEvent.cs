@@ -1,4 +1,6 @@
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Grids;
+using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Sensitivities;
 
@@ -9,31 +11,64 @@ namespace AeWeak.Engine.Ladder;
 /// value for the share of its cardinal function that lies where the event happens, so a boundary between nodes costs no
 /// order. Values are in the expiry's money.
 /// </summary>
-internal sealed class GridEvent(PathOption option, Grid grid, int state, Sweep sweep, Tangent[] tangents)
+internal sealed class GridEvent
 {
     /// <summary>Cardinal shares overshoot. The noise between two events must spread over so many cells, or repeated events blow that up.</summary>
     private const double LeastSpread = 0.5;
 
-    private readonly double[] _payments = new double[grid.Axes[state].Count], _triggers = new double[grid.Axes[state].Count], _shares = new double[grid.Axes[state].Count];
-    private double _timeLeft;
+    private readonly PathOption _option;
+    private readonly Process _process;
+    private readonly Grid _grid;
+    private readonly Frame _frame;
+    private readonly Sweep _sweep;
+    private readonly Tangent[] _tangents;
+    private readonly int _state;
+    private readonly double[] _payments, _triggers, _shares;
+    private double _latest;
 
-    public void Apply(double[] levels, double timeLeft, double rate)
+    public GridEvent(PathOption option, Process process, Grid grid, Frame frame, Sweep sweep, Tangent[] tangents)
     {
-        var (growth, sinceLast) = (Math.Exp(rate * timeLeft), timeLeft - _timeLeft);
-        _timeLeft = timeLeft;
-        for (var j = 0; j < levels.Length; j++)
-            _payments[j] = growth * option.OnEvent(levels[j]);
+        (_option, _process, _grid, _frame, _sweep, _tangents, _latest) = (option, process, grid, frame, sweep, tangents, option.Expiry);
+        _state = ((Symbol)process.Dynamics.Underlying).Slot;
+        var count = grid.Axes[_state].Count;
+        (_payments, _triggers, _shares) = (new double[count], new double[count], new double[count]);
+    }
 
-        var (stride, lineStride) = state == 0 ? (grid.Columns, 1) : (1, grid.Columns);
-        for (var line = 0; line < grid.Size / levels.Length; line++)
+    /// <summary>An event today is left to the caller, who can decide it exactly. One that may happen at any time meets its boundary smoothly.</summary>
+    public void Apply(double time)
+    {
+        if (time > 1e-12 * _option.Expiry)
+            Apply(time, _option.EventTimes is null ? null : _latest - time);
+        _latest = time;
+    }
+
+    /// <summary>The last chance before a dividend, which leaves a kink.</summary>
+    public void ApplyBeforeJump(double time) => Apply(time, _option.Expiry);
+
+    /// <summary>Without a time for the noise to spread over, boundaries stay on the nodes.</summary>
+    private void Apply(double time, double? spreadTime)
+    {
+        var levels = _frame.At(_grid.Axes, time)[_state].Nodes;
+        var growth = _process.Discount(time) / _process.Discount(_option.Expiry);
+        for (var j = 0; j < levels.Length; j++)
+            _payments[j] = growth * _option.OnEvent(levels[j]);
+
+        var (byRate, byTime) = (_option.Expiry - time, _process.ZeroRate(time) - _process.ZeroRate(_option.Expiry));
+        var (stride, lineStride) = _state == 0 ? (_grid.Columns, 1) : (1, _grid.Columns);
+        for (var line = 0; line < _grid.Size / levels.Length; line++)
         {
-            var values = sweep[0][(line * lineStride)..];
+            var values = _sweep[0][(line * lineStride)..];
             for (var j = 0; j < levels.Length; j++)
-                _triggers[j] = option.Trigger(levels[j], _payments[j] - values[j * stride]);
-            FindShares(line * lineStride, stride, sinceLast);
+            {
+                _triggers[j] = _option.Trigger(levels[j], _payments[j] - values[j * stride]);
+                _shares[j] = _triggers[j] >= 0 ? 1 : 0;
+            }
+
+            if (spreadTime is { } span)
+                ShareBoundaries(line * lineStride, stride, span);
             Blend(values, stride, 1);
-            foreach (var tangent in tangents)
-                Blend(sweep[tangent.Vector][(line * lineStride)..], stride, tangent.Vector - 1 == Moves.Rate ? timeLeft : 0);
+            foreach (var tangent in _tangents)
+                Blend(_sweep[tangent.Vector][(line * lineStride)..], stride, (tangent.Vector - 1) switch { Moves.Rate => byRate, Moves.Time => byTime, _ => 0 });
         }
     }
 
@@ -43,20 +78,17 @@ internal sealed class GridEvent(PathOption option, Grid grid, int state, Sweep s
             values[j * stride] += _shares[j] * ((paymentFactor * _payments[j]) - values[j * stride]);
     }
 
-    private void FindShares(int firstNode, int stride, double sinceLast)
+    private void ShareBoundaries(int firstNode, int stride, double spreadTime)
     {
-        for (var j = 0; j < _shares.Length; j++)
-            _shares[j] = _triggers[j] >= 0 ? 1 : 0;
-
-        // A boundary stays on the nodes beside an edge, beside another that rounding has made, or if it is met smoothly at all times.
-        for (var cell = Cardinal.Radius; option.EventTimes is not null && cell + Cardinal.Radius + 1 < _shares.Length; cell++)
+        // A boundary stays on the nodes beside an edge, or beside another that rounding has made.
+        for (var cell = Cardinal.Radius; cell + Cardinal.Radius + 1 < _shares.Length; cell++)
         {
             var first = cell + 1 - Cardinal.Radius;
             var happensBelow = _triggers[cell] >= 0;
             if (happensBelow == _triggers[cell + 1] >= 0 || !IsOnlyBoundary(first, happensBelow))
                 continue;
             var root = Root(Vector512.Create(_triggers, first));
-            var below = sweep.Spread(state, firstNode + (cell * stride), sinceLast) >= LeastSpread
+            var below = _sweep.Spread(_state, firstNode + (cell * stride), spreadTime) >= LeastSpread
                 ? Cardinal.Shares(root).Below
                 : Vector512.Clamp(LaneMath.All(root + Cardinal.Radius - 0.5) - Lanes.Indices, Lanes.Zero, Lanes.One);
             (happensBelow ? below : Lanes.One - below).CopyTo(_shares, first);

@@ -42,7 +42,7 @@ internal sealed class GridFreeRungs
     /// <summary>Null if no rung meets the tolerance. The options are all of one kind.</summary>
     public static Valuation[]? TryPrice(PricingRequest request, Allowance allowance, StrikeOption[] options)
     {
-        var process = request.Process.Dynamics.IsTame && TimeProfile.Of(request.Process, options[0].Expiry, request.Meter).Length == 1 ? request.Process.InSteadyCoordinates() : null;
+        var process = request.Process.Dynamics.IsTame && !request.Process.PaysDividendBy(options[0].Expiry) && TimeProfile.Of(request.Process, options[0].Expiry, request.Meter).Length == 1 ? request.Process.InSteadyCoordinates() : null;
         if (process is null || SimpleUnderlying.Of(process.Dynamics.Underlying) is not { } underlying)
             return null;
         return new GridFreeRungs(request, allowance, options, process, underlying, 1).Climb()

@@ -36,7 +36,11 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
         }
 
         var (derivatives, next) = (new double[rung.Options.Length][], 0);
-        sweep.Run(rung.Mesh, timeLevel, date =>
+        var dividends = rung.Dividends(grid);
+        sweep.Run(rung.Mesh, timeLevel, ReadDate, time => dividends.Apply(sweep, time));
+        return derivatives;
+
+        void ReadDate(int date)
         {
             var reader = new DateReader(request, rung, grid, sweep, bumped, date);
             for (; next < derivatives.Length && rung.Options[next].Expiry == rung.Mesh.Dates[date]; next++)
@@ -45,8 +49,7 @@ internal sealed class GridGreeks(PricingRequest request, GridRung rung, Grid gri
                 for (var t = 0; t < tangents.Length; t++)
                     derivatives[next][tangents[t].Vector - 1] += HasNoValueWithinReach(sweep, t) || variations.MovesAJump(tangents[t]) ? double.NaN : 0;
             }
-        });
-        return derivatives;
+        }
     }
 
     /// <summary>As for a normal SABR's beta, when the forward may turn negative.</summary>

@@ -75,7 +75,7 @@ internal sealed class GridPricer(PricingRequest request, Allowance allowance)
             return valuation;
 
         var derivatives = Array.ConvertAll(undiscounted, derivative => discount * derivative);
-        derivatives[Moves.Time] += process.Rate * valuation.Price;
+        derivatives[Moves.Time] += process.ZeroRate(option.Expiry) * valuation.Price;
         derivatives[Moves.Rate] -= option.Expiry * valuation.Price;
         return request.Moves.WithGreeks(valuation, derivatives, derivatives[^1]);
     }

@@ -60,6 +60,8 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
         return values;
     }
 
+    public DividendDrop Dividends(Grid grid) => new(_process.Dividends, grid, Frame, Direction.Forward, Request.Meter);
+
     public override double[][] Derivatives(int[] levels) => new GridGreeks(Request, this, Domain.GridAt(levels)).Sweep(levels[^1]);
 
     public override Reading[] Read(int[] levels)
@@ -68,7 +70,12 @@ internal sealed class GridRung(PricingRequest request, Option[] options, TimeMes
         using var sweep = new Sweep(grid, Frame.Of(_process), Direction.Forward, 1, Request.Meter);
         grid.AddPoint(_process.Start, 1, sweep[0]);
         var (readings, edges, next) = (new Reading[options.Length], new Edges(grid, Domain), 0);
-        sweep.Run(Mesh, levels[^1], ReadDate, _ => edges.Watch(sweep[0], sweep.Undefined));
+        var dividends = Dividends(grid);
+        sweep.Run(Mesh, levels[^1], ReadDate, time =>
+        {
+            dividends.Apply(sweep, time);
+            edges.Watch(sweep[0], sweep.Undefined);
+        });
         return readings;
 
         void ReadDate(int date)

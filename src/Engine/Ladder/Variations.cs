@@ -4,18 +4,21 @@ using AeWeak.Engine.Sensitivities;
 
 namespace AeWeak.Engine.Ladder;
 
-/// <summary>The model bumped by the rate and by each parameter. The derivative by move m is carried in vector m + 1 of a sweep.</summary>
+/// <summary>The model bumped by the rate, by each parameter, and by time if that ages a curve. The derivative by move m is carried in vector m + 1 of a sweep.</summary>
 internal sealed class Variations
 {
     public const double BumpShare = 1e-6;
 
     private readonly int[] _jumps;
+    private readonly bool _paysDividends;
+    private readonly Axis _spots;
 
     public Variations(PricingRequest request, Frame frame, Grid grid, double horizon)
     {
         var (process, moves) = (request.Process, request.Moves);
-        All = [.. Enumerable.Range(Moves.Rate, moves.Count - Moves.Rate).Select(Bump)];
-        OfCoefficients = [.. All.Where(tangent => process.Shape.Dynamics.Holds(Moves.SlotOf(tangent.Vector - 1)) || tangent.Vector - 1 == Moves.Rate)];
+        (_paysDividends, _spots) = (process.PaysDividendBy(horizon), grid.Axes[0]);
+        All = [.. Enumerable.Range(Moves.Rate, moves.Count - Moves.Rate).Concat(process.Curves is null ? [] : [Moves.Time]).Select(Bump)];
+        OfCoefficients = [.. All.Where(tangent => process.Shape.Dynamics.Holds(Moves.SlotOf(tangent.Vector - 1)) || tangent.Vector - 1 is Moves.Rate or Moves.Time)];
         _jumps = [.. process.Shape.Dynamics.Coefficients.SelectMany(formula => formula.Parts()).OfType<Call>().Where(call => call is { Function: Function.Step, Variables: not 0 })
             .SelectMany(call => call.Parts()).OfType<Symbol>().Select(symbol => symbol.Slot)];
 
@@ -34,6 +37,7 @@ internal sealed class Variations
     /// <summary>Those that change more than where a state starts.</summary>
     public Tangent[] OfCoefficients { get; }
 
-    /// <summary>A bump on frozen nodes and steps never carries a jump across one of them.</summary>
-    public bool MovesAJump(Tangent tangent) => _jumps.Contains(Moves.SlotOf(tangent.Vector - 1));
+    /// <summary>A bump on frozen nodes and steps never carries a jump across one of them, and nodes that follow a bound take a dividend's floor along.</summary>
+    public bool MovesAJump(Tangent tangent) =>
+        (tangent.Vector - 1 != Moves.Time && _jumps.Contains(Moves.SlotOf(tangent.Vector - 1))) || (_paysDividends && tangent.Axes[0] != _spots);
 }

@@ -1,4 +1,5 @@
 using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Markets;
 
 namespace AeWeak.Engine.Models;
 
@@ -13,6 +14,12 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
     public Dividend[] Dividends { get; init; } = [];
 
     public IEnumerable<double> DividendTimes => Dividends.Select(dividend => dividend.Time);
+
+    /// <summary>Null where rates are flat. The slots hold today's short rate and yield, and moving one moves its whole curve.</summary>
+    public TermStructure? Curves { get; init; }
+
+    /// <summary>Whether Greeks will move its parameters off any special values.</summary>
+    public bool IsBumped { get; init; }
 
     public int Dimension => Dynamics.Dimension;
 
@@ -30,25 +37,35 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
 
     public double Underlying => Dynamics.Underlying.Evaluate(Slots);
 
-    public static Process Of(Sde sde, Market market)
+    public static Process Of(Sde sde, Market market, bool isBumped = false)
     {
         if (sde.StatedSpot is { } stated && stated != market.Spot)
             throw new InvalidInputException("model.state[0].initial", $"The first state starts at {market.SpotPath}, {market.Spot}, but this says {stated}. Leave it out, or make them agree.");
 
-        var slots = new double[sde.Shape.Dynamics.SlotCount];
+        var curves = market.Curves.IsFlat ? null : market.Curves;
+        var shape = curves is null ? sde.Shape : CurveTerms.In(sde.Shape, market);
+        var slots = new double[shape.Dynamics.SlotCount];
+        shape.CurveTerms?.Fill(market.Curves, slots);
         slots[0] = market.Spot;
-        slots[Dynamics.Rate.Slot] = market.Rate;
-        slots[Dynamics.Yield.Slot] = market.DividendYield;
+        slots[Dynamics.Rate.Slot] = market.Curves.Rates.First;
+        slots[Dynamics.Yield.Slot] = market.Curves.Yields.First;
         sde.Parameters.CopyTo(slots, Symbol.FirstParameterSlot + Dynamics.FirstOwnIndex);
         for (var i = 1; i < sde.Shape.Initials.Length; i++)
             slots[i] = sde.Shape.Initials[i]!.Evaluate(slots);
 
-        var process = new Process(sde.Shape, SpecialValues.Simplify(sde.Shape.Dynamics, slots), slots) { Dividends = market.Dividends };
+        var process = new Process(shape, SpecialValues.Simplify(shape.Dynamics, slots), slots) { Dividends = market.Dividends, Curves = curves, IsBumped = isBumped };
         process.CheckStart(market);
         return process;
     }
 
-    public double Discount(double expiry) => Math.Exp(-Rate * (expiry - Today));
+    public double ZeroRate(double time) => Rate + (Curves?.RateSpread(time) ?? 0);
+
+    /// <summary>The zero rate less the zero yield.</summary>
+    public double Carry(double time) => Rate - DividendYield + (Curves?.CarrySpread(time, Today) ?? 0);
+
+    public double Discount(double expiry) => Math.Exp(-ZeroRate(expiry) * (expiry - Today));
+
+    public bool PaysDividendBy(double time) => Dividends.Length > 0 && Dividends[0].Time <= time;
 
     /// <summary>A copy of the slots, for evaluating formulas at another time.</summary>
     public double[] SlotsAt(double time)

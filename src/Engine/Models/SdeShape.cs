@@ -16,6 +16,9 @@ internal sealed record SdeShape(string[] StateNames, string[] ParameterNames, Ex
 
     public int TextLength { get; init; }
 
+    /// <summary>How a market's curves are written into it; null where rates are flat.</summary>
+    public CurveTerms? CurveTerms { get; init; }
+
     /// <summary>Bit i is set if state i's bound absorbs even where the drift points inward, as it may under a shift.</summary>
     public int AbsorbingStates { get; init; }
 

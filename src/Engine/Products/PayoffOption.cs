@@ -20,5 +20,9 @@ public sealed class PayoffOption : Option
     /// <summary>The formula as it was typed.</summary>
     public string Payoff { get; }
 
-    internal override Expr PayoffIn(SdeShape model) => ExpressionParser.Parse(Payoff, SdeParser.Scope(model.StateNames, model.ParameterNames));
+    internal override Expr PayoffIn(SdeShape model)
+    {
+        var payoff = ExpressionParser.Parse(Payoff, SdeParser.Scope(model.StateNames, model.ParameterNames));
+        return model.CurveTerms?.Apply(payoff) ?? payoff;
+    }
 }

@@ -50,7 +50,7 @@ internal sealed class Moves(Sde model, Market market, Process process)
     public Process Moved(int move, double amount)
     {
         var slots = MovedSlots(move, amount);
-        return process with { Dynamics = move <= Time ? process.Dynamics : SpecialValues.Simplify(process.Shape.Dynamics, slots), Slots = slots };
+        return process with { Dynamics = move == Spot || (move == Time && process.Curves is null) ? process.Dynamics : SpecialValues.Simplify(process.Shape.Dynamics, slots), Slots = slots };
     }
 
     /// <summary>Adds the Greeks to a valuation. A derivative that is not finite does not exist.</summary>
@@ -92,8 +92,10 @@ internal sealed class Moves(Sde model, Market market, Process process)
     {
         var slots = (double[])process.Slots.Clone();
         slots[SlotOf(move)] += amount;
-        if (move == Rate && market.IsForward)
-            slots[Dynamics.Yield.Slot] = slots[Dynamics.Rate.Slot];
+        if (move == Rate && market.FixesForwards)
+            slots[Dynamics.Yield.Slot] += amount;
+        if (move == Time)
+            process.Shape.CurveTerms?.Fill(market.Curves, slots);
         for (var i = 1; i < process.Dimension; i++)
             slots[i] = process.Shape.Initials[i]!.Evaluate(slots);
         return slots;

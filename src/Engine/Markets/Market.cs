@@ -1,0 +1,103 @@
+using AeWeak.Engine.Errors;
+using AeWeak.Engine.Markets;
+
+namespace AeWeak.Engine;
+
+/// <summary>Today's underlying, continuously compounded rates, and cash dividends.</summary>
+public sealed class Market
+{
+    private readonly ForwardLevel[]? _forwards;
+
+    private Market(double spot, double volatilityShift, bool isForward, Curve rates, Curve yields, ForwardLevel[]? forwards, Dividend[] dividends)
+    {
+        if (forwards is not null && dividends.Length > 0)
+            throw new InvalidInputException("dividends", "Forwards already allow for dividends. Give either forwardCurve or dividends, not both.");
+        (Spot, VolatilityShift, IsForward, _forwards, Dividends) = (spot, volatilityShift, isForward, forwards, dividends);
+        Curves = forwards is not null ? TermStructure.Implied(rates, spot, forwards) : new(rates, isForward ? rates : yields);
+    }
+
+    /// <summary>Where the first state starts: the spot, or the forward.</summary>
+    internal double Spot { get; }
+
+    internal TermStructure Curves { get; }
+
+    /// <summary>Added to the forward and the strike in Black's implied volatility.</summary>
+    internal double VolatilityShift { get; }
+
+    internal bool IsForward { get; }
+
+    /// <summary>Whether forwards were given, which then stay as they are when the rates move.</summary>
+    internal bool FixesForwards => IsForward || _forwards is not null;
+
+    /// <summary>Each is after today and has a time of its own, in rising order.</summary>
+    internal Dividend[] Dividends { get; }
+
+    internal string SpotPath => IsForward ? "market.forward" : "market.spot";
+
+    /// <summary>An underlying that drifts at the rate less the yield.</summary>
+    public static Market OfSpot(double spot, double rate = 0, double dividendYield = 0, double volatilityShift = 0) =>
+        Flat(spot, rate, dividendYield, volatilityShift, isForward: false);
+
+    /// <summary>An underlying with no drift, such as a future or a swap rate.</summary>
+    public static Market OfForward(double forward, double rate = 0, double volatilityShift = 0) => Flat(forward, rate, 0, volatilityShift, isForward: true);
+
+    /// <summary>The same market with these zero rates, in any order, in place of its rate.</summary>
+    public Market WithRateCurve(IReadOnlyList<ZeroRate> nodes) =>
+        new(Spot, VolatilityShift, IsForward, MarketChecks.Curve("rateCurve", nodes), Curves.Yields, _forwards, Dividends);
+
+    /// <summary>The same spot with these zero yields, in any order, in place of its yield.</summary>
+    public Market WithDividendCurve(IReadOnlyList<ZeroRate> nodes) =>
+        new(SpotFor("dividendCurve"), VolatilityShift, IsForward, Curves.Rates, MarketChecks.Curve("dividendCurve", nodes), null, Dividends);
+
+    /// <summary>The same spot with the zero yields that give these forwards, in place of its yield.</summary>
+    public Market WithForwardCurve(IReadOnlyList<ForwardLevel> nodes) =>
+        new(SpotFor("forwardCurve"), VolatilityShift, IsForward, Curves.Rates, Curves.Yields, MarketChecks.Forwards(nodes, Spot), Dividends);
+
+    /// <summary>The same spot with cash dividends, in any order, beside any yield. One at time 0 has been paid.</summary>
+    public Market WithDividends(IReadOnlyList<Dividend> dividends) =>
+        new(SpotFor("dividends"), VolatilityShift, IsForward, Curves.Rates, Curves.Yields, _forwards, MarketChecks.Dividends(dividends));
+
+    /// <summary>Another state's market: the same rates and yields, and no dividends.</summary>
+    internal Market WithSpot(double spot) => new(spot, VolatilityShift, IsForward, Curves.Rates, Curves.Yields, null, []);
+
+    /// <summary>Without the dividends after a time, which no option that ends by then can see.</summary>
+    internal Market Until(double time) => Dividends.All(dividend => dividend.Time <= time) ? this
+        : new(Spot, VolatilityShift, IsForward, Curves.Rates, Curves.Yields, _forwards, [.. Dividends.Where(dividend => dividend.Time <= time)]);
+
+    /// <summary>With the spot fixed and every date so much nearer. Once the last forward is past, the yield that it implied stays.</summary>
+    internal Market Later(double years) => years == 0 ? this : new(
+        Spot,
+        VolatilityShift,
+        IsForward,
+        Curves.Rates.Later(years),
+        Curves.Yields.Later(years),
+        _forwards?[^1].Time > years ? MarketChecks.Forwards([.. _forwards.Where(node => node.Time > years).Select(node => node with { Time = node.Time - years })], Spot) : null,
+        [.. Dividends.Where(dividend => dividend.Time > years).Select(dividend => dividend with { Time = dividend.Time - years })]);
+
+    internal double Discount(double time) => Math.Exp(-Curves.Rates.At(time) * time);
+
+    /// <summary>The forward over the spot, but for cash dividends.</summary>
+    internal double Growth(double time) => Math.Exp(Curves.Carry(time) * time);
+
+    /// <summary>What implied volatilities are quoted on. It takes every dividend as paid in full, while anything is left.</summary>
+    internal double Forward(double underlyingToday, double time)
+    {
+        foreach (var dividend in Dividends)
+            underlyingToday = dividend.Time <= time ? (dividend with { Amount = dividend.Amount / Growth(dividend.Time) }).After(underlyingToday) : underlyingToday;
+        return underlyingToday * Growth(time);
+    }
+
+    private static Market Flat(double spot, double rate, double dividendYield, double volatilityShift, bool isForward)
+    {
+        var checks = new InputChecks();
+        checks.Bounded(isForward ? "forward" : "spot", spot);
+        checks.InRange("rate", rate, -EngineLimits.Rate, EngineLimits.Rate);
+        checks.InRange("dividendYield", dividendYield, -EngineLimits.Rate, EngineLimits.Rate);
+        checks.Bounded("volatilityShift", volatilityShift);
+        checks.ThrowIfAny();
+        return new(spot, volatilityShift, isForward, Curve.Flat(rate), Curve.Flat(dividendYield), null, []);
+    }
+
+    private double SpotFor(string path) =>
+        IsForward ? throw new InvalidInputException(path, "A forward has no yield and pays no dividends. Leave this out, or give a spot instead.") : Spot;
+}
