@@ -15,7 +15,12 @@ internal static class Dispatch
     {
         CheckOptions(options, request.Model.Shape);
         PathOptionChecks.Run(request, options, method);
-        var valuations = Simulator.Takes(request, method) ? new Simulator(request, method, options).Price(batches) : Compute(request, options, method);
+        var routes = new Routes(request, options, method);
+
+        // The simulation goes first, because a job breaks off in it for each round of shards.
+        var simulated = routes.Simulator?.Price(batches);
+        var valuations = simulated is null ? Compute(request, routes.Options, method)
+            : routes.Options.PriceInGroups(routes.IsSimulated, group => routes.IsSimulated(group[0]) ? simulated : Compute(request, group, method));
         var allowance = method is MethodWithTolerance tolerant ? new Allowance(request, tolerant) : null;
         for (var i = 0; i < valuations.Length; i++)
         {

@@ -26,7 +26,6 @@ public enum BarrierKind
 /// </summary>
 public sealed class BarrierOption : PathOption
 {
-    private readonly double _level, _side;
     private readonly double[]? _times;
     private readonly bool _alreadyHit;
 
@@ -39,23 +38,28 @@ public sealed class BarrierOption : PathOption
             checks.Add("barrier.kind", "Must be downAndOut, upAndOut, downAndIn or upAndIn.");
         checks.Bounded("barrier.level", level);
         checks.ThrowIfAny();
-        (_level, _side, _alreadyHit) = (level, kind is BarrierKind.UpAndOut or BarrierKind.UpAndIn ? 1 : -1, alreadyHit);
+        (Level, Side, _alreadyHit) = (level, kind is BarrierKind.UpAndOut or BarrierKind.UpAndIn ? 1 : -1, alreadyHit);
         KnocksIn = kind is BarrierKind.DownAndIn or BarrierKind.UpAndIn;
         _times = monitoringTimes is null ? null : CheckedTimes("barrier.monitoringTimes", monitoringTimes);
     }
+
+    internal double Level { get; }
+
+    /// <summary>1 if the barrier is above, and −1 if it is below.</summary>
+    internal double Side { get; }
 
     internal bool KnocksIn { get; }
 
     internal override double[]? EventTimes => _times ?? [];
 
-    internal override (double? Low, double? High) Walls => _times is not null ? default : _side > 0 ? (null, _level) : (_level, null);
+    internal override (double? Low, double? High) Walls => _times is not null ? default : Side > 0 ? (null, Level) : (Level, null);
 
     internal bool IsHit(double underlyingToday) => _alreadyHit || Trigger(underlyingToday, 0) >= 0;
 
     internal override Expr PayoffIn(SdeShape model) =>
-        _times is null || _times[^1] == Expiry ? base.PayoffIn(model) * Algebra.Apply(Function.Step, _side * (_level - model.Dynamics.Underlying)) : base.PayoffIn(model);
+        _times is null || _times[^1] == Expiry ? base.PayoffIn(model) * Algebra.Apply(Function.Step, Side * (Level - model.Dynamics.Underlying)) : base.PayoffIn(model);
 
     internal override double OnEvent(double underlying) => 0;
 
-    internal override double Trigger(double underlying, double gain) => _side * (underlying - _level);
+    internal override double Trigger(double underlying, double gain) => Side * (underlying - Level);
 }

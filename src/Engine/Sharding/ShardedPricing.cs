@@ -1,5 +1,5 @@
-using AeWeak.Engine.Products;
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products;
 using AeWeak.Engine.Simulation;
 
 namespace AeWeak.Engine.Sharding;
@@ -21,8 +21,7 @@ internal sealed class ShardedPricing : IShardedWork<IReadOnlyList<Valuation>>
         var request = Request(default);
         Dispatch.CheckOptions(options, model.Shape);
         PathOptionChecks.Run(request, options, _method);
-        if (Simulator.Takes(request, _method))
-            new Simulator(request, _method, options).Plan();
+        new Routes(request, options, _method).Simulator?.Plan();
     }
 
     public Standing<IReadOnlyList<Valuation>> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation)
@@ -40,7 +39,7 @@ internal sealed class ShardedPricing : IShardedWork<IReadOnlyList<Valuation>>
     public double[] RunShard(string key, CancellationToken cancellation)
     {
         var batch = Batch.Parse(key);
-        return PathRunner.Run(new Simulator(Request(cancellation), _method, _options).Strips[batch.Strip], batch, cancellation);
+        return PathRunner.Run(new Routes(Request(cancellation), _options, _method).Simulator!.Strips[batch.Strip], batch, cancellation);
     }
 
     private PricingRequest Request(CancellationToken cancellation) =>

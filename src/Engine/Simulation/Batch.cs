@@ -14,9 +14,9 @@ internal enum Scheme
 /// Some of a simulation's paths, in chunks of 1,024. Tallies are always added in the one order that halving a range
 /// gives, so the digits do not depend on where a range is cut between threads, shards or replicas.
 /// </summary>
-/// <param name="Strip">Which expiry, in rising order.</param>
+/// <param name="Strip">Which schedule, by rising expiry.</param>
 /// <param name="Scheme">The kind of step.</param>
-/// <param name="Steps">How many.</param>
+/// <param name="Steps">How many, before stops add to them.</param>
 /// <param name="Paths">In the whole simulation; later ones in the last chunk count for nothing.</param>
 /// <param name="From">The first chunk.</param>
 /// <param name="To">The chunk after the last.</param>

@@ -55,8 +55,9 @@ internal sealed class SobolShocks : Shocks
     /// <summary>For each dimension, the points of a block's own indices.</summary>
     private readonly uint[] _withinBlock;
 
-    public SobolShocks(long seed, Step[] steps, int motions)
+    public SobolShocks(long seed, Mesh mesh, int motions)
     {
+        var steps = mesh.Steps;
         (_steps, _motions, _key) = (steps, motions, Uniforms.Key(1, seed));
         _walk = new AlignedBuffer((steps.Length + 1L) * motions * Paths);
         _withinBlock = new uint[Math.Min(steps.Length * motions, SobolPoints.Dimensions) * Paths];
@@ -64,16 +65,24 @@ internal sealed class SobolShocks : Shocks
             _withinBlock[i] = SobolPoints.Reversed(i / Paths, i % Paths);
 
         _bridge.Add((0, steps.Length, 0, 0, Math.Sqrt(Length(0, steps.Length))));
-        var spans = new Queue<(int Left, int Right)>([(0, steps.Length)]);
-        while (spans.TryDequeue(out var span))
+
+        // The coarsest walk's points come first, so that each has the same dimensions however finely its steps are cut.
+        Bisect([(0, steps.Length)], mesh.Refinement);
+        Bisect(Enumerable.Range(0, steps.Length / mesh.Refinement).Select(i => (i * mesh.Refinement, (i + 1) * mesh.Refinement)), 1);
+
+        void Bisect(IEnumerable<(int Left, int Right)> whole, int unit)
         {
-            if (span.Right - span.Left < 2)
-                continue;
-            var middle = (span.Left + span.Right) / 2;
-            var (before, after) = (Length(span.Left, middle), Length(middle, span.Right));
-            _bridge.Add((span.Left, middle, span.Right, before / (before + after), Math.Sqrt(before * after / (before + after))));
-            spans.Enqueue((span.Left, middle));
-            spans.Enqueue((middle, span.Right));
+            var spans = new Queue<(int Left, int Right)>(whole);
+            while (spans.TryDequeue(out var span))
+            {
+                if (span.Right - span.Left < 2 * unit)
+                    continue;
+                var middle = (span.Left + span.Right) / (2 * unit) * unit;
+                var (before, after) = (Length(span.Left, middle), Length(middle, span.Right));
+                _bridge.Add((span.Left, middle, span.Right, before / (before + after), Math.Sqrt(before * after / (before + after))));
+                spans.Enqueue((span.Left, middle));
+                spans.Enqueue((middle, span.Right));
+            }
         }
 
         double Length(int from, int to) => steps[from..to].Sum(step => step.Length);

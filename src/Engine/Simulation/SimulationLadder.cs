@@ -1,4 +1,3 @@
-using System.Numerics;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Ladder;
 using AeWeak.Engine.Weights;
@@ -6,12 +5,15 @@ using AeWeak.Engine.Weights;
 namespace AeWeak.Engine.Simulation;
 
 /// <summary>
-/// <c>auto</c> by simulation, for one expiry. Walks of n, 2n and 4n steps follow the same Sobol paths, so their
+/// <c>auto</c> by simulation, for one schedule. Walks of n, 2n and 4n steps follow the same Sobol paths, so their
 /// differences show the bias with little noise. It doubles the steps or the paths, whichever holds more of the error.
 /// </summary>
 internal sealed class SimulationLadder(PricingRequest request, Allowance allowance, Strip[] strips, int index, BatchSource source)
 {
     private const int PilotChunks = 8, MostSteps = 1024, MostWeightedSteps = 8;
+
+    /// <summary>With those that stops add. A walk holds all its shocks at once.</summary>
+    private const int MostStepsInAll = 8192;
 
     /// <summary>Student's t for 99.5% at 15 degrees of freedom. Stopping at the first small estimate costs some of that.</summary>
     private const double Confidence = 3.3;
@@ -29,9 +31,11 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
 
     public Valuation[] Climb()
     {
-        var (scheme, steps, chunks) = (Scheme.MomentMatched, FirstSteps(), (long)PilotChunks);
-        request.Meter.Require(strips.Length * Cost(scheme, steps, chunks), 0, "Ask for fewer expiries or options.");
-        if (WeightsAreTame())
+        var (scheme, steps, chunks) = (Scheme.MomentMatched, _strip.FirstSteps, (long)PilotChunks);
+        while (chunks > 1 && !Affords(scheme, steps, chunks))
+            chunks /= 2;
+        request.Meter.Require(strips.Length * Cost(scheme, steps, chunks), 0, "Ask for fewer expiries, dates or options.");
+        if (_strip.IsPlain && chunks == PilotChunks && WeightsAreTame())
             (scheme, steps) = (Scheme.Weighted, 4);
         while (true)
         {
@@ -40,9 +44,9 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
             var worst = estimates.Select((estimate, i) => estimate.Over(allowance.Aim(_strip.Options[i], _discount * estimate.Value) / _discount)).MaxBy(estimate => estimate.Error);
 
             // A difference that its own noise could explain asks for paths, not steps.
-            var moreSteps = worst.Bias > worst.Noise && steps < MostSteps;
+            var moreSteps = worst.Bias > worst.Noise && steps < MostSteps && 2 * _strip.MeshOf(steps).Steps.Length <= MostStepsInAll;
             var next = !moreSteps ? (scheme, steps, chunks * (worst.Error > 3 && Affords(scheme, steps, 4 * chunks) ? 4 : 2))
-                : scheme == Scheme.Weighted && steps == MostWeightedSteps ? (Scheme.MomentMatched, FirstSteps(), chunks)
+                : scheme == Scheme.Weighted && steps == MostWeightedSteps ? (Scheme.MomentMatched, _strip.FirstSteps, chunks)
                 : (scheme, 2 * steps, chunks);
             if (!(worst.Error > 1) || !Affords(next.Item1, next.Item2, next.Item3))
                 return Describe(scheme, steps, tallies, estimates);
@@ -50,17 +54,12 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
         }
     }
 
-    /// <summary>The coarsest walk must resolve the fastest mean reversion, and a formula that can hide a feature starts finer.</summary>
-    private int FirstSteps()
-    {
-        var process = request.Process;
-        var stiffness = Enumerable.Range(0, process.Dimension).Max(i => Math.Abs(process.Dynamics.Drift[i].Derivative(Symbol.State(i)).Evaluate(process.Slots)));
-        var least = process.Dynamics.IsTame ? 16 : 32;
-        return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(double.IsFinite(stiffness) ? 4 * stiffness * _strip.Expiry : 0, least, 256));
-    }
-
-    /// <summary>One step is exact where the coefficients are constant and no bound is in the way.</summary>
+    /// <summary>
+    /// One step from stop to stop is exact where the coefficients are constant and no bound is in the way. So is a bridge,
+    /// if the underlying is a state.
+    /// </summary>
     private int[] Counts(int steps) => _strip.ProcessFor(Scheme.MomentMatched) is { Dynamics.Variables: 0 } process && Enumerable.Range(0, process.Dimension).All(i => double.IsInfinity(process.LowerBound(i)))
+        && (!_strip.Schedule.IsContinuous || request.Process.Dynamics.Underlying is Symbol)
         ? [1, 1, 1]
         : [steps / 4, steps / 2, steps];
 
@@ -104,12 +103,14 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
     /// </summary>
     private Estimate EstimateOf(Tally[] tallies, int column, Option? option)
     {
-        // Paths that no replicate has seen yet can still be worth this much.
-        var unseen = option is null ? 0 : (option is Digital ? 3 : request.Scales.Deviation(_strip.Expiry)) / tallies[2].Paths;
+        var unseen = option is null ? 0 : Unseen(option) / tallies[2].Paths;
         var (last, earlier) = (Tally.Pool(replicate => Change(2, replicate)), Tally.Pool(replicate => Change(1, replicate)));
-        var plain = Of(Tally.Pool(replicate => tallies[2].Mean(column, replicate)), last, 1.2, Math.Abs(earlier.Mean) / 8);
+
+        // Where the variance can vanish a bridge may fall to order ½, and the larger factors still cover that.
+        var isBridged = _strip.Schedule.IsContinuous;
+        var plain = Of(Tally.Pool(replicate => tallies[2].Mean(column, replicate)), last, isBridged ? 2.5 : 1.2, Math.Abs(earlier.Mean) / 8);
         var extrapolated = Of(
-            Tally.Pool(replicate => tallies[2].Mean(column, replicate) + Change(2, replicate)), Tally.Pool(replicate => (2 * Change(2, replicate)) - Change(1, replicate)), 0.7, 0.15 * Math.Abs(last.Mean));
+            Tally.Pool(replicate => tallies[2].Mean(column, replicate) + Change(2, replicate)), Tally.Pool(replicate => (2 * Change(2, replicate)) - Change(1, replicate)), isBridged ? 2.4 : 0.7, 0.15 * Math.Abs(last.Mean));
         return plain.Error < extrapolated.Error ? plain : extrapolated;
 
         double Change(int level, int replicate) => tallies[level].Mean(column, replicate) - tallies[level - 1].Mean(column, replicate);
@@ -122,11 +123,31 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
             (Confidence * value.StandardError) + (factor * Math.Min(change.StandardError, Math.Abs(change.Mean))) + unseen);
     }
 
+    /// <summary>What the paths that no replicate has seen yet can still be worth, times the number that were walked.</summary>
+    private double Unseen(Option option)
+    {
+        var deviation = request.Scales.Deviation(_strip.Expiry);
+        return option switch
+        {
+            Digital => 3,
+            BarrierOption barrier => deviation + (3 * Math.Min(Math.Abs(barrier.Level - barrier.Strike), Math.Abs(request.Underlying - barrier.Strike) + (5 * deviation))),
+            _ => deviation,
+        };
+    }
+
+    /// <summary>Dividends that stop at a spot of zero can only leave the mean above this.</summary>
+    private double? LeastForward()
+    {
+        var process = request.Process with { Dividends = [] };
+        var paid = request.Process.Dividends.Where(dividend => dividend.Time <= _strip.Expiry && process.Dynamics.Underlying is Symbol { Slot: 0 });
+        return Forwards.Growing(process, _strip.Expiry) * (1 - paid.Sum(dividend => dividend.Amount / Forwards.Growing(process, dividend.Time)));
+    }
+
     private Valuation[] Describe(Scheme scheme, int steps, Tally[] tallies, Estimate[] estimates)
     {
         var run = scheme == Scheme.Weighted ? new MethodRun("monteCarlo") { Order = Strip.AutomaticOrder } : new MethodRun("momentMatching");
-        run = run with { Steps = _strip.StepsOf(Counts(steps)[^1]).Length, Paths = (long)tallies[2].Paths, Seed = _strip.Seed, Sampling = Sampling.Sobol };
-        var (mean, forward) = (EstimateOf(tallies, (int)Total.Underlying, null), Forwards.Growing(request.Process, _strip.Expiry));
+        run = run with { Steps = _strip.MeshOf(Counts(steps)[^1]).Steps.Length, Paths = (long)tallies[2].Paths, Seed = _strip.Seed, Sampling = Sampling.Sobol };
+        var (mean, forward) = (EstimateOf(tallies, (int)Total.Underlying, null), LeastForward());
         var shortfall = (forward - mean.Value).GetValueOrDefault();
         PricingWarning[] warnings = shortfall > (2 * mean.Error) + (1e-4 * Math.Abs(mean.Value))
             ? [new("notMartingale", $"The paths' mean falls short of the forward by {shortfall:G3}: the forward leaks, or a tail too rare to sample holds that much. Calls may be low by as much.")]
@@ -134,7 +155,7 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
         var bounds = new PriceBounds(request.Process, null);
         return [.. _strip.Options.Select((option, i) =>
         {
-            var price = _discount * (option is StrikeOption strike ? bounds.Clamp(strike, estimates[i].Value) : estimates[i].Value);
+            var price = _discount * (option is StrikeOption strike ? bounds.Clamp(strike, estimates[i].Value) : option is PathOption ? Math.Max(estimates[i].Value, 0) : estimates[i].Value);
             var error = estimates[i].Error + (tallies[2].Mean(Total.Undefined) * request.Scales.Of(option));
             return Simulator.Checked(new Valuation(price, _discount * error, run, warnings) { StandardError = _discount * estimates[i].StandardError }, tallies[2]);
         })];

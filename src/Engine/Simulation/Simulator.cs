@@ -1,11 +1,12 @@
 using AeWeak.Engine.Composition;
 using AeWeak.Engine.Errors;
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Products;
 using AeWeak.Engine.Weights;
 
 namespace AeWeak.Engine.Simulation;
 
-/// <summary>The methods <c>monteCarlo</c>, <c>euler</c> and <c>cubature</c>, and <c>auto</c> on three states or more.</summary>
+/// <summary>The methods <c>monteCarlo</c>, <c>euler</c> and <c>cubature</c>, and <c>auto</c> where no grid will do.</summary>
 internal sealed class Simulator
 {
     private const double MostAtBound = 0.002, LeastEffectiveShare = 0.2;
@@ -17,20 +18,22 @@ internal sealed class Simulator
     public Simulator(PricingRequest request, PricingMethod method, IReadOnlyList<Option> options)
     {
         (_request, _method, _options) = (request, method, options);
-        Strips = [.. options.Where(option => option.Expiry > 0).GroupBy(option => option.Expiry).OrderBy(group => group.Key).Select(group => new Strip(request, method, [.. group]))];
+        Strips = [.. options.Where(NeedsPaths).GroupBy(Schedule.Of).OrderBy(group => group.Key.Expiry).Select(group => new Strip(request, method, [.. group]))];
     }
 
     public Strip[] Strips { get; }
 
-    public static bool Takes(PricingRequest request, PricingMethod method) => method is MonteCarlo or Euler or Cubature || (method is Auto && request.Process.Dimension > 2);
-
     public Valuation[] Price(BatchSource source)
     {
         var byStrip = _method is Auto auto ? ToTolerance(auto, source) : AsAsked(source);
-        var byExpiry = Strips.Zip(byStrip).ToDictionary(pair => pair.First.Expiry, pair => pair.Second);
-        return _options.PriceInGroups(option => option.Expiry, group => group[0].Expiry == 0
-            ? KnownOutcome.Price(_request, group, Describe(null, null), _method is Auto ? 0 : null)
-            : [.. byExpiry[group[0].Expiry].Select(valuation => _request.WantsGreeks ? valuation.Warned("greeksUnavailable", "A simulation gives no Greeks. For one or two states, use adaptive.") : valuation)]);
+        var bySchedule = Strips.Zip(byStrip).ToDictionary(pair => pair.First.Schedule, pair => pair.Second);
+        double? noError = _method is Auto ? 0 : null;
+        return _options.PriceInGroups(option => NeedsPaths(option) ? Schedule.Of(option) : (object)(option is AsianOption), group =>
+            NeedsPaths(group[0]) ? [.. bySchedule[Schedule.Of(group[0])].Select(WithoutGreeks)]
+            : group[0] is AsianOption ? [.. group.Cast<AsianOption>().Select(asian => WithoutGreeks(new Valuation(Fixed(asian), noError, Describe(null, null), [])))]
+            : KnownOutcome.Price(_request, group, Describe(null, null), noError));
+
+        double Fixed(AsianOption asian) => _request.Process.Discount(asian.Expiry) * asian.Payoff(asian.FixingTimes.Length * _request.Underlying);
     }
 
     /// <summary>Refuses a request that cannot run, and returns its batches. Those of <c>auto</c> are not known beforehand.</summary>
@@ -43,14 +46,14 @@ internal sealed class Simulator
             FirstStep.CheckOrder(process, monteCarlo.Order, "method.order", ref checks);
             checks.ThrowIfAny();
             if (Strips.Length > 0)
-                FirstStep.RequireDensity(Strips[0].ProcessFor(Scheme.Weighted), Strips[0].StepsOf(monteCarlo.Steps)[0].Length, 1, _request.Meter);
+                FirstStep.RequireDensity(Strips[0].ProcessFor(Scheme.Weighted), Strips[0].MeshOf(monteCarlo.Steps).Steps[0].Length, 1, _request.Meter);
         }
 
         Batch[] batches = _method is Auto ? [] : [.. Strips.Select((strip, i) => _method switch
         {
             MonteCarlo asked => Batch.Whole(i, Scheme.Weighted, asked.Steps, asked.Paths),
             Euler euler => Batch.Whole(i, Scheme.Euler, euler.Steps, euler.Paths),
-            _ => Batch.Whole(i, Scheme.Cubature, ((Cubature)_method).Steps, (long)Math.Min(Math.Pow(strip.Tree.Branches, ((Cubature)_method).Steps), EngineLimits.CubatureLeaves)),
+            _ => Batch.Whole(i, Scheme.Cubature, ((Cubature)_method).Steps, (long)Math.Min(strip.Leaves(((Cubature)_method).Steps), EngineLimits.CubatureLeaves)),
         })];
         _request.Meter.Require(batches.Sum(batch => batch.Chunks * Strips[batch.Strip].ChunkOperations(batch.Scheme, batch.Steps)), 0, "Ask for fewer paths, steps or expiries.");
         return batches;
@@ -66,6 +69,12 @@ internal sealed class Simulator
             : valuation;
     }
 
+    private static bool NeedsPaths(Option option) => option is AsianOption asian ? asian.FixingTimes is [.., > 0] : option.Expiry > 0;
+
+    private Valuation WithoutGreeks(Valuation valuation) => _request.WantsGreeks
+        ? valuation.Warned("greeksUnavailable", "A simulation gives no Greeks. They need a grid: one or two states, and for a barrier or an asian an underlying that is one of them.")
+        : valuation;
+
     private Valuation[][] ToTolerance(Auto auto, BatchSource source) =>
         [.. Strips.Select((_, i) => new SimulationLadder(_request, new Ladder.Allowance(_request, auto), Strips, i, source).Climb())];
 
@@ -77,9 +86,9 @@ internal sealed class Simulator
 
     private Valuation[] Value(Strip strip, Batch batch, Tally tally)
     {
-        var (discount, run) = (_request.Process.Discount(strip.Expiry), Describe(strip, batch));
-        PricingWarning[] doubts = _method is MonteCarlo ? [.. WeightDoubts(tally, strip.StepsOf(batch.Steps))]
-            : _method is Cubature && (tally.Mean(Total.AtBound) > MostAtBound || _request.Process.Dynamics.Switches.Length > 0)
+        var (discount, run) = (_request.Process.Discount(strip.Expiry), Describe(strip, batch) with { Steps = strip.MeshOf(batch.Steps).Steps.Length });
+        PricingWarning[] doubts = _method is MonteCarlo ? [.. WeightDoubts(tally, strip.MeshOf(batch.Steps).Steps)]
+            : _method is Cubature && (tally.Mean(Total.AtBound) > MostAtBound || _request.Process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables))
                 ? [new("cubatureUnreliable", "Cubature needs smooth coefficients, but these have a kink, or its paths reach a bound. More steps may not bring it to the true price.")]
             : [];
         return [.. strip.Options.Select((_, i) => Checked(
@@ -105,7 +114,7 @@ internal sealed class Simulator
             Steps = cubature.Steps,
             PartitionExponent = cubature.PartitionExponent,
             Paths = batch?.Paths,
-            Sampling = strip?.IsWholeTree(cubature.Steps) == false ? Sampling.Sobol : null,
+            Sampling = strip?.Leaves(cubature.Steps) > EngineLimits.CubatureLeaves ? Sampling.Sobol : null,
         },
         _ => new("monteCarlo"),
     };

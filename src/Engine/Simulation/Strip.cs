@@ -1,25 +1,48 @@
-using AeWeak.Engine.Composition;
-using AeWeak.Engine.Grids;
+using System.Numerics;
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Programs;
 
 namespace AeWeak.Engine.Simulation;
 
-/// <summary>The options of one expiry, and how to walk paths to it under each scheme.</summary>
+/// <summary>The options of one schedule, and how to walk their paths under each scheme.</summary>
 internal sealed class Strip(PricingRequest request, PricingMethod method, Option[] options)
 {
     /// <summary>The order of the weights that <c>auto</c> tries.</summary>
     public const int AutomaticOrder = 2;
 
-    /// <summary>What making one normal number costs, in multiply-adds.</summary>
-    private const int CostOfShock = 100;
+    /// <summary>What making one normal number and paying one dividend cost, in multiply-adds.</summary>
+    private const int CostOfShock = 100, CostOfDividend = 90;
 
-    private readonly Piece[] _pieces = method is Auto ? TimeProfile.Of(request.Process, options[0].Expiry, request.Meter) : [];
+    private readonly Timeline _timeline = new(request.Process, Schedule.Of(options[0]), followsFeatures: method is Auto, request.Meter);
 
     public Option[] Options => options;
 
     public double Expiry => options[0].Expiry;
+
+    public Schedule Schedule { get; } = Schedule.Of(options[0]);
+
+    /// <summary>Each once, however many strikes share it.</summary>
+    public (double Side, double Level)[] Barriers { get; } = [.. options.OfType<BarrierOption>().Select(barrier => (barrier.Side, barrier.Level)).Distinct()];
+
+    /// <summary>Whether nothing happens to a path but its steps, and only its end is looked at.</summary>
+    public bool IsPlain => Schedule.Dates is null && !_timeline.PaysDividends;
+
+    /// <summary>
+    /// The steps that <c>auto</c> starts with. A quarter of them must resolve the fastest mean reversion, and a formula
+    /// that can hide a feature starts finer.
+    /// </summary>
+    public int FirstSteps
+    {
+        get
+        {
+            var process = request.Process;
+            var stiffness = Enumerable.Range(0, process.Dimension).Max(i => Math.Abs(process.Dynamics.Drift[i].Derivative(Symbol.State(i)).Evaluate(process.Slots)));
+            var least = process.Dynamics.IsTame ? 16 : 32;
+            return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(double.IsFinite(stiffness) ? 4 * stiffness * Expiry : 0, least, 256));
+        }
+    }
 
     public int Order => (method as MonteCarlo)?.Order ?? AutomaticOrder;
 
@@ -33,19 +56,28 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
     public StraightLineProgram Payoffs => field ??= TaylorExpander.CompileValues(
         [request.Process.Dynamics.Underlying, .. options.OfType<PayoffOption>().Select(option => option.PayoffIn(request.Process.Shape))]);
 
-    public bool IsWholeTree(int steps) => Math.Pow(Tree.Branches, steps) <= EngineLimits.CubatureLeaves;
+    /// <summary>A dividend can take the first state to zero, and its logarithm would not let a drift lead it back.</summary>
+    private Process Steady => field ??= request.Process.InSteadyCoordinates() is var steady && _timeline.PaysDividends && !request.Process.Dynamics.Drift[0].IsHomogeneous(Symbol.State(0), 1)
+        ? request.Process.InLogarithms(steady.Logarithms & ~1)
+        : steady;
+
+    public double Leaves(int steps) => Math.Pow(Tree.Branches, MeshOf(steps).Steps.Length);
 
     public Process ProcessFor(Scheme scheme) => scheme switch
     {
         Scheme.Weighted when method is MonteCarlo => request.Process.InPaperCoordinates(),
-        Scheme.Weighted or Scheme.MomentMatched => request.Process.InSteadyCoordinates(),
+        Scheme.Weighted or Scheme.MomentMatched => Steady,
         _ => request.Process,
     };
 
-    /// <summary>Under <c>auto</c> each piece of a time profile gets its share of a count that is a multiple of four.</summary>
-    public Step[] StepsOf(int count) => method is Auto && _pieces.Length > 1
-        ? [.. _pieces.SelectMany(piece => Partition.Of(piece.From, piece.To, (int)Math.Ceiling(4 * piece.Share) * count / 4, 1))]
-        : Partition.Of(0, Expiry, count, method switch { MonteCarlo monteCarlo => monteCarlo.PartitionExponent, Cubature cubature => cubature.PartitionExponent, _ => 1 });
+    /// <summary>Stops may add steps to the count. Under <c>auto</c> it is a power of two.</summary>
+    public Mesh MeshOf(int count)
+    {
+        if (method is not Auto)
+            return _timeline.Cut(count, method switch { MonteCarlo monteCarlo => monteCarlo.PartitionExponent, Cubature cubature => cubature.PartitionExponent, _ => 1 });
+        var coarsest = Math.Min(count, FirstSteps / 4);
+        return _timeline.Refined(coarsest, count / coarsest);
+    }
 
     public Walker WalkerFor(Scheme scheme, WorkMeter meter)
     {
@@ -59,10 +91,10 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
         };
     }
 
-    public Shocks ShocksFor(Scheme scheme, Step[] steps, int motions) =>
-        scheme == Scheme.Cubature ? IsWholeTree(steps.Length) ? new WholeTreeShocks(Tree, steps.Length) : new SampledTreeShocks(Tree, new SobolShocks(Seed, steps, motions))
-        : Sampling == Sampling.Sobol ? new SobolShocks(Seed, steps, motions)
-        : new PseudoRandomShocks(Seed, steps.Length, motions);
+    public Shocks ShocksFor(Scheme scheme, Mesh mesh, int motions) =>
+        scheme == Scheme.Cubature ? Math.Pow(Tree.Branches, mesh.Steps.Length) <= EngineLimits.CubatureLeaves ? new WholeTreeShocks(Tree, mesh.Steps.Length) : new SampledTreeShocks(Tree, new SobolShocks(Seed, mesh, motions))
+        : Sampling == Sampling.Sobol ? new SobolShocks(Seed, mesh, motions)
+        : new PseudoRandomShocks(Seed, mesh.Steps.Length, motions);
 
     /// <summary>Of one chunk of paths. Eight lanes share each multiply-add.</summary>
     public double ChunkOperations(Scheme scheme, int steps)
@@ -76,7 +108,9 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
             Scheme.Cubature => CubatureWalker.Operations(process, Tree.Degree),
             _ => MomentWalker.ProgramFor(process, Fences(process)).Operations,
         };
-        return (double)Batch.ChunkPaths / LaneMath.Width * (((_pieces.Length > 1 ? StepsOf(steps).Length : steps) * (step + (CostOfShock * motions))) + Payoffs.Operations + (20 * (Tally.FirstOption + options.Length)));
+        var count = _timeline.IsOneLeg ? steps : MeshOf(steps).Steps.Length;
+        var events = (Schedule.Dates is null ? 0 : PathWatch.Operations(this, process, count)) + (CostOfDividend * process.Dividends.Count(dividend => dividend.Time <= Expiry));
+        return (double)Batch.ChunkPaths / LaneMath.Width * ((count * (step + (CostOfShock * motions))) + events + Payoffs.Operations + (20 * (Tally.FirstOption + options.Length)));
     }
 
     private Fence[] Fences(Process process) => Fence.Of(process, request.Process, Expiry);

@@ -1,0 +1,96 @@
+using AeWeak.Engine.Composition;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Grids;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Numerics;
+
+namespace AeWeak.Engine.Simulation;
+
+/// <summary>What happens where a step ends: first the dividend, and then so many of the schedule's dates.</summary>
+internal readonly record struct Stop(double Time, double Dividend, int Dates);
+
+/// <summary>The steps of one walk.</summary>
+/// <param name="Steps">In calendar order.</param>
+/// <param name="Stops">One for the end of each.</param>
+/// <param name="Refinement">So many steps in a row make one of the coarsest walk that must follow the same paths.</param>
+internal sealed record Mesh(Step[] Steps, Stop[] Stops, int Refinement);
+
+/// <summary>The times up to an expiry on which a step must end: dates, dividends, and the ends of the coefficients' smooth pieces.</summary>
+internal sealed class Timeline
+{
+    /// <summary>As a share of the expiry. A cut this near to another would only add a step of no length.</summary>
+    private const double Rounding = 1e-13;
+
+    private readonly double _expiry;
+    private readonly Piece[] _pieces;
+    private readonly Stop[] _stops;
+
+    /// <summary>Unless <paramref name="followsFeatures"/>, only the coefficients' jumps and kinks in time cut a step.</summary>
+    public Timeline(Process process, Schedule schedule, bool followsFeatures, WorkMeter meter)
+    {
+        Expr[] switches = [.. process.Dynamics.Switches.Where(@switch => @switch.Variables == Symbol.Time.Variables)];
+        _expiry = schedule.Expiry;
+        _pieces = followsFeatures || switches.Length > 0 ? TimeProfile.Of(process, _expiry, meter) : [new Piece(0, _expiry, 1)];
+        var events = process.Dividends.Select(dividend => new Stop(dividend.Time, dividend.Amount, 0))
+            .Concat((schedule.Dates ?? []).Select(date => new Stop(date, 0, 1)))
+            .Append(new Stop(_expiry, 0, 0))
+            .Where(stop => stop.Time > 0 && stop.Time <= _expiry)
+            .GroupBy(stop => stop.Time, (time, same) => new Stop(time, same.Sum(stop => stop.Dividend), same.Sum(stop => stop.Dates)));
+        var cuts = _pieces.Zip(_pieces.Skip(1)).Where(pair => followsFeatures || !Sides(pair.First).SequenceEqual(Sides(pair.Second))).Select(pair => pair.First.To);
+        _stops = Merge([.. events.OrderBy(stop => stop.Time)], cuts);
+
+        IEnumerable<bool> Sides(Piece piece)
+        {
+            var slots = process.SlotsAt((piece.From + piece.To) / 2);
+            return switches.Select(@switch => @switch.Evaluate(slots) > 0);
+        }
+    }
+
+    public bool PaysDividends => Array.Exists(_stops, stop => stop.Dividend > 0);
+
+    /// <summary>Whether nothing cuts a step before the expiry.</summary>
+    public bool IsOneLeg => _stops.Length == 1;
+
+    /// <summary>The partition that a method names, with a step cut in two wherever a stop falls inside it.</summary>
+    public Mesh Cut(int count, double exponent)
+    {
+        var steps = Partition.Of(0, _expiry, count, exponent);
+        if (IsOneLeg)
+            return new Mesh(steps, [.. new Stop[count - 1], _stops[0]], 1);
+
+        // Dates are often typed to fewer digits than the partition has.
+        var stops = Merge(_stops, steps.Skip(1).Select(step => step.Start), 1e-9);
+        return new Mesh([.. stops.Zip(stops.Select(stop => stop.Time).Prepend(0), (stop, start) => new Step(start, stop.Time - start))], stops, 1);
+    }
+
+    /// <summary>
+    /// Each leg from stop to stop gets its share of the coarsest count, and at least one step. Every step is then cut
+    /// alike, for a leg that kept its one step would hide its bias from the ladder.
+    /// </summary>
+    public Mesh Refined(int coarsest, int refinement)
+    {
+        if (IsOneLeg)
+            return Cut(coarsest * refinement, 1);
+        var (steps, stops, from, piece) = (new List<Step>(), new List<Stop>(), 0.0, 0);
+        foreach (var stop in _stops)
+        {
+            while (_pieces[piece].To < (from + stop.Time) / 2)
+                piece++;
+            var share = _pieces[piece].Share * (stop.Time - from) / (_pieces[piece].To - _pieces[piece].From);
+            var count = refinement * (coarsest == 1 ? 1 : Math.Max((int)Math.Ceiling((coarsest * share) - 1e-6), 1));
+            steps.AddRange(Partition.Of(from, stop.Time, count, 1));
+            stops.AddRange([.. new Stop[count - 1], stop]);
+            from = stop.Time;
+        }
+
+        return new Mesh([.. steps], [.. stops], refinement);
+    }
+
+    private Stop[] Merge(Stop[] stops, IEnumerable<double> cuts, double rounding = Rounding)
+    {
+        double[] times = [0, .. stops.Select(stop => stop.Time)];
+        return [.. stops.Concat(cuts.Where(IsApart).Distinct().Select(time => new Stop(time, 0, 0))).OrderBy(stop => stop.Time)];
+
+        bool IsApart(double time) => ~Array.BinarySearch(times, time) is > 0 and var next && next < times.Length && Math.Min(time - times[next - 1], times[next] - time) > rounding * _expiry;
+    }
+}
