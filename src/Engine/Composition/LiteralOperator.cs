@@ -1,9 +1,11 @@
 using AeWeak.Engine.Analytic;
 using AeWeak.Engine.Errors;
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Grids;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products;
 using AeWeak.Engine.Sensitivities;
+using AeWeak.Engine.Simulation;
 using AeWeak.Engine.Weights;
 
 namespace AeWeak.Engine.Composition;
@@ -62,7 +64,7 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
         if (method.Order > 2 && method.Steps > 1 && !(Math.Abs(frozenMass) < 1e-9))
             frozenMass = Run(plan with { Method = new Expansion(1, method.Steps, method.PartitionExponent, method.DriftScaling), Fine = false }, request.Process, options[..1]).FrozenMass;
 
-        var shared = DoubtOf(request, steps, frozenMass, growth);
+        var shared = DoubtOf(request, steps, endsOnJumps: false, frozenMass, growth);
         var valuations = new Valuation[options.Length];
         for (var i = 0; i < options.Length; i++)
         {
@@ -116,10 +118,12 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
     }
 
     /// <summary>Why the operator as a whole cannot be trusted, however it is integrated; null if it can.</summary>
-    public static string? DoubtOf(PricingRequest request, Step[] steps, double frozenMass, double growth) =>
-        request.Process.Dynamics.Switches.Length > 0
+    public static string? DoubtOf(PricingRequest request, Step[] steps, bool endsOnJumps, double frozenMass, double growth) =>
+        request.Process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables)
             ? "The coefficients have a kink or a jump (max, min, abs, step or sign), which a Taylor series cannot see."
-        : TimeProfile.Of(request.Process, steps[^1].Start + steps[^1].Length, request.Meter).Min(piece => piece.To - piece.From) < 0.3 * steps.Max(step => step.Length)
+        : TimeProfile.Of(request.Process, steps[^1].End, request.Meter) is var pieces && !endsOnJumps && Timeline.Jumps(request.Process, pieces).Any()
+            ? "The coefficients have a kink or a jump in time before the expiry, as at a curve's node, which a Taylor series cannot see. Use monteCarlo, whose steps end there, or adaptive."
+        : pieces.Any(piece => piece.To - piece.From < 0.3 * Array.FindLast(steps, step => step.Start <= (piece.From + piece.To) / 2).Length)
             ? "The coefficients change in time much faster than a step, which a Taylor series cannot follow. Use more steps."
         : !(Math.Abs(frozenMass) <= MostFrozenMass)
             ? $"A mass of {Math.Abs(frozenMass):G2} reaches a bound or a state with no density, where the paper's assumptions fail."

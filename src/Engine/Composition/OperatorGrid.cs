@@ -63,7 +63,7 @@ internal sealed class OperatorGrid
     /// <summary>Starts from today's state, and hands over the mass that freezes on the way.</summary>
     public void Sweep(WeightMachine machine, ReadOnlySpan<Step> steps, Action<Cloud, double> freeze)
     {
-        machine.Run(_process.Start, steps[0].Start, steps[0].Length);
+        machine.Run(_process.Start, steps[0].JustInside, steps[0].Length);
         var opening = new StepRow(this, machine, 0, _landings);
         opening.Spread(1, _masses, Second.Count);
         Retire([opening], freeze);
@@ -144,7 +144,7 @@ internal sealed class OperatorGrid
         for (var offset = 0; offset < nodes.Count; offset += LaneMath.Width)
         {
             starts.Load(offset, start);
-            machine.Run(start, step.Start, step.Length);
+            machine.Run(start, step.JustInside, step.Length);
             var regular = machine.Regular;
             for (int lane = 0, i = offset; lane < LaneMath.Width && i < nodes.Count; lane++, i++)
             {

@@ -32,7 +32,7 @@ internal sealed class OperatorRun(Process process, Expansion method, Option[] op
         }
 
         using var machine = new WeightMachine(Joint, process.Slots, meter);
-        machine.Run(process.Start, _steps[0].Start, _steps[0].Length);
+        machine.Run(process.Start, _steps[0].JustInside, _steps[0].Length);
         var landings = new Landings(process.Dimension);
         landings.Fill(machine, 0, first, second);
         var (live, frozen, bounds) = (new Cloud(), new Cloud(), FreezingBounds.Of(process));
@@ -82,7 +82,7 @@ internal sealed class OperatorRun(Process process, Expansion method, Option[] op
         {
             meter.Spend(LaneMath.Width * options.Length * LastStep.Operations(method.Order));
             var masses = cloud.Load(offset, start);
-            machine.Run(start, _steps[^1].Start, _steps[^1].Length);
+            machine.Run(start, _steps[^1].JustInside, _steps[^1].Length);
             last.Load(machine, method.Order);
             var regular = machine.Regular;
             for (var i = 0; i < options.Length; i++)

@@ -1,7 +1,13 @@
 namespace AeWeak.Engine.Composition;
 
 /// <summary>A step forward in calendar time.</summary>
-internal readonly record struct Step(double Start, double Length);
+internal readonly record struct Step(double Start, double Length)
+{
+    public double End => Start + Length;
+
+    /// <summary>When to read the coefficients at the start. A jump in time that falls there belongs to the past.</summary>
+    public double JustInside => Start + Math.Min(1e-11 * End, Length / 2);
+}
 
 internal static class Partition
 {

@@ -74,7 +74,7 @@ internal sealed class PathWatch : IDisposable
     {
         if (!_isContinuous)
             return;
-        SetTimes(step.Start + step.Length, step);
+        SetTimes(step.End, step);
         for (var vector = 0; vector < Vectors; vector++)
         {
             var underlying = Underlying(vector, states);

@@ -54,14 +54,7 @@ internal sealed class SimulationLadder(PricingRequest request, Allowance allowan
         }
     }
 
-    /// <summary>
-    /// One step from stop to stop is exact where the coefficients are constant and no bound is in the way. So is a bridge,
-    /// if the underlying is a state.
-    /// </summary>
-    private int[] Counts(int steps) => _strip.ProcessFor(Scheme.MomentMatched) is { Dynamics.Variables: 0 } process && Enumerable.Range(0, process.Dimension).All(i => double.IsInfinity(process.LowerBound(i)))
-        && (!_strip.Schedule.IsContinuous || request.Process.Dynamics.Underlying is Symbol)
-        ? [1, 1, 1]
-        : [steps / 4, steps / 2, steps];
+    private int[] Counts(int steps) => _strip.IsExact ? [1, 1, 1] : [steps / 4, steps / 2, steps];
 
     private bool WeightsAreTame()
     {

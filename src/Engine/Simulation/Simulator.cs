@@ -100,7 +100,7 @@ internal sealed class Simulator
     {
         if (!(tally.EffectivePaths >= LeastEffectiveShare * tally.Paths))
             yield return new("weightsDegenerate", $"The weights vary so much that the {tally.Paths} paths count as {tally.EffectivePaths:F0}, and the standard error itself is unreliable. Lower the order, or use auto.");
-        if (LiteralOperator.DoubtOf(_request, steps, tally.Mean(Total.AtBound), growth: 0) is { } doubt)
+        if (LiteralOperator.DoubtOf(_request, steps, endsOnJumps: true, tally.Mean(Total.AtBound), growth: 0) is { } doubt)
             yield return new("expansionUnreliable", doubt);
     }
 

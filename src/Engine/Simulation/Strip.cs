@@ -16,6 +16,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
     private const int CostOfShock = 100, CostOfDividend = 90;
 
     private readonly Timeline _timeline = new(request.Process, Schedule.Of(options[0]), followsFeatures: method is Auto, request.Meter);
+    private bool? _isExact;
 
     public Option[] Options => options;
 
@@ -33,16 +34,15 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
     /// The steps that <c>auto</c> starts with. A quarter of them must resolve the fastest mean reversion, and a formula
     /// that can hide a feature starts finer.
     /// </summary>
-    public int FirstSteps
-    {
-        get
-        {
-            var process = request.Process;
-            var stiffness = Enumerable.Range(0, process.Dimension).Max(i => Math.Abs(process.Dynamics.Drift[i].Derivative(Symbol.State(i)).Evaluate(process.Slots)));
-            var least = process.Dynamics.IsTame ? 16 : 32;
-            return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(double.IsFinite(stiffness) ? 4 * stiffness * Expiry : 0, least, 256));
-        }
-    }
+    public int FirstSteps => field > 0 ? field : field = StepsToResolve(request.Process);
+
+    /// <summary>
+    /// Whether one step from stop to stop has no bias. No coefficient may hold a state, nor any bound be in the way. A step
+    /// reads the coefficients halfway, so they may be linear in time, as curves make them. A bridge needs them constant.
+    /// </summary>
+    public bool IsExact => _isExact ??= Enumerable.Range(0, Steady.Dimension).All(i => double.IsInfinity(Steady.LowerBound(i))) && (Schedule.IsContinuous
+        ? Steady.Dynamics.Variables == 0 && request.Process.Dynamics.Underlying is Symbol
+        : (Steady.Dynamics.Variables & ~Symbol.Time.Variables) == 0 && Steady.Dynamics.Coefficients.All(formula => formula.Derivative(Symbol.Time).Derivative(Symbol.Time).IsZero));
 
     public int Order => (method as MonteCarlo)?.Order ?? AutomaticOrder;
 
@@ -111,6 +111,13 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
         var count = _timeline.IsOneLeg ? steps : MeshOf(steps).Steps.Length;
         var events = (Schedule.Dates is null ? 0 : PathWatch.Operations(this, process, count)) + (CostOfDividend * process.Dividends.Count(dividend => dividend.Time <= Expiry));
         return (double)Batch.ChunkPaths / LaneMath.Width * ((count * (step + (CostOfShock * motions))) + events + Payoffs.Operations + (20 * (Tally.FirstOption + options.Length)));
+    }
+
+    private int StepsToResolve(Process process)
+    {
+        var stiffness = Enumerable.Range(0, process.Dimension).Max(i => Math.Abs(process.Dynamics.Drift[i].Derivative(Symbol.State(i)).Evaluate(process.Slots)));
+        var least = request.Model.Shape.Dynamics.IsTame || process.Dynamics.IsTame ? 16 : 32;
+        return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(double.IsFinite(stiffness) ? 4 * stiffness * Expiry : 0, least, 256));
     }
 
     private Fence[] Fences(Process process) => Fence.Of(process, request.Process, Expiry);

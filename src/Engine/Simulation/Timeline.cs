@@ -28,28 +28,27 @@ internal sealed class Timeline
     /// <summary>Unless <paramref name="followsFeatures"/>, only the coefficients' jumps and kinks in time cut a step.</summary>
     public Timeline(Process process, Schedule schedule, bool followsFeatures, WorkMeter meter)
     {
-        Expr[] switches = [.. process.Dynamics.Switches.Where(@switch => @switch.Variables == Symbol.Time.Variables)];
         _expiry = schedule.Expiry;
-        _pieces = followsFeatures || switches.Length > 0 ? TimeProfile.Of(process, _expiry, meter) : [new Piece(0, _expiry, 1)];
+        _pieces = followsFeatures || SwitchesInTime(process).Any() ? TimeProfile.Of(process, _expiry, meter) : [new Piece(0, _expiry, 1)];
         var events = process.Dividends.Select(dividend => new Stop(dividend.Time, dividend.Amount, 0))
             .Concat((schedule.Dates ?? []).Select(date => new Stop(date, 0, 1)))
             .Append(new Stop(_expiry, 0, 0))
             .Where(stop => stop.Time > 0 && stop.Time <= _expiry)
             .GroupBy(stop => stop.Time, (time, same) => new Stop(time, same.Sum(stop => stop.Dividend), same.Sum(stop => stop.Dates)));
-        var cuts = _pieces.Zip(_pieces.Skip(1)).Where(pair => followsFeatures || !Sides(pair.First).SequenceEqual(Sides(pair.Second))).Select(pair => pair.First.To);
-        _stops = Merge([.. events.OrderBy(stop => stop.Time)], cuts);
-
-        IEnumerable<bool> Sides(Piece piece)
-        {
-            var slots = process.SlotsAt((piece.From + piece.To) / 2);
-            return switches.Select(@switch => @switch.Evaluate(slots) > 0);
-        }
+        _stops = Merge([.. events.OrderBy(stop => stop.Time)], followsFeatures ? _pieces.Select(piece => piece.To) : Jumps(process, _pieces));
     }
 
     public bool PaysDividends => Array.Exists(_stops, stop => stop.Dividend > 0);
 
     /// <summary>Whether nothing cuts a step before the expiry.</summary>
     public bool IsOneLeg => _stops.Length == 1;
+
+    /// <summary>The ends of those pieces after which a coefficient takes another branch, as it does at a curve's node.</summary>
+    public static IEnumerable<double> Jumps(Process process, Piece[] pieces)
+    {
+        bool[][] sides = [.. pieces.Select(piece => process.SlotsAt((piece.From + piece.To) / 2)).Select(slots => SwitchesInTime(process).Select(@switch => @switch.Evaluate(slots) > 0).ToArray())];
+        return pieces[..^1].Where((_, i) => !sides[i].SequenceEqual(sides[i + 1])).Select(piece => piece.To);
+    }
 
     /// <summary>The partition that a method names, with a step cut in two wherever a stop falls inside it.</summary>
     public Mesh Cut(int count, double exponent)
@@ -85,6 +84,8 @@ internal sealed class Timeline
 
         return new Mesh([.. steps], [.. stops], refinement);
     }
+
+    private static IEnumerable<Expr> SwitchesInTime(Process process) => process.Dynamics.Switches.Where(@switch => @switch.Variables == Symbol.Time.Variables);
 
     private Stop[] Merge(Stop[] stops, IEnumerable<double> cuts, double rounding = Rounding)
     {

@@ -27,9 +27,6 @@ internal abstract class Walker : IDisposable
     }
 
     public abstract void Dispose();
-
-    /// <summary>When to read the coefficients at a step's start. A jump in time that falls there belongs to the past.</summary>
-    protected static double JustInside(Step step) => step.Start + Math.Min(1e-11 * (step.Start + step.Length), step.Length / 2);
 }
 
 /// <summary>A scheme whose step is one program. After the model's slots it reads the step's length, the shocks, and then its own numbers.</summary>
@@ -62,7 +59,7 @@ internal abstract unsafe class ProgramWalker : Walker
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Advance(Step step, Span<Lanes> states, ReadOnlySpan<Lanes> shocks, Span<Lanes> weights)
     {
-        (*_time, *_length) = (LaneMath.All(JustInside(step)), LaneMath.All(step.Length));
+        (*_time, *_length) = (LaneMath.All(step.JustInside), LaneMath.All(step.Length));
         var fences = _fences;
         for (var vector = 0; vector < Shocks.Vectors; vector++)
         {

@@ -47,7 +47,7 @@ internal sealed class WeightedWalker : Walker
                 Tabulate(_hermite.AsSpan(i * _degrees, _degrees), shocks[(i * Shocks.Vectors) + vector]);
             }
 
-            _machine.Run(x, JustInside(step), step.Length);
+            _machine.Run(x, step.JustInside, step.Length);
             moving &= _machine.Regular;
             weights[vector] *= Vector512.ConditionalSelect(moving, Weight(), Lanes.One);
             _frozen[vector] = ~moving;
