@@ -52,7 +52,7 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
         foreach (var node in sweep.Undefined ?? [])
             sweep[2][node] = 1;
         Run(sweep, grid, payoff, steps, level, tangents: []);
-        var weights = Weights(grid);
+        var weights = WeightsToday(grid);
         return [.. Enumerable.Range(0, 3).Select(vector => TensorPrimitives.Dot(weights, sweep[vector]))];
     }
 
@@ -63,9 +63,9 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
         Run(sweep, grid, Payoff(grid), steps, level, variations.OfCoefficients);
         sweep.AddRate(0, 0, 1 + Moves.Time, -1);
 
-        var weights = Weights(grid);
-        double[] slopes = [.. Enumerable.Range(0, process.Dimension).Select(state => TensorPrimitives.Dot(Weights(grid, state, 1), sweep[0]))];
-        double[] derivatives = [.. Enumerable.Range(1, count).Select(vector => TensorPrimitives.Dot(weights, sweep[vector])), TensorPrimitives.Dot(Weights(grid, 0, 2), sweep[0])];
+        var weights = WeightsToday(grid);
+        double[] slopes = [.. Enumerable.Range(0, process.Dimension).Select(state => TensorPrimitives.Dot(WeightsToday(grid, state, 1), sweep[0]))];
+        double[] derivatives = [.. Enumerable.Range(1, count).Select(vector => TensorPrimitives.Dot(weights, sweep[vector])), TensorPrimitives.Dot(WeightsToday(grid, 0, 2), sweep[0])];
         for (var state = 0; state < slopes.Length; state++)
         {
             derivatives[Request.Moves.OfState(state)] += slopes[state];
@@ -83,13 +83,6 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
     }
 
     private double[] Payoff(Grid grid) => GridRung.Sample(option.PayoffIn(Request.Process.Shape), Request.Process, option.Expiry, Frame.At(grid.Axes, option.Expiry), Request.Meter);
-
-    private double[] Weights(Grid grid, int state = 0, int derivative = 0)
-    {
-        var weights = new double[grid.Size];
-        grid.AddPoint(Request.Process.Start, 1, weights, state, derivative);
-        return weights;
-    }
 
     /// <summary>Going back, an event at a dividend's time comes first, and so sees the spot after the drop.</summary>
     private void Run(Sweep sweep, Grid grid, double[] payoff, TimeMesh steps, int level, Tangent[] tangents)

@@ -87,7 +87,7 @@ internal sealed class GridLadder
 
         // An estimate far below its neighbours' is luck.
         var least = 0.03 * Math.Min(Worst(Error), 1);
-        var method = new MethodRun("adaptive") { Steps = rung.Mesh.Steps(_levels[^1]), Nodes = [.. domain.Layouts.Select((_, axis) => domain.NodeCount(axis, _levels[axis]))] };
+        var method = new MethodRun("adaptive") { Steps = rung.Steps(_levels[^1]), Nodes = [.. domain.Layouts.Select((_, axis) => domain.NodeCount(axis, _levels[axis]))] };
         var derivatives = _request.WantsGreeks ? rung.Derivatives(_levels) : null;
         return [.. _readings.Select((reading, i) => new GridValue(
             reading.Value + _refinements.Sum(refinement => refinement.Corrections[i]), Math.Max(caution * Error(i), least * _aims[i]), reading, method) { Derivatives = derivatives?[i] })];

@@ -1,8 +1,9 @@
+using AeWeak.Engine.Averages;
 using AeWeak.Engine.Expressions;
 
 namespace AeWeak.Engine.Ladder;
 
-/// <summary>Barriers and early exercise: settles what is known today, and leaves the rest of each option to its own grid.</summary>
+/// <summary>Barriers, early exercise and averages: settles what is known today, and leaves the rest of each option to its own grid.</summary>
 /// <param name="request">The model and the market.</param>
 /// <param name="allowance">The tolerances.</param>
 /// <param name="priceVanillas">Prices Europeans by the request's method.</param>
@@ -11,7 +12,7 @@ internal sealed class PathPricer(PricingRequest request, Allowance allowance, Fu
     private static readonly MethodRun Known = new("adaptive");
 
     public Valuation[] Price(Option[] options) => [.. options.Cast<PathOption>().Select((option, i) =>
-        option is AsianOption ? throw new InvalidInputException("options", "The grid does not take an asian option.")
+        option is AsianOption asian ? AsianPricer.Price(request, allowance, asian, options.Length - i)
         : option is BarrierOption barrier ? PriceBarrier(barrier, options.Length - i) : PriceExercisable(option, options.Length - i))];
 
     private static Greeks? Less(Greeks? whole, Greeks? part) => whole is null || part is null ? null : new(

@@ -30,11 +30,26 @@ internal abstract class Rung(PricingRequest request, TimeMesh mesh, GridDomain d
     /// <summary>For each option its undiscounted value's derivative by each move, and then gamma.</summary>
     public abstract double[][] Derivatives(int[] levels);
 
-    public (double Operations, double Bytes) Cost(int[] levels, int vectors)
+    public virtual int Steps(int timeLevel) => mesh.Steps(timeLevel);
+
+    public virtual (double Operations, double Bytes) Cost(int[] levels, int vectors)
     {
-        var columns = levels.Length > 2 ? domain.NodeCount(1, levels[1]) : 1;
-        var (size, steps) = ((double)domain.NodeCount(0, levels[0]) * columns, Sweeps * mesh.Steps(levels[^1]));
+        var ((size, columns), steps) = (SizeAt(levels), Sweeps * mesh.Steps(levels[^1]));
         var (operations, bytes) = Sweep.Cost(size, columns, request.Process.Dynamics.DependsOnTime ? steps * StageRule.Stages : Sweeps * mesh.Lengths, steps, vectors);
         return (operations + (size * (ReadingOperations + (10 * mesh.Dates.Length * vectors))), bytes);
+    }
+
+    /// <summary>The weights that read off a backward sweep's value at today's state, or one of its derivatives by one state.</summary>
+    protected double[] WeightsToday(Grid grid, int state = 0, int derivative = 0)
+    {
+        var weights = new double[grid.Size];
+        grid.AddPoint(request.Process.Start, 1, weights, state, derivative);
+        return weights;
+    }
+
+    protected (double Size, int Columns) SizeAt(int[] levels)
+    {
+        var columns = levels.Length > 2 ? domain.NodeCount(1, levels[1]) : 1;
+        return ((double)domain.NodeCount(0, levels[0]) * columns, columns);
     }
 }

@@ -1,3 +1,4 @@
+using AeWeak.Engine.Averages;
 using AeWeak.Engine.Grids;
 
 namespace AeWeak.Engine.Ladder;
@@ -9,6 +10,8 @@ internal static class Rungs
     public static Rung For(PricingRequest request, Option[] options, GridDomain domain, double steps, Piece[] pieces, GridValue[]? leaks)
     {
         var varying = domain.Frame.Of(request.Process).Dynamics.DependsOnTime ? pieces : null;
+        if (options[0] is AsianOption asian)
+            return new AsianRung(request, asian, domain, steps, varying);
         return options[0] is PathOption product
             ? new EventRung(request, product, EventRung.MeshFor(request.Process, product, steps, varying), domain)
             : new GridRung(request, options, GridRung.MeshFor(request.Process, options, steps, varying), domain, leaks);

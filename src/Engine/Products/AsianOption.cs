@@ -1,4 +1,6 @@
 using AeWeak.Engine.Errors;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
 
 namespace AeWeak.Engine;
 
@@ -27,6 +29,9 @@ public sealed class AsianOption : PathOption
         (FixingCount, PastSum) = (FixingTimes.Length + pastFixings.Count, pastFixings.Sum());
     }
 
+    private AsianOption(AsianOption source, double expiry)
+        : base(source.Right, source.Strike, expiry) => (FixingTimes, EventTimes, FixingCount, PastSum) = (source.FixingTimes, source.EventTimes, source.FixingCount, source.PastSum);
+
     /// <summary>Of the fixings to come, in rising order, with repeats. Empty if all are past.</summary>
     internal double[] FixingTimes { get; }
 
@@ -35,7 +40,19 @@ public sealed class AsianOption : PathOption
 
     internal double PastSum { get; }
 
+    /// <summary>The share of the average that today's underlying fixes.</summary>
+    internal double WeightOfToday => (double)FixingTimes.Count(time => time == 0) / FixingCount;
+
     internal override double[] EventTimes { get; }
+
+    /// <summary>What the past fixings and today's leave of the strike, for the later ones' weighted sum to beat.</summary>
+    internal double StrikeLeft(double underlying) => Strike - (PastSum / FixingCount) - (WeightOfToday * underlying);
+
+    internal AsianOption PaidAtLastFixing() => new(this, FixingTimes[^1]);
+
+    /// <summary>If every fixing to come took the underlying's value in this state, as those at time 0 do.</summary>
+    internal override Expr PayoffIn(SdeShape model) =>
+        Algebra.Apply(Function.Max, Vanilla.Sign * (((double)FixingTimes.Length / FixingCount * model.Dynamics.Underlying) + ((PastSum / FixingCount) - Strike)), 0);
 
     /// <summary>What it pays, given the sum of the fixings to come.</summary>
     internal double Payoff(double futureSum) => Vanilla.Payoff((PastSum + futureSum) / FixingCount);

@@ -36,6 +36,7 @@ internal sealed class ReferenceCase(JsonNode line)
                 "payoff" => new PayoffOption((string)option["payoff"]!, expiry),
                 "american" => new American(right, strike, expiry),
                 "bermudan" => new Bermudan(right, strike, expiry, Times(option["exerciseTimes"])!),
+                "asian" => new AsianOption(right, strike, expiry, Times(option["fixingTimes"])!),
                 "barrier" => new BarrierOption(
                     right, strike, expiry, Enum.Parse<BarrierKind>((string)option["barrier"]!["kind"]!, ignoreCase: true), Number(option["barrier"]!, "level"), Times(option["barrier"]!["monitoringTimes"])),
                 _ => new European(right, strike, expiry),

@@ -1,0 +1,30 @@
+using AeWeak.Engine.Ladder;
+using AeWeak.Engine.Products;
+
+namespace AeWeak.Engine.Averages;
+
+/// <summary>Settles an Asian whose fixings are all known, and gives the grid no more of another than the time up to its last fixing.</summary>
+internal static class AsianPricer
+{
+    public static Valuation Price(PricingRequest request, Allowance allowance, AsianOption option, int optionsLeft)
+    {
+        if (option.FixingTimes is not [.., > 0 and var last])
+            return KnownOutcome.Price(request, [option], new MethodRun("adaptive"), errorEstimate: 0)[0];
+
+        var early = new GridPricer(request, allowance).Price(option.PaidAtLastFixing(), optionsLeft);
+        var discount = request.Process.Discount(option.Expiry) / request.Process.Discount(last);
+        return early with
+        {
+            Price = discount * early.Price,
+            ErrorEstimate = discount * early.ErrorEstimate,
+            Greeks = early.Greeks is not { } greeks ? null : new Greeks(
+                discount * greeks.Delta,
+                discount * greeks.Gamma,
+                discount * greeks.MinimumVarianceDelta,
+                discount * (greeks.Theta + ((request.Process.ZeroRate(option.Expiry) - request.Process.ZeroRate(last)) * early.Price)),
+                discount * (greeks.Rho - ((option.Expiry - last) * early.Price)),
+                discount * greeks.Vega,
+                greeks.Parameters.ToDictionary(pair => pair.Key, pair => discount * pair.Value)),
+        };
+    }
+}

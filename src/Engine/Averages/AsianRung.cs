@@ -1,0 +1,130 @@
+using System.Numerics.Tensors;
+using AeWeak.Engine.Grids;
+using AeWeak.Engine.Ladder;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Sensitivities;
+
+namespace AeWeak.Engine.Averages;
+
+/// <summary>An Asian at any resolution. The average's nodes are refined with the underlying's, so that axis's error estimate covers both.</summary>
+internal sealed class AsianRung : Rung
+{
+    private readonly AsianOption _option;
+    private readonly FixingSchedule _schedule;
+    private readonly AverageLayout _layout;
+    private readonly int _state;
+
+    public AsianRung(PricingRequest request, AsianOption option, GridDomain domain, double steps, Piece[]? pieces)
+        : this(request, option, domain, new FixingSchedule(option, steps, pieces, request.Process.DividendTimes), pieces)
+    {
+    }
+
+    private AsianRung(PricingRequest request, AsianOption option, GridDomain domain, FixingSchedule schedule, Piece[]? pieces)
+        : base(request, schedule.At(0)[0].Mesh, domain)
+    {
+        (_option, _schedule, _state) = (option, schedule, State!.Value);
+        var outline = new UnderlyingOutline(request, Frame, domain.GridAt([-1, -1]), _state, option.Expiry, pieces);
+        _layout = new AverageLayout(domain, _state, schedule.All, outline, option.Right, option.StrikeLeft(request.Underlying));
+    }
+
+    /// <summary>Per node and vector, of one fixing.</summary>
+    protected override double ReadingOperations => AverageSweep.FixingOperations(Request.Process.Dimension);
+
+    public override int Steps(int timeLevel) => _schedule.At(timeLevel).Sum(pass => pass.Steps);
+
+    /// <summary>Each derivative is a sweep of its own, so it adds work but no memory.</summary>
+    public override (double Operations, double Bytes) Cost(int[] levels, int vectors)
+    {
+        var (size, columns) = SizeAt(levels);
+        var carried = (_layout.At(levels[_state])?.Count ?? 0) + AverageSweep.Extras;
+        var (operations, bytes) = (0.0, 0.0);
+        foreach (var pass in _schedule.At(levels[^1]))
+        {
+            var factorings = Request.Process.Dynamics.DependsOnTime ? pass.Steps * StageRule.Stages : pass.Mesh.Lengths;
+            operations += Sweep.Cost(size, columns, factorings, 0, 1).Operations + Sweep.Cost(size, columns, 0, pass.Steps, carried).Operations + (size * carried * pass.Fixings.Length * ReadingOperations);
+            bytes = Sweep.Cost(size, columns, 0, 0, 1).Bytes + (sizeof(double) * size * carried * (2 + StageRule.Stages));
+        }
+
+        return (operations * Math.Max(vectors - Moves.FirstParameter, 1), bytes);
+    }
+
+    public override Reading[] Read(int[] levels)
+    {
+        var grid = Domain.GridAt(levels);
+        var weights = WeightsToday(grid);
+        var values = Extrapolated(grid, Request.Process, levels, sweep =>
+            [TensorPrimitives.Dot(weights, sweep.Values()), TensorPrimitives.Dot(weights, sweep.EdgeCosts), TensorPrimitives.Dot(weights, sweep.UndefinedMasses)]);
+        return [new Reading(values[0], 0, 0, Math.Abs(values[1]), Math.Abs(values[2]), null)];
+    }
+
+    /// <summary>A coefficient's derivative is the change of a whole sweep on the same frozen nodes and steps.</summary>
+    public override double[][] Derivatives(int[] levels)
+    {
+        var grid = Domain.GridAt(levels);
+        var today = Extrapolated(grid, Request.Process, levels, sweep => [.. ValueAndUndefinedMass(sweep, grid), .. ByStatesAndTime(sweep, grid)]);
+        var derivatives = today[2..];
+        var variations = new Variations(Request, Frame, grid, _option.Expiry);
+        foreach (var tangent in variations.OfCoefficients)
+            derivatives[tangent.Vector - 1] += variations.MovesAJump(tangent) ? double.NaN : Change(tangent) / tangent.Bump;
+        return [derivatives];
+
+        double Change(Tangent tangent)
+        {
+            var moved = new Grid(tangent.Axes);
+            var bumped = Extrapolated(moved, Request.Moves.Moved(tangent.Vector - 1, tangent.Bump), levels, sweep => ValueAndUndefinedMass(sweep, moved));
+            return Math.Abs(bumped[1] - today[1]) > 1e-6 ? double.NaN : bumped[0] - today[0];
+        }
+    }
+
+    private double[] ValueAndUndefinedMass(AverageSweep sweep, Grid grid)
+    {
+        var weights = WeightsToday(grid);
+        return [TensorPrimitives.Dot(weights, sweep.Values()), TensorPrimitives.Dot(weights, sweep.UndefinedMasses)];
+    }
+
+    /// <summary>By each move that sets where a state starts, by time, and then gamma. A fixing today moves with the underlying.</summary>
+    private double[] ByStatesAndTime(AverageSweep sweep, Grid grid)
+    {
+        var (process, today) = (Request.Process, _option.WeightOfToday);
+        double[] derivatives = new double[Request.Moves.Count + 1], here = WeightsToday(grid), values = sweep.Values();
+        derivatives[Request.Moves.OfState(_state)] = today * sweep.ByExcess(here, 1);
+        derivatives[Moves.Time] = TensorPrimitives.Dot(here, sweep.Decay());
+        derivatives[^1] = TensorPrimitives.Dot(WeightsToday(grid, 0, 2), values)
+            + (_state == 0 ? today * ((2 * sweep.ByExcess(WeightsToday(grid, 0, 1), 1)) + (today * sweep.ByExcess(here, 2))) : 0);
+        for (var state = 0; state < process.Dimension; state++)
+        {
+            var slope = TensorPrimitives.Dot(WeightsToday(grid, state, 1), values);
+            derivatives[Request.Moves.OfState(state)] += slope;
+            derivatives[Moves.Time] -= Frame.Speed(state, process.Slots[state]) * slope;
+        }
+
+        return derivatives;
+    }
+
+    private double[] Extrapolated(Grid grid, Process process, int[] levels, Func<AverageSweep, double[]> read)
+    {
+        double[]? sum = null;
+        var average = _layout.At(levels[_state]);
+        foreach (var pass in _schedule.At(levels[^1]))
+        {
+            using var sweep = new AverageSweep(grid, process, _layout, average, Request.Meter);
+            MarkEdges(grid, pass.Fixings[^1].Time, sweep.EdgeCosts);
+            sweep.Run(pass);
+            var values = read(sweep);
+            TensorPrimitives.MultiplyAdd(values, pass.Factor, sum ??= new double[values.Length], sum);
+        }
+
+        return sum!;
+    }
+
+    /// <summary>A path that stops on an edge loses time value, which a floor bounds. It keeps the mean only if the nodes carry the drift.</summary>
+    private void MarkEdges(Grid grid, double end, Span<double> costs)
+    {
+        var (axis, weight) = (Frame.At(grid.Axes, end)[_state], _schedule.All.Sum(fixing => fixing.Weight));
+        var start = axis.Moved(Request.Underlying);
+        var floor = axis.Layout.Low?.Level ?? axis.Layout.Map.Low?.Level;
+        var most = floor is { } level && (_option.Right == Right.Put || (Frame.Growing >> _state & 1) != 0 || Request.Process.Dynamics.Drift[_state].IsZero) ? (start - level) / 2 : double.PositiveInfinity;
+        double[] lost = [.. Enumerable.Range(0, grid.Size).Select(node => weight * Math.Min(Math.Abs(axis.Nodes[grid.IndexAlong(_state, node)] - start) / 2, most))];
+        new Edges(grid, Domain).Mark(lost, weight * Request.Scales.Deviation(end) / 4, costs);
+    }
+}
