@@ -54,9 +54,12 @@ internal sealed class Book
     /// <summary>For each option of the request; null if it is priced.</summary>
     public IReadOnlyList<Problem?> Problems => _problems;
 
-    public int ScenarioCount => _scenarios.Length;
+    public IReadOnlyList<MovedMarket> Scenarios => _scenarios;
 
     private bool Reports => Request.OnInvalidOption == InvalidOptionPolicy.Report;
+
+    /// <summary>The units held of the option at an index of <see cref="Inputs"/>; negative if short.</summary>
+    public double SizeOf(int index) => (Request.Options[Places[index]].Quantity ?? 1) * (Request.Options[Places[index]].Multiplier ?? 1);
 
     /// <summary>Calls the engine on today's market. Options that it refuses are set aside if the request allows, and it is called again.</summary>
     public T Today<T>(Func<PricingInputs, T> call)
@@ -78,23 +81,24 @@ internal sealed class Book
         }
     }
 
-    /// <summary>Calls the engine under a scenario. That must price all of today's options, or its totals could not be compared.</summary>
-    public T Under<T>(int scenario, Func<PricingInputs, T> call)
+    /// <summary>Calls the engine under a scenario, on today's options or those at some indices. It may refuse none, or totals could not be compared.</summary>
+    public T Under<T>(int scenario, Func<PricingInputs, T> call, int[]? indices = null)
     {
         var (moved, path) = (_scenarios[scenario], FieldPath.Item("scenarios", scenario));
+        var places = indices is null ? Places : Array.ConvertAll(indices, index => Places[index]);
         try
         {
             var timeline = _timeline with { Shift = moved.TimeShift };
-            var options = moved.TimeShift == 0 ? Inputs.Options : Array.ConvertAll(Places, place => EngineOptions.ToOption(Request.Options[place], timeline));
+            var options = Array.ConvertAll(places, place => moved.TimeShift == 0 ? _options[place]! : EngineOptions.ToOption(Request.Options[place], timeline));
             return call(new(moved.Model, moved.Market, options, Inputs.Method, Inputs.Outputs & Outputs.Greeks));
         }
         catch (InvalidInputException refusal)
         {
-            throw new InvalidInputException([.. refusal.Errors.Select(error => new InputError(path, $"{OptionPaths.Renumbered(error.Path, Places)}: {error.Message}"))], refusal.Code);
+            throw new InvalidInputException([.. refusal.Errors.Select(error => new InputError(path, $"{OptionPaths.Renumbered(error.Path, places)}: {error.Message}"))], refusal.Code);
         }
         catch (NumericalFailureException failure)
         {
-            throw new NumericalFailureException($"{path}: {OptionPaths.Renumbered(failure.Message, Places)}");
+            throw new NumericalFailureException($"{path}: {OptionPaths.Renumbered(failure.Message, places)}");
         }
     }
 

@@ -8,17 +8,20 @@ namespace AeWeak.Api.Books;
 internal static class BookTotals
 {
     /// <param name="book">Gives the positions.</param>
-    /// <param name="perUnit">The engine's result for each of its places.</param>
+    /// <param name="division">The sums that are known already, and the options that are left.</param>
+    /// <param name="perUnit">The engine's result for each of those.</param>
     /// <param name="timeShift">The years that a scenario has let pass.</param>
-    public static Totals Of(Book book, IReadOnlyList<Valuation> perUnit, double timeShift = 0)
+    public static Totals Of(Book book, BookDivision division, IReadOnlyList<Valuation> perUnit, double timeShift = 0)
     {
-        var parts = Annuities.Applied(perUnit, book.Request.Market.Annuity);
-        var sizes = Array.ConvertAll(book.Places, place => (book.Request.Options[place].Quantity ?? 1) * (book.Request.Options[place].Multiplier ?? 1));
+        var annuity = book.Request.Market.Annuity;
+        var parts = Annuities.Applied(perUnit, annuity);
+        var sizes = Array.ConvertAll(division.Left, book.SizeOf);
+        var warnings = parts.SelectMany((part, i) => part.Warnings.Select(warning => (Index: division.Left[i], warning))).Concat(division.Shared.SelectMany(shared => shared.Warnings));
         var greeksAsked = book.Inputs.Outputs.HasFlag(Outputs.Greeks);
         return new()
         {
-            Value = Sum(part => part.Price)!.Value,
-            ErrorEstimate = Sum(part => part.ErrorEstimate, bySize: true),
+            Value = Sum(part => part.Price)!.Value + ((annuity ?? 1) * division.Shared.Sum(shared => shared.Value)),
+            ErrorEstimate = Sum(part => part.ErrorEstimate, bySize: true) + ((annuity ?? 1) * division.Shared.Sum(shared => shared.Error)),
             GreeksAsked = greeksAsked,
             Greeks = !greeksAsked || parts.Any(part => part.Greeks is null) ? null : new()
             {
@@ -30,7 +33,7 @@ internal static class BookTotals
                 Vega = Sum(part => part.Greeks!.Vega),
                 Parameters = parts.SelectMany(part => part.Greeks!.Parameters.Keys).Distinct().ToDictionary(name => name, name => Sum(part => part.Greeks!.Parameters.GetValueOrDefault(name))),
             },
-            Warnings = [.. Warnings(book, parts, timeShift)],
+            Warnings = [.. Warnings(book, warnings.OrderBy(item => item.Index), timeShift)],
         };
 
         double? Sum(Func<Valuation, double?> term, bool bySize = false)
@@ -42,7 +45,7 @@ internal static class BookTotals
         }
     }
 
-    private static IEnumerable<Warning> Warnings(Book book, IReadOnlyList<Valuation> parts, double timeShift)
+    private static IEnumerable<Warning> Warnings(Book book, IEnumerable<(int Index, PricingWarning Warning)> ofOptions, double timeShift)
     {
         int[] missing = [.. Enumerable.Range(0, book.Problems.Count).Where(place => book.Problems[place] is not null)];
         if (missing.Length > 0)
@@ -52,8 +55,8 @@ internal static class BookTotals
         if (expired.Length > 0)
             yield return About(expired, "optionsExpired", "Expires within timeShift, and counts at its payoff in this scenario's market.");
 
-        foreach (var alike in parts.SelectMany((part, i) => part.Warnings.Select(warning => (Place: book.Places[i], Warning: warning))).GroupBy(item => item.Warning.Code))
-            yield return About([.. alike.Select(item => item.Place).Distinct()], alike.Key, alike.First().Warning.Message);
+        foreach (var alike in ofOptions.GroupBy(item => item.Warning.Code))
+            yield return About([.. alike.Select(item => book.Places[item.Index]).Distinct()], alike.Key, alike.First().Warning.Message);
 
         Warning About(int[] places, string code, string message) =>
             new() { Code = code, Message = $"{places.Length} of {book.Problems.Count} options, first options[{places[0]}]: {message}" };

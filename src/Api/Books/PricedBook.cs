@@ -13,13 +13,13 @@ internal sealed record PricedBook(Book Book, IReadOnlyList<Valuation> Today, IRe
     public static PricedBook Of(Book book, CancellationToken cancellation)
     {
         var today = book.Today(inputs => inputs.Price(cancellation));
-        return new(book, today, book.ScenarioCount == 0 ? [] : PriceScenarios(book, cancellation));
+        return new(book, today, book.Scenarios.Count == 0 ? [] : PriceScenarios(book, today, cancellation));
     }
 
-    public static ScenarioResult ResultOf(Book book, int index, IReadOnlyList<Valuation> valuations)
+    public static ScenarioResult ResultOf(Book book, int index, BookDivision division, IReadOnlyList<Valuation> valuations)
     {
         var scenario = book.Request.Scenarios![index];
-        return new() { Id = scenario.Id, Totals = BookTotals.Of(book, valuations, scenario.TimeShift ?? 0) };
+        return new() { Id = scenario.Id, Totals = BookTotals.Of(book, division, valuations, scenario.TimeShift ?? 0) };
     }
 
     public PriceResponse Answer(TimeSpan elapsed)
@@ -37,7 +37,7 @@ internal sealed record PricedBook(Book Book, IReadOnlyList<Valuation> Today, IRe
         return new()
         {
             Results = results,
-            Totals = request.Scenarios is not null || request.Options.Any(IsPosition) ? BookTotals.Of(Book, Today) : null,
+            Totals = request.Scenarios is not null || request.Options.Any(IsPosition) ? BookTotals.Of(Book, BookDivision.Whole(Book), Today) : null,
             Scenarios = request.Scenarios is null ? null : Scenarios,
             ElapsedMs = elapsed.TotalMilliseconds,
             EngineVersion = EngineInfo.Version,
@@ -47,16 +47,16 @@ internal sealed record PricedBook(Book Book, IReadOnlyList<Valuation> Today, IRe
     private static bool IsPosition(OptionSpec option) => (option.Quantity ?? option.Multiplier) is not null || option is UnreadableOption { IsPosition: true };
 
     /// <summary>Each has the engine's work limit to itself, as it would by hand, so only the clock can bound them all.</summary>
-    private static ScenarioResult[] PriceScenarios(Book book, CancellationToken cancellation)
+    private static ScenarioResult[] PriceScenarios(Book book, IReadOnlyList<Valuation> today, CancellationToken cancellation)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(TimeSpan.FromSeconds(ServiceLimits.ScenarioSeconds));
         try
         {
-            return [.. Enumerable.Range(0, book.ScenarioCount).Select(index =>
+            return [.. BookDivision.OfScenarios(book, today, deadline.Token).Select((division, index) =>
             {
                 deadline.Token.ThrowIfCancellationRequested();
-                return ResultOf(book, index, book.Under(index, inputs => inputs.Price(deadline.Token)));
+                return ResultOf(book, index, division, book.Under(index, inputs => inputs.Price(deadline.Token), division.Left));
             })];
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)

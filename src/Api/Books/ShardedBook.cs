@@ -21,17 +21,17 @@ internal sealed class ShardedBook : IShardedWork<PricedBook>
         var shards = finished.Select(shard => (Key: Split(shard.Key), shard.Value)).ToLookup(shard => shard.Key.Scenario, shard => KeyValuePair.Create(shard.Key.Own, shard.Value));
         var today = _book.Today(inputs => Run(inputs, null));
         var (needed, share, scenarios) = (today.Needed.ToList(), today.ShareOnceDone, new List<ScenarioResult>());
-        for (var index = 0; index < _book.ScenarioCount; index++)
+        foreach (var (index, division) in BookDivision.OfScenarios(_book, today.Result, cancellation).Index())
         {
             cancellation.ThrowIfCancellationRequested();
-            var standing = _book.Under(index, inputs => Run(inputs, index));
+            var standing = _book.Under(index, inputs => Run(inputs, index), division.Left);
             needed.AddRange(standing.Needed.Select(key => $"{index}{Separator}{key}"));
             share += standing.ShareOnceDone;
             if (standing.Result is { } valuations)
-                scenarios.Add(PricedBook.ResultOf(_book, index, valuations));
+                scenarios.Add(PricedBook.ResultOf(_book, index, division, valuations));
         }
 
-        return new(today.Result is { } result && scenarios.Count == _book.ScenarioCount ? new(_book, result, scenarios) : null, needed, share / (1 + _book.ScenarioCount));
+        return new(today.Result is { } result && scenarios.Count == _book.Scenarios.Count ? new(_book, result, scenarios) : null, needed, share / (1 + _book.Scenarios.Count));
 
         Standing<IReadOnlyList<Valuation>> Run(PricingInputs inputs, int? scenario) => inputs.Sharded()?.Advance(shards[scenario].ToDictionary(), cancellation) ?? new([], [], 1);
     }

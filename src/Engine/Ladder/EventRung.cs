@@ -30,7 +30,7 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
     {
         var grid = Domain.GridAt(levels);
         var values = Extrapolated(steps => Value(grid, steps, levels[^1]));
-        return [new Reading(values[0], 0, 0, Math.Abs(values[1]), Math.Abs(values[2]), null)];
+        return [.. values.Chunk(3).Select(own => new Reading(own[0], 0, 0, Math.Abs(own[1]), Math.Abs(own[2]), null))];
     }
 
     public override double[][] Derivatives(int[] levels)
@@ -42,7 +42,7 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
 
     private double[] Extrapolated(Func<TimeMesh, double[]> on) => IsAnytime ? [.. on(Mesh.Halved()).Zip(on(Mesh), (fine, coarse) => (2 * fine) - coarse)] : on(Mesh);
 
-    /// <summary>The value; what it holds of the cut edges; and the chance of ending where the model has no value.</summary>
+    /// <summary>From each start: the value; what it holds of the cut edges; and the chance of ending where the model has no value.</summary>
     private double[] Value(Grid grid, TimeMesh steps, int level)
     {
         using var sweep = new Sweep(grid, Frame.Of(Request.Process), Direction.Backward, 3, Request.Meter);
@@ -52,8 +52,7 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
         foreach (var node in sweep.Undefined ?? [])
             sweep[2][node] = 1;
         Run(sweep, grid, payoff, steps, level, tangents: []);
-        var weights = WeightsToday(grid);
-        return [.. Enumerable.Range(0, 3).Select(vector => TensorPrimitives.Dot(weights, sweep[vector]))];
+        return [.. Domain.Starts.SelectMany(start => Enumerable.Range(0, 3).Select(vector => grid.ValueAt(start, sweep[vector])))];
     }
 
     private double[] Derivatives(Grid grid, Variations variations, TimeMesh steps, int level)

@@ -19,9 +19,11 @@ internal sealed class GridDomain
     private readonly StateRange[] _ranges;
     private readonly Piece[] _pieces;
     private readonly Extent[] _core;
+    private readonly (Process Process, Extent[] Core)[] _corners;
     private readonly double[] _spacings;
     private readonly double _horizon;
     private bool[] _carried = [];
+    private double[] _crowding = [];
     private double _deviations, _padding = 0.15;
 
     /// <summary>Lays the axes out.</summary>
@@ -32,11 +34,12 @@ internal sealed class GridDomain
     /// <param name="accuracy">The error aimed at, as a share of the underlying's deviation.</param>
     /// <param name="mustReach">A level of the underlying to cover, however unlikely it seems.</param>
     /// <param name="walls">A product's levels of the underlying, which absorb it.</param>
-    public GridDomain(Process process, double[] expiries, Piece[] pieces, int payoffStates, double accuracy, double? mustReach, (double? Low, double? High) walls = default)
+    /// <param name="starts">States to read from, if not today's alone.</param>
+    public GridDomain(Process process, double[] expiries, Piece[] pieces, int payoffStates, double accuracy, double? mustReach, (double? Low, double? High) walls = default, double[][]? starts = null)
     {
         Frame = mustReach is null && walls is (null, null) ? Frame.For(process) : Frame.Fixed;
         (_process, _horizon, MustReach) = (process = Frame.Of(process), expiries[^1], mustReach);
-        _pieces = pieces;
+        (_pieces, Starts) = (pieces, starts ?? [process.Start.ToArray()]);
         _ranges = new StateRange[process.Dimension];
         _spacings = new double[process.Dimension];
         IsKinked = new bool[process.Dimension];
@@ -54,7 +57,9 @@ internal sealed class GridDomain
             _spacings[i] = fineness * (IsKinked[i] ? KinkedSpacing : SmoothSpacing);
         }
 
-        _core = Reach.Of(process, _ranges, pieces, pieces.Length > 1 ? _horizon : _horizon * Math.Sqrt(expiries[0] / _horizon), 1);
+        var coreTime = pieces.Length > 1 ? _horizon : _horizon * Math.Sqrt(expiries[0] / _horizon);
+        _core = Reach.Of(process, _ranges, pieces, coreTime, 1);
+        _corners = starts is null ? [] : [.. Corners().Select(corner => (corner, Reach.Of(corner, _ranges, pieces, coreTime, 1)))];
         _deviations = Math.Sqrt(-2 * Math.Log(Math.Min(accuracy, 1e-3))) + 0.45;
         Lay();
     }
@@ -62,6 +67,8 @@ internal sealed class GridDomain
     public Frame Frame { get; }
 
     public double? MustReach { get; }
+
+    public double[][] Starts { get; }
 
     public AxisLayout[] Layouts { get; private set; } = [];
 
@@ -79,7 +86,7 @@ internal sealed class GridDomain
     public double Spread(int state) => (_ranges[state].Map.Inverse(_core[state].High) - _ranges[state].Map.Inverse(_core[state].Low)) / 2;
 
     public int NodeCount(int axis, int level) =>
-        1 + (int)Math.Ceiling(Math.Max(Layouts[axis].Length / _spacings[axis], IsKinked[axis] ? 16 : 8) * Math.Pow(Growth, level));
+        1 + (int)Math.Ceiling(Math.Max(_crowding[axis] * Layouts[axis].Length / _spacings[axis], IsKinked[axis] ? 16 : 8) * Math.Pow(Growth, level));
 
     public Grid GridAt(ReadOnlySpan<int> levels)
     {
@@ -99,9 +106,11 @@ internal sealed class GridDomain
     {
         var whole = Reach.Of(_process, _ranges, _pieces, _horizon, _deviations);
         (Layouts, Noisiness, _carried) = (new AxisLayout[whole.Length], new double[whole.Length], new bool[whole.Length]);
+        var others = Array.ConvertAll(_corners, corner => (corner.Process, corner.Core, Whole: Reach.Of(corner.Process, _ranges, _pieces, _horizon, _deviations)));
+        _crowding = new double[whole.Length];
         for (var i = 0; i < whole.Length; i++)
         {
-            var core = Core(i, whole[i]);
+            var core = Core(_process, i, _core[i], whole[i]);
             Noisiness[i] = whole[i].Width / core.Width;
             _carried[i] = Noisiness[i] < 1.5 && (whole[i].Width < core.Width || whole[i].Width < 2 * Reach.Of(_process, _ranges, _pieces, _horizon, 0)[i].Width);
             var width = Math.Max(core.Width, MustReach is null ? 1e-12 * whole[i].Width : 0);
@@ -113,21 +122,38 @@ internal sealed class GridDomain
                 (low, high) = level > _process.Slots[i] ? (low, beyond) : (beyond, high);
             }
 
-            Layouts[i] = new AxisLayout(_ranges[i], new Extent(low, high), core.Middle, width / 2 * (IsKinked[i] ? KinkedWidth : SmoothWidth), graded: true);
+            foreach (var other in others)
+            {
+                core = core.With(Core(other.Process, i, other.Core[i], other.Whole[i]));
+                (low, high) = new Extent(low, high).With(new Extent(other.Whole[i].Low - padding, other.Whole[i].High + padding)).With(core);
+            }
+
+            // A kink is as sharp from many starts as from one, so a wider core must not thin its nodes.
+            _crowding[i] = IsKinked[i] && core.Width > width ? core.Width / width : 1;
+            Layouts[i] = new AxisLayout(_ranges[i], new Extent(low, high), core.Middle, Math.Max(width, core.Width) / 2 * (IsKinked[i] ? KinkedWidth : SmoothWidth), graded: true);
         }
     }
 
-    /// <summary>A state that never moves still gets a few nodes, for the Greeks. A core that explodes is cut short.</summary>
-    private Extent Core(int state, Extent whole)
+    /// <summary>Of the box that holds the starts.</summary>
+    private IEnumerable<Process> Corners()
     {
-        var (map, start) = (_ranges[state].Map, Math.Clamp(_process.Slots[state], _ranges[state].Least, _ranges[state].Greatest));
+        IEnumerable<double[]> corners = [[]];
+        foreach (var levels in Enumerable.Range(0, _process.Dimension).Select(state => Starts.Select(start => start[state])))
+            corners = corners.SelectMany(_ => new[] { levels.Min(), levels.Max() }.Distinct(), double[] (corner, level) => [.. corner, level]);
+        return corners.Select(corner => _process with { Slots = [.. corner, .. _process.Slots[corner.Length..]] });
+    }
+
+    /// <summary>A state that never moves still gets a few nodes, for the Greeks. A core that explodes is cut short.</summary>
+    private Extent Core(Process process, int state, Extent core, Extent whole)
+    {
+        var (map, start) = (_ranges[state].Map, Math.Clamp(process.Slots[state], _ranges[state].Least, _ranges[state].Greatest));
         var (origin, unit) = (map.Of(start), (start == 0 ? 1 : Math.Abs(start)) * map.Slope(start));
         if (!(whole.Width > 1e-6 * unit))
             return new Extent(origin - (0.01 * unit), origin + (0.01 * unit));
 
-        var deviation = Math.Sqrt(_process.Dynamics.Covariance[state][state].Evaluate(_process.Slots) * _horizon) * map.Slope(start);
-        var explodes = MustReach is not null || _core[state].Width > Math.Max(1e6 * deviation, 1e3 * unit);
+        var deviation = Math.Sqrt(process.Dynamics.Covariance[state][state].Evaluate(process.Slots) * _horizon) * map.Slope(start);
+        var explodes = MustReach is not null || core.Width > Math.Max(1e6 * deviation, 1e3 * unit);
         var most = (map.Low ?? map.High) is { IsLogarithmic: true } ? 3 : explodes && deviation > 0 ? 3 * deviation : double.PositiveInfinity;
-        return new Extent(Math.Max(_core[state].Low, origin - most), Math.Min(_core[state].High, origin + most));
+        return new Extent(Math.Max(core.Low, origin - most), Math.Min(core.High, origin + most));
     }
 }

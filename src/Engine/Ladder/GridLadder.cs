@@ -34,8 +34,8 @@ internal sealed class GridLadder
     private readonly Option[] _options;
     private readonly GridValue[]? _leaks;
     private readonly double _budget;
-    private readonly double[] _aims;
     private readonly int[] _levels;
+    private double[] _aims = [];
     private Refinement[] _refinements = [];
     private Reading[] _readings = [];
 
@@ -43,21 +43,25 @@ internal sealed class GridLadder
     public GridLadder(PricingRequest request, Allowance allowance, Option[] options, GridValue[]? leaks, double budget)
     {
         (_request, _allowance, _options, _leaks, _budget) = (request, allowance, options, leaks, request.Meter.Spent + budget);
-        _aims = new double[options.Length];
         _levels = new int[request.Process.Dimension + 1];
     }
 
     public double? MustReach { get; init; }
 
+    /// <summary>With these, the values are one for each start and not one for each option.</summary>
+    public Starts? Starts { get; init; }
+
+    /// <summary>Empty if it has starts and its budget does not cover a first pass.</summary>
     public GridValue[] Climb()
     {
         var (rung, domain) = Prepare();
+        if (Starts is not null && !Affords(rung, domain, [.. _levels.Select(level => level + 2)]))
+            return [];
         StartWithinBudget(rung, domain);
         _readings = rung.Read(_levels);
         while (true)
         {
-            for (var i = 0; i < _options.Length; i++)
-                _aims[i] = Aim(_options[i], _readings[i].Value);
+            _aims = Starts?.Aims ?? [.. _options.Select((option, i) => Aim(option, _readings[i].Value))];
             if (Next(rung, domain) is not { } next)
                 break;
             if (next == Widening)
@@ -86,7 +90,7 @@ internal sealed class GridLadder
         var caution = Worst(Error) <= Margin && _refinements.All(refinement => refinement.IsTrusted) ? 1 : 2;
 
         // An estimate far below its neighbours' is luck.
-        var least = 0.03 * Math.Min(Worst(Error), 1);
+        var least = (Starts is null ? 0.03 : 0.3) * Math.Min(Worst(Error), 1);
         var method = new MethodRun("adaptive") { Steps = rung.Steps(_levels[^1]), Nodes = [.. domain.Layouts.Select((_, axis) => domain.NodeCount(axis, _levels[axis]))] };
         var derivatives = _request.WantsGreeks ? rung.Derivatives(_levels) : null;
         return [.. _readings.Select((reading, i) => new GridValue(
@@ -146,9 +150,9 @@ internal sealed class GridLadder
         // Two states seldom get past this, and setting out for more would spend the budget in the wrong places.
         accuracy = Math.Max(accuracy, process.Dimension > 1 ? 1e-6 : 0);
         var pieces = TimeProfile.Of(process, expiries[^1], _request.Meter);
-        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach, (_options[0] as PathOption)?.Walls ?? default);
+        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach, (_options[0] as PathOption)?.Walls ?? default, Starts?.States);
         var steps = (process.Dimension == 1 ? 3 : 4) * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
-        var rung = Rungs.For(_request, _options, domain, steps, pieces, _leaks);
+        var rung = Starts?.RungOn?.Invoke(domain, steps, pieces) ?? Rungs.For(_request, _options, domain, steps, pieces, _leaks);
         var inTime = typed || process.Dynamics.HasFunctions || process.Dynamics.DependsOnTime || !process.Dynamics.IsTame ? Regularity.Unproven : Regularity.Smooth;
         var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables);
 
@@ -181,7 +185,8 @@ internal sealed class GridLadder
 
     private double Error(int option)
     {
-        var error = _readings[option].EdgeError + _readings[option].ReadingError + (1e-13 * (Math.Abs(_readings[option].Value) + Unit(_options[option]) + Math.Abs(_options[option] is European european ? european.Strike : 0)));
+        var size = Starts?.Size ?? (Unit(_options[option]) + Math.Abs(_options[option] is European european ? european.Strike : 0));
+        var error = _readings[option].EdgeError + _readings[option].ReadingError + (1e-13 * (Math.Abs(_readings[option].Value) + size));
         foreach (var refinement in _refinements)
             error += refinement.Errors[option];
         return error;

@@ -15,9 +15,7 @@ internal static class Leak
     public static GridValue[]? Shares(PricingRequest request, double[] expiries, double tolerance, double budget)
     {
         var process = request.Process;
-        if (process.Dynamics.Underlying is not Symbol asset || StateRange.Of(process, asset.Slot, expiries[^1]).Map is not { Low: { } floor, High: null })
-            return null;
-        if (new FellerTest(request, asset.Slot, floor.Level, expiries[^1]).FindExplosion() is not { } explosion)
+        if (Find(request, expiries[^1]) is not var (asset, floor, explosion))
             return null;
 
         // Mostly the other state explodes whatever the underlying does, and can be followed alone.
@@ -36,6 +34,12 @@ internal static class Leak
 
         return shares;
     }
+
+    public static bool IsPossible(PricingRequest request, double horizon) => Find(request, horizon) is not null || FellerTest.OutgrowsItself(request, horizon);
+
+    private static (Symbol Asset, NaturalEnd Floor, Explosion Explosion)? Find(PricingRequest request, double horizon) =>
+        request.Process.Dynamics.Underlying is Symbol asset && StateRange.Of(request.Process, asset.Slot, horizon).Map is { Low: { } floor, High: null }
+        && new FellerTest(request, asset.Slot, floor.Level, horizon).FindExplosion() is { } explosion ? (asset, floor, explosion) : null;
 
     private static SdeShape UnderNumeraire(SdeShape shape, Symbol asset, double floor, Explosion explosion, bool alone)
     {

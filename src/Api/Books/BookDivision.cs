@@ -1,0 +1,37 @@
+using AeWeak.Engine;
+using AeWeak.Engine.Scenarios;
+
+namespace AeWeak.Api.Books;
+
+/// <summary>A book in one market: the sums that came from sweeps shared with other scenarios, and the indices of the options left to price.</summary>
+internal sealed record BookDivision(IReadOnlyList<Subtotal> Shared, int[] Left)
+{
+    public static BookDivision Whole(Book book) => new([], [.. Enumerable.Range(0, book.Places.Length)]);
+
+    /// <summary>One for each scenario. Today's results are null while a simulation waits for its shards.</summary>
+    public static BookDivision[] OfScenarios(Book book, IReadOnlyList<Valuation>? today, CancellationToken cancellation)
+    {
+        var whole = Whole(book);
+        BookDivision[] divisions = [.. book.Scenarios.Select(_ => whole)];
+        if (today is null || book.Inputs.Outputs.HasFlag(Outputs.Greeks) || !SharedSweeps.Take(book.Inputs.Method, today))
+            return divisions;
+        foreach (var sameDay in Enumerable.Range(0, divisions.Length).GroupBy(scenario => book.Scenarios[scenario].TimeShift))
+        {
+            Position[] positions = [.. book.Under(sameDay.First(), inputs => inputs.Options).Select((option, index) => new Position(index, option, book.SizeOf(index)))];
+            var subtotals = new SharedSweeps(positions, today, (MethodWithTolerance)book.Inputs.Method)
+                .Price([.. sameDay.Select(scenario => (book.Scenarios[scenario].Model, book.Scenarios[scenario].Market))], cancellation);
+            foreach (var (scenario, shared) in sameDay.Zip(subtotals))
+                divisions[scenario] = new(shared, whole.Without(shared));
+        }
+
+        return divisions;
+    }
+
+    private int[] Without(List<Subtotal> shared)
+    {
+        var isShared = new bool[Left.Length];
+        foreach (var subtotal in shared)
+            Array.ForEach(subtotal.Indices, index => isShared[index] = true);
+        return Array.FindAll(Left, index => !isShared[index]);
+    }
+}
