@@ -15,6 +15,9 @@ internal sealed class GridDomain
     /// <summary>How far the even spacing extends, in half widths of the core.</summary>
     private const double KinkedWidth = 1, SmoothWidth = 1.3;
 
+    /// <summary>In widths of the range of starts.</summary>
+    private const double RoomPastStarts = 1.6;
+
     private readonly Process _process;
     private readonly StateRange[] _ranges;
     private readonly Piece[] _pieces;
@@ -127,6 +130,10 @@ internal sealed class GridDomain
                 core = core.With(Core(other.Process, i, other.Core[i], other.Whole[i]));
                 (low, high) = new Extent(low, high).With(new Extent(other.Whole[i].Low - padding, other.Whole[i].High + padding)).With(core);
             }
+
+            // An axis of few nodes needs room between its outer starts and its edges, or their readings reach them.
+            if (core.Width > width && !IsKinked[i])
+                (low, high) = (low - (RoomPastStarts * (core.Width - width)), high + (RoomPastStarts * (core.Width - width)));
 
             // A kink is as sharp from many starts as from one, so a wider core must not thin its nodes.
             _crowding[i] = IsKinked[i] && core.Width > width ? core.Width / width : 1;

@@ -55,9 +55,10 @@ internal sealed class GridLadder
     public GridValue[] Climb()
     {
         var (rung, domain) = Prepare();
-        if (Starts is not null && !Affords(rung, domain, [.. _levels.Select(level => level + 2)]))
+        if (Starts is null)
+            StartWithinBudget(rung, domain);
+        else if (!StartShared(rung, domain, Starts.Coarsenings))
             return [];
-        StartWithinBudget(rung, domain);
         _readings = rung.Read(_levels);
         while (true)
         {
@@ -109,6 +110,19 @@ internal sealed class GridLadder
 
         var (operations, bytes) = rung.Cost([.. _levels.Select(level => level + 1)], 1);
         _request.Meter.Require(_levels.Length * operations, bytes, "Ask for fewer typed payoffs or expiries.");
+    }
+
+    /// <summary>False if the first pass, which takes about twice its last rung, is past the budget.</summary>
+    private bool StartShared(Rung rung, GridDomain domain, int coarsenings)
+    {
+        for (var axis = 0; axis < _levels.Length - 1; axis++)
+        {
+            while (_levels[axis] > -coarsenings && domain.NodeCount(axis, _levels[axis] - 1) >= LeastNodesToCoarsen / (domain.IsKinked[axis] ? 1 : 2))
+                _levels[axis]--;
+        }
+
+        int[] raised = [.. _levels.Select(level => level + 1)];
+        return Affords(rung, domain, raised) && _request.Meter.Spent + (2 * rung.Cost(raised, 1).Operations) <= _budget;
     }
 
     /// <summary>The axis to refine, with time as the last; or a widening; or null to stop.</summary>

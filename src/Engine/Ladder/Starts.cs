@@ -10,4 +10,7 @@ internal sealed record Starts(double[][] States, double[] Aims, double Size)
 {
     /// <summary>Builds the sweep from its axes, a European's steps and the time profile; null for an option's usual one.</summary>
     public Func<GridDomain, double, Piece[], Rung>? RungOn { get; init; }
+
+    /// <summary>How many levels to start below an option's: the errors of many strikes mostly cancel in their sum.</summary>
+    public int Coarsenings => RungOn is null ? 0 : 2;
 }

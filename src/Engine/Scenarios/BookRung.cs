@@ -17,6 +17,9 @@ internal sealed class BookRung(PricingRequest request, ExpiringPayoff[] payoffs,
 {
     private const int TimeNodes = 6;
 
+    /// <summary>Of one option's steps, since its errors in time mostly cancel against those of other strikes.</summary>
+    private const double StepShare = 0.6;
+
     /// <summary>The vectors: the value, what the cut edges may have cost, and what strikes beside a wall may have.</summary>
     private const int Value = 0, EdgeCost = 1, WallCost = 2;
 
@@ -25,7 +28,7 @@ internal sealed class BookRung(PricingRequest request, ExpiringPayoff[] payoffs,
     protected override int Sweeps => 2;
 
     public static BookRung On(PricingRequest request, ExpiringPayoff[] payoffs, GridDomain domain, double steps, Piece[] pieces) => new(
-        request, payoffs, new TimeMesh(0, [.. payoffs.Select(payoff => payoff.Expiry)], [payoffs[0].Expiry], steps, domain.Frame.Of(request.Process).Dynamics.DependsOnTime ? pieces : null), domain);
+        request, payoffs, new TimeMesh(0, [.. payoffs.Select(payoff => payoff.Expiry)], [payoffs[0].Expiry], StepShare * steps, domain.Frame.Of(request.Process).Dynamics.DependsOnTime ? pieces : null), domain);
 
     public override double[][] Derivatives(int[] levels) => throw new NotSupportedException("Scenarios with Greeks are priced one by one.");
 
