@@ -6,7 +6,7 @@ namespace AeWeak.Api.OpenApi;
 /// <summary>Requires a time or its dated twin, though each is optional by itself.</summary>
 internal sealed class DatedTwinSchemaFilter : ISchemaFilter
 {
-    private static readonly string[][] Twins = [["expiry", "expiryDate"], ["exerciseTimes", "exerciseDates"], ["fixingTimes", "fixingDates"]];
+    private static readonly string[][] Twins = [["time", "date"], ["expiry", "expiryDate"], ["exerciseTimes", "exerciseDates"], ["fixingTimes", "fixingDates"]];
 
     public void Apply(IOpenApiSchema schema, SchemaFilterContext context)
     {

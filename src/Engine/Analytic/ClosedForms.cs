@@ -5,15 +5,15 @@ namespace AeWeak.Engine.Analytic;
 /// <summary>The method <c>closedForm</c>.</summary>
 internal static class ClosedForms
 {
-    public static bool Covers(PricingRequest request) => WhyNot(request) is null;
+    public static bool Covers(PricingRequest request, Option option) => option is StrikeOption && WhyNot(request, option.Expiry) is null;
 
-    /// <summary>Null if the request is covered.</summary>
-    public static string? WhyNot(PricingRequest request)
+    /// <summary>Null if the request is covered up to this expiry.</summary>
+    public static string? WhyNot(PricingRequest request, double expiry)
     {
         var (model, market) = (request.Model.BuiltIn, request.Market);
         if (model is null || ReferenceEquals(model, BuiltInModels.Sabr))
             return $"The method closedForm takes blackScholes, bachelier, cev or heston, but the model is {model?.Type ?? "custom"}. Use adaptive.";
-        if (market.Dividends.Length > 0)
+        if (request.Process.PaysDividendBy(expiry))
             return NoDividends("closedForm");
         if (!ReferenceEquals(model, BuiltInModels.Cev) || request.Model.Parameters[2] == 0 || market.IsForward)
             return null;

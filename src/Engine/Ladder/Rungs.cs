@@ -9,7 +9,8 @@ internal static class Rungs
     /// <summary>The options are in order of expiry, and one with events comes alone. The steps are those that a European would take.</summary>
     public static Rung For(PricingRequest request, Option[] options, GridDomain domain, double steps, Piece[] pieces, GridValue[]? leaks)
     {
-        var varying = domain.Frame.Of(request.Process).Dynamics.DependsOnTime ? pieces : null;
+        // Nodes that follow the curves see no knots, but theta does.
+        var varying = domain.Frame.Of(request.Process).Dynamics.DependsOnTime || (request.WantsGreeks && request.Process.Curves is not null) ? pieces : null;
         if (options[0] is AsianOption asian)
             return new AsianRung(request, asian, domain, steps, varying);
         return options[0] is PathOption product

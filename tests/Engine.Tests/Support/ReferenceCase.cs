@@ -22,6 +22,7 @@ internal sealed class ReferenceCase(JsonNode line)
 
     public Market Market => line["market"]!["spot"] is { } spot
         ? Market.OfSpot((double)spot, Number(line["market"]!, "rate"), Number(line["market"]!, "dividendYield"))
+            .WithDividends([.. (line["market"]!["dividends"]?.AsArray() ?? []).Select(paid => new Dividend(Number(paid!, "time"), Number(paid!, "amount")))])
         : Market.OfForward(Number(line["market"]!, "forward"), Number(line["market"]!, "rate"));
 
     public Option Option
