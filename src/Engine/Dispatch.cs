@@ -58,7 +58,7 @@ internal static class Dispatch
     {
         Expansion expansion => new LiteralOperator(request, expansion).Price(options),
         MethodWithTolerance tolerant => ToTolerance(request, options, tolerant),
-        ClosedForm when ClosedForms.WhyNot(request) is { } reason => throw new InvalidInputException("method.type", reason),
+        ClosedForm when ClosedForms.WhyNot(request, options.Max(option => option.Expiry)) is { } reason => throw new InvalidInputException("method.type", reason),
         ClosedForm => ByFormula(request, options, "closedForm", errorIfExpired: 0, ClosedForms.Price),
         _ => ByFormula(request, options, "hagan", errorIfExpired: null, HaganFormula.Price),
     };
@@ -66,10 +66,10 @@ internal static class Dispatch
     private static Valuation[] ToTolerance(PricingRequest request, IReadOnlyList<Option> options, MethodWithTolerance method)
     {
         var allowance = new Allowance(request, method);
-        var hasFormula = method is Auto && ClosedForms.Covers(request);
-        return options.PriceInGroups(option => (option.Expiry == 0, hasFormula && option is StrikeOption, option is PathOption), group =>
+        bool HasFormula(Option option) => method is Auto && ClosedForms.Covers(request, option);
+        return options.PriceInGroups(option => (option.Expiry == 0, HasFormula(option), option is PathOption), group =>
             group[0] is PathOption ? new PathPricer(request, allowance, vanillas => ToTolerance(request, vanillas, method)).Price(group)
-            : hasFormula && group[0] is StrikeOption ? ByFormula(request, group, "closedForm", errorIfExpired: 0, ClosedForms.Price)
+            : HasFormula(group[0]) ? ByFormula(request, group, "closedForm", errorIfExpired: 0, ClosedForms.Price)
             : group[0].Expiry == 0 ? KnownOutcome.Price(request, group, new MethodRun("adaptive"), errorEstimate: 0)
             : new AdaptivePricer(request, allowance).Price(group));
     }

@@ -5,6 +5,8 @@ namespace AeWeak.Engine.Ladder;
 /// <summary>A way to value some options on a grid, at any resolution. Levels are those of each axis, and then of time.</summary>
 internal abstract class Rung(PricingRequest request, TimeMesh mesh, GridDomain domain)
 {
+    private readonly bool _variesInTime = domain.Frame.Of(request.Process).Dynamics.DependsOnTime;
+
     public TimeMesh Mesh => mesh;
 
     public Frame Frame => domain.Frame;
@@ -35,7 +37,7 @@ internal abstract class Rung(PricingRequest request, TimeMesh mesh, GridDomain d
     public virtual (double Operations, double Bytes) Cost(int[] levels, int vectors)
     {
         var ((size, columns), steps) = (SizeAt(levels), Sweeps * mesh.Steps(levels[^1]));
-        var (operations, bytes) = Sweep.Cost(size, columns, request.Process.Dynamics.DependsOnTime ? steps * StageRule.Stages : Sweeps * mesh.Lengths, steps, vectors);
+        var (operations, bytes) = Sweep.Cost(size, columns, _variesInTime ? steps * StageRule.Stages : Sweeps * mesh.Lengths, steps, vectors);
         return (operations + (size * (ReadingOperations + (10 * mesh.Dates.Length * vectors))), bytes);
     }
 
