@@ -70,13 +70,13 @@ internal sealed class Book
             {
                 return call(Inputs);
             }
-            catch (InvalidInputException refusal) when (Reports && refusal.Errors.Any(error => OptionPaths.IndexIn(error.Path) is not null))
+            catch (InvalidInputException refusal) when (Reports && refusal.Errors.Any(error => ItemPaths.IndexIn(error.Path) is not null))
             {
                 SetAside(refusal);
             }
             catch (NumericalFailureException failure)
             {
-                throw new NumericalFailureException(OptionPaths.Renumbered(failure.Message, Places));
+                throw new NumericalFailureException(ItemPaths.Renumbered(failure.Message, Places));
             }
         }
     }
@@ -94,11 +94,19 @@ internal sealed class Book
         }
         catch (InvalidInputException refusal)
         {
+<<<<<<< HEAD
             throw new InvalidInputException([.. refusal.Errors.Select(error => new InputError(path, $"{OptionPaths.Renumbered(error.Path, places)}: {error.Message}"))], refusal.Code);
         }
         catch (NumericalFailureException failure)
         {
             throw new NumericalFailureException($"{path}: {OptionPaths.Renumbered(failure.Message, places)}");
+=======
+            throw new InvalidInputException([.. refusal.Errors.Select(error => new InputError(path, $"{ItemPaths.Renumbered(error.Path, Places)}: {error.Message}"))], refusal.Code);
+        }
+        catch (NumericalFailureException failure)
+        {
+            throw new NumericalFailureException($"{path}: {ItemPaths.Renumbered(failure.Message, Places)}");
+>>>>>>> 92458f2 (Test curves and cash dividends against independent values, and describe markets on a page of their own)
         }
     }
 
@@ -116,7 +124,7 @@ internal sealed class Book
 
     private void SetAside(InvalidInputException refusal)
     {
-        foreach (var faults in refusal.Errors.GroupBy(error => OptionPaths.IndexIn(error.Path)))
+        foreach (var faults in refusal.Errors.GroupBy(error => ItemPaths.IndexIn(error.Path)))
         {
             if (faults.Key is not { } index)
                 continue;
@@ -124,7 +132,7 @@ internal sealed class Book
             // A formula names only the first option of a type that it does not take, and one call for each would be slow.
             var refusesType = Inputs.Method is ClosedForm or Hagan && faults.First().Path.EndsWith(".type", StringComparison.Ordinal);
             foreach (var place in refusesType ? Places.Where(place => _options[place]?.GetType() == Inputs.Options[index].GetType()) : [Places[index]])
-                Refuse(place, faults.Select(fault => fault with { Path = OptionPaths.At(fault.Path, place) }), refusal.Code);
+                Refuse(place, faults.Select(fault => fault with { Path = ItemPaths.At(fault.Path, place) }), refusal.Code);
         }
 
         GatherOptions();

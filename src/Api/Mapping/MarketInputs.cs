@@ -1,4 +1,3 @@
-using AeWeak.Api.Books;
 using AeWeak.Api.Dates;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
@@ -75,7 +74,7 @@ internal sealed record MarketInputs(Market Market, Timeline Timeline)
             throw new InvalidInputException([.. refusal.Errors.Select(error => new InputError(Restated(error.Path), Restated(error.Message)))]);
         }
 
-        string Restated(string text) => OptionPaths.Renumbered(text, places) is var renumbered && OptionPaths.IndexIn(renumbered) is { } place && specs[place].Date is not null
+        string Restated(string text) => ItemPaths.Renumbered(text, places) is var renumbered && ItemPaths.IndexIn(renumbered) is { } place && specs[place].Date is not null
             ? renumbered.Replace("].time", "].date", StringComparison.Ordinal)
             : renumbered;
     }

@@ -14,6 +14,10 @@ internal sealed class AdaptivePricer(PricingRequest request, Allowance allowance
         if (process.Dimension > 2)
             throw new InvalidInputException("method.type", $"The method adaptive takes one or two states, but this model has {process.Dimension}. Use auto, which simulates it.");
 
+        // What a dividend takes to zero lands just above it on nodes that never reach it.
+        if (process.Dividends.Length > 0)
+            options = Array.ConvertAll(options, option => option is Digital { Strike: 0 } digital ? new Digital(digital.Right, 1e-9 * Math.Abs(process.Underlying), digital.Expiry) : option);
+
         var certain = Determinism.CertainStates(process);
         var valuations = options.PriceInGroups(option => (option.Expiry, (option as StrikeOption)?.Kind, IsCertain(option)), group =>
             IsCertain(group[0]) ? Determinism.Price(request, group)

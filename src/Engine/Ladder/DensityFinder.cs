@@ -50,7 +50,7 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
         var ofState = shape with { Dynamics = new Dynamics(dynamics.Drift, dynamics.Covariance, dynamics.LowerBounds, Symbol.State(state), dynamics.ParameterCount) };
         var onState = new PricingRequest(new Sde(ofState, request.Model.Parameters, request.Model.BuiltIn), request.Market, wantsGreeks: false, default) { Meter = request.Meter };
         slots[state] = wall;
-        return (underlying.Evaluate(slots), Undiscounted(onState, [Below(range!.Low is null ? 1e-9 * _process.Slots[0] : wall)], tolerance)[0]);
+        return (underlying.Evaluate(slots), Undiscounted(onState, [Below(wall)], tolerance)[0]);
     }
 
     private Digital Below(double level) => new(Right.Put, Math.Clamp(level, -EngineLimits.Magnitude, EngineLimits.Magnitude), expiry);

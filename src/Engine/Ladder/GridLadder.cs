@@ -109,7 +109,7 @@ internal sealed class GridLadder
         }
 
         var (operations, bytes) = rung.Cost([.. _levels.Select(level => level + 1)], 1);
-        _request.Meter.Require(_levels.Length * operations, bytes, "Ask for fewer typed payoffs or expiries.");
+        _request.Meter.Require(_levels.Length * operations, bytes, "Ask for fewer typed payoffs, dates or nodes of a curve.");
     }
 
     /// <summary>False if the first pass, which takes about twice its last rung, is past the budget.</summary>

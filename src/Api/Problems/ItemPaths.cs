@@ -1,10 +1,10 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace AeWeak.Api.Books;
+namespace AeWeak.Api.Problems;
 
 /// <summary>The engine counts only the options, nodes and dividends that it is given, and a user counts all those of the request.</summary>
-internal static partial class OptionPaths
+internal static partial class ItemPaths
 {
     public static int? IndexIn(string path) => Index().Match(path) is { Success: true } match ? IndexIn(match) : null;
 
