@@ -55,6 +55,25 @@ public sealed class SimulationTests(Service service) : IClassFixture<Service>
         Assert.Contains(result["warnings"]!.AsArray(), warning => (string?)warning!["code"] == "greeksUnavailable");
     }
 
+    [Fact]
+    public async Task Auto_simulates_a_barrier_and_an_asian_on_three_states_and_a_job_agrees()
+    {
+        var options = $"{Call.With("european", "barrier").And("'barrier':{'kind':'downAndOut','level':90}")},{Call.With("european", "asian").And("'fixingTimes':[1],'pastFixings':[100]")}";
+        var request = Prices(ThreeStates, options: options, method: """{"type":"auto","tolerance":0.1}""");
+
+        var answer = await service.Price(request);
+
+        // With no drift, reflection makes the knock-out a call less a scaled put. The average is half of a call.
+        var vanillas = (await service.Price(Prices("""{"type":"blackScholes","sigma":0.3}""", options: $"{Call},{Call.With("call", "put").With("100", "81")}", method: "null"))).Prices();
+        Assert.Equal(vanillas[0] - (vanillas[1] / 0.9), answer.Prices()[0], (double)answer.Results()[0]["errorEstimate"]!);
+        Assert.Equal(vanillas[0] / 2, answer.Prices()[1], (double)answer.Results()[1]["errorEstimate"]!);
+        Assert.Equal(answer.Prices(), (await service.ResultOf(await service.Start(JobCalls.PricesJob(request)))).Prices());
+    }
+
+    [Fact]
+    public async Task Early_exercise_on_three_states_is_refused_by_name() =>
+        (await service.Price(Prices(ThreeStates, options: Call.With("european", "american"), method: "null"))).HasOnlyError("options[0].type", "american");
+
     [Theory]
     [InlineData(MonteCarlo)]
     [InlineData(Euler)]
