@@ -4,7 +4,7 @@ using AeWeak.Engine.Programs;
 
 namespace AeWeak.Engine.Simulation;
 
-/// <summary>Reads the underlying from a walk's coordinates, and for a Brownian bridge its local variance too.</summary>
+/// <summary>Reads the underlying from a walk's coordinates, and for a Brownian bridge its local variance and the covariance of the two.</summary>
 internal static class Gauge
 {
     /// <summary>After the slots it reads the time at which to take the variance: inside a step, and so on the right side of a jump.</summary>
@@ -15,11 +15,19 @@ internal static class Gauge
         if (!key.WithVariance)
             return builder.Compile([underlying]);
 
-        var expander = new TaylorExpander(builder, 0, inTime: false) { Time = builder.Input(dynamics.SlotCount) };
-        Value[] gradient = [.. Enumerable.Range(0, dynamics.Dimension).Select(i => expander.Expand(dynamics.Underlying.Derivative(Symbol.State(i))).ConstantTerm)];
-        return builder.Compile([underlying, AlongGradient(dynamics.Covariance.Select(row => AlongGradient(row.Select(entry => expander.Expand(entry).ConstantTerm))))]);
+        var expander = new TaylorExpander(builder, 1, inTime: false) { Time = builder.Input(dynamics.SlotCount) };
+        Polynomial[] gradient = [.. Enumerable.Range(0, dynamics.Dimension).Select(i => expander.Expand(dynamics.Underlying.Derivative(Symbol.State(i))))];
+        Polynomial[][] covariance = [.. dynamics.Covariance.Select(row => row.Select(expander.Expand).ToArray())];
+        Value[] withUnderlying = [.. covariance.Select(row => AlongGradient(row.Select(entry => entry.ConstantTerm)))];
+        var withVariance = builder.Add(2 * Dot(gradient.Select(Change), withUnderlying), AlongGradient(covariance.Select(row => AlongGradient(row.Select(Change)))));
+        return builder.Compile([underlying, AlongGradient(withUnderlying), withVariance]);
 
-        Value AlongGradient(IEnumerable<Value> vector) => builder.Sum([.. vector.Zip(gradient, (entry, slope) => ProgramBuilder.Product(entry, slope))]);
+        Value Dot(IEnumerable<Value> first, IEnumerable<Value> second) => builder.Sum([.. first.Zip(second, (a, b) => ProgramBuilder.Product(a, b))]);
+
+        Value AlongGradient(IEnumerable<Value> vector) => Dot(vector, gradient.Select(slope => slope.ConstantTerm));
+
+        // A formula's covariance with the underlying.
+        Value Change(Polynomial series) => Dot(withUnderlying.Select((_, i) => series.GetValueOrDefault(Monomial.Of(i))), withUnderlying);
     });
 
     /// <summary>Whether the underlying is built from lognormal states so that it stays positive. Its logarithm is then nearer to a Brownian motion.</summary>

@@ -30,9 +30,10 @@ internal sealed class PathWatch : IDisposable
     private readonly (double Side, double Level, double Height)[] _barriers;
 
     private readonly int[] _barrierOfOption;
-    private readonly Lanes[] _survivals, _sums = new Lanes[Vectors], _heights = new Lanes[Vectors], _variances = new Lanes[Vectors];
+    private readonly Lanes[] _survivals, _sums = new Lanes[Vectors];
+    private readonly End[] _ends = new End[Vectors];
 
-    /// <summary>Whether the heights and variances from the last step's end will do for the next one's start.</summary>
+    /// <summary>Whether the last step's end will do for the next one's start.</summary>
     private bool _carriesOver;
 
     public PathWatch(Strip strip, Process process, Walker walker)
@@ -49,7 +50,7 @@ internal sealed class PathWatch : IDisposable
 
     /// <summary>For one path, over a walk of so many steps.</summary>
     public static double Operations(Strip strip, Process process, int steps) => strip.Schedule.IsContinuous
-        ? steps * (((process.Dynamics.DependsOnTime ? 2 : 1) * (Gauge.ProgramFor(process, true).Operations + 60.0)) + (50.0 * strip.Barriers.Length))
+        ? steps * (((process.Dynamics.DependsOnTime ? 2 : 1) * (Gauge.ProgramFor(process, true).Operations + 60.0)) + (70.0 * strip.Barriers.Length))
         : strip.Schedule.Dates!.Length * (Gauge.ProgramFor(process, false).Operations + 10 + (4.0 * strip.Barriers.Length));
 
     public void Restart()
@@ -66,7 +67,7 @@ internal sealed class PathWatch : IDisposable
             return;
         SetTimes(step.Start, step);
         for (var vector = 0; vector < Vectors; vector++)
-            (_heights[vector], _variances[vector]) = ForBridge(Underlying(vector, states));
+            _ends[vector] = ForBridge(Underlying(vector, states));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -79,18 +80,18 @@ internal sealed class PathWatch : IDisposable
         {
             var underlying = Underlying(vector, states);
             Observe(vector, underlying, 0);
-            var (height, variance) = ForBridge(underlying);
-
-            // −2 over the step's variance, which is the mean of those at its ends.
-            var steepness = LaneMath.All(-4 / step.Length) / (variance + _variances[vector]);
+            var (start, end) = (_ends[vector], ForBridge(underlying));
+            var (middle, variance, slope) = ((start.Height + end.Height) * 0.5, (start.Variance + end.Variance) * 0.5, (start.Slope + end.Slope) * 0.5);
             for (var i = 0; i < _barriers.Length; i++)
             {
+                // The volatility that counts is the mean of the step's own and that on the barrier.
                 var barrier = LaneMath.All(_barriers[i].Height);
-                var exponent = Vector512.Abs((height - barrier) * (_heights[vector] - barrier)) * steepness;
+                var onBarrier = Vector512.MaxNumber(LaneMath.Fma(slope, barrier - middle, variance), Lanes.Zero);
+                var exponent = Vector512.Abs((end.Height - barrier) * (start.Height - barrier)) * (-8 / step.Length) / (variance + onBarrier + (Vector512.Sqrt(variance * onBarrier) * 2));
                 _survivals[(i * Vectors) + vector] *= Lanes.One - Vector512.Exp(Vector512.MaxNumber(exponent, LaneMath.All(LeastExponent)));
             }
 
-            (_heights[vector], _variances[vector]) = (height, variance);
+            _ends[vector] = end;
         }
 
         _carriesOver = !_process.Dynamics.DependsOnTime && !_process.Dynamics.Underlying.DependsOn(Symbol.Time);
@@ -139,9 +140,18 @@ internal sealed class PathWatch : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (Lanes Height, Lanes Variance) ForBridge(Lanes underlying) => _inLogarithms
-        ? (Vector512.Log(underlying), Vector512.MaxNumber(_gauge[1] / (underlying * underlying), Lanes.Zero))
-        : (underlying, Vector512.MaxNumber(_gauge[1], Lanes.Zero));
+    private End ForBridge(Lanes underlying)
+    {
+        var (height, variance, slope) = (underlying, _gauge[1], _gauge[2] / _gauge[1]);
+        if (_inLogarithms)
+        {
+            var inverse = Lanes.One / underlying;
+            (height, variance) = (Vector512.Log(underlying), variance * inverse * inverse);
+            slope = (slope * inverse) - (variance * 2);
+        }
+
+        return new End(height, Vector512.MaxNumber(variance, Lanes.Zero), slope & Vector512.IsFinite(slope));
+    }
 
     /// <summary>An underlying with no value spoils the sum, even with no fixing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -151,4 +161,7 @@ internal sealed class PathWatch : IDisposable
         for (var i = 0; i < _barriers.Length; i++)
             _survivals[(i * Vectors) + vector] &= Vector512.LessThan((underlying - LaneMath.All(_barriers[i].Level)) * _barriers[i].Side, Lanes.Zero);
     }
+
+    /// <summary>One end of a bridge. The slope is how the variance moves with the height, on average over what else moves it.</summary>
+    private readonly record struct End(Lanes Height, Lanes Variance, Lanes Slope);
 }

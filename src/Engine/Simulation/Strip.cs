@@ -32,7 +32,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
 
     /// <summary>
     /// The steps that <c>auto</c> starts with. A quarter of them must resolve the fastest mean reversion, and a formula
-    /// that can hide a feature starts finer.
+    /// that can hide a feature starts finer. So does a bridge, whose last steps are twice the mean.
     /// </summary>
     public int FirstSteps => field > 0 ? field : field = StepsToResolve(request.Process);
 
@@ -117,7 +117,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
     {
         var stiffness = Enumerable.Range(0, process.Dimension).Max(i => Math.Abs(process.Dynamics.Drift[i].Derivative(Symbol.State(i)).Evaluate(process.Slots)));
         var least = request.Model.Shape.Dynamics.IsTame || process.Dynamics.IsTame ? 16 : 32;
-        return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(double.IsFinite(stiffness) ? 4 * stiffness * Expiry : 0, least, 256));
+        return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Min((Schedule.IsContinuous ? 2 : 1) * Math.Max(double.IsFinite(stiffness) ? 4 * stiffness * Expiry : 0, least), 256));
     }
 
     private Fence[] Fences(Process process) => Fence.Of(process, request.Process, Expiry);

@@ -22,13 +22,14 @@ internal sealed class Timeline
     private const double Rounding = 1e-13;
 
     private readonly double _expiry;
+    private readonly bool _isBridged;
     private readonly Piece[] _pieces;
     private readonly Stop[] _stops;
 
     /// <summary>Unless <paramref name="followsFeatures"/>, only the coefficients' jumps and kinks in time cut a step.</summary>
     public Timeline(Process process, Schedule schedule, bool followsFeatures, WorkMeter meter)
     {
-        _expiry = schedule.Expiry;
+        (_expiry, _isBridged) = (schedule.Expiry, schedule.IsContinuous);
         _pieces = followsFeatures || SwitchesInTime(process).Any() ? TimeProfile.Of(process, _expiry, meter) : [new Piece(0, _expiry, 1)];
         var events = process.Dividends.Select(dividend => new Stop(dividend.Time, dividend.Amount, 0))
             .Concat((schedule.Dates ?? []).Select(date => new Stop(date, 0, 1)))
@@ -68,16 +69,20 @@ internal sealed class Timeline
     /// </summary>
     public Mesh Refined(int coarsest, int refinement)
     {
-        if (IsOneLeg)
+        if (IsOneLeg && !_isBridged)
             return Cut(coarsest * refinement, 1);
         var (steps, stops, from, piece) = (new List<Step>(), new List<Stop>(), 0.0, 0);
         foreach (var stop in _stops)
         {
             while (_pieces[piece].To < (from + stop.Time) / 2)
                 piece++;
-            var share = _pieces[piece].Share * (stop.Time - from) / (_pieces[piece].To - _pieces[piece].From);
+            var (first, last) = (Clock(from), Clock(stop.Time));
+            var share = _pieces[piece].Share * (last - first) / (_pieces[piece].To - _pieces[piece].From);
             var count = refinement * (coarsest == 1 ? 1 : Math.Max((int)Math.Ceiling((coarsest * share) - 1e-6), 1));
-            steps.AddRange(Partition.Of(from, stop.Time, count, 1));
+            double[] ends = [from, .. Enumerable.Range(1, count - 1).Select(k => TimeAt(double.Lerp(first, last, (double)k / count))), stop.Time];
+
+            // Between two stops that differ by a rounding, the ends may coincide.
+            steps.AddRange(ends.Zip(ends.Skip(1), (start, end) => new Step(start, Math.Max(end - start, 1e-3 * (stop.Time - from) / count / count))));
             stops.AddRange([.. new Stop[count - 1], stop]);
             from = stop.Time;
         }
@@ -86,6 +91,14 @@ internal sealed class Timeline
     }
 
     private static IEnumerable<Expr> SwitchesInTime(Process process) => process.Dynamics.Switches.Where(@switch => @switch.Variables == Symbol.Time.Variables);
+
+    /// <summary>
+    /// Steps are equal on this clock. Under a bridge they start short: from a spot near the barrier, equal steps would
+    /// leave a bias of order ½ that can cancel the one of order 1, and hide from the ladder.
+    /// </summary>
+    private double Clock(double time) => _isBridged ? Math.Sqrt(time * _expiry) : time;
+
+    private double TimeAt(double clock) => _isBridged ? clock * clock / _expiry : clock;
 
     private Stop[] Merge(Stop[] stops, IEnumerable<double> cuts, double rounding = Rounding)
     {
