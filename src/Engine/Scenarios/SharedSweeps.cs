@@ -67,8 +67,7 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
     private IEnumerable<Subtotal?[]> Price(StateLadder ladder)
     {
         var middle = ladder.Requests[ladder.Middle];
-        var hasFormula = method is Auto && Analytic.ClosedForms.Covers(middle);
-        Position[] strikes = [.. positions.Where(position => position.Option is European or Digital && !hasFormula && !middle.Process.PaysDividendBy(position.Option.Expiry) && IsShared(position))
+        Position[] strikes = [.. positions.Where(position => position.Option is European or Digital && !(method is Auto && Analytic.ClosedForms.Covers(middle, position.Option)) && !middle.Process.PaysDividendBy(position.Option.Expiry) && IsShared(position))
             .OrderBy(position => position.Option.Expiry)];
         foreach (var near in ByExpiry(strikes))
             yield return OrNone(() => new StrikeSubtotals(ladder, near).Price(ladder.Requests.Length * CostAlone(near, middle.Process.Dimension)));
