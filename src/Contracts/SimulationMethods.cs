@@ -8,7 +8,7 @@ public sealed record MonteCarloMethod : MethodSpec
     /// <summary>The order m of the weight; 0 is the Gaussian proxy alone.</summary>
     public required int Order { get; init; }
 
-    /// <summary>The number n of time steps.</summary>
+    /// <summary>The number n of time steps. An option's dates, dividends and a curve's nodes cut them further.</summary>
     public required int Steps { get; init; }
 
     /// <summary>How many paths to walk.</summary>
@@ -27,7 +27,7 @@ public sealed record MonteCarloMethod : MethodSpec
 /// <summary>The Euler–Maruyama scheme on pseudo-random numbers, which is the paper's benchmark. It gives a standard error, and no error estimate.</summary>
 public sealed record EulerMethod : MethodSpec
 {
-    /// <summary>Equal steps to each expiry.</summary>
+    /// <summary>Equal steps to each expiry. An option's dates, dividends and a curve's nodes cut them further.</summary>
     public required int Steps { get; init; }
 
     /// <summary>How many paths to walk.</summary>
@@ -37,13 +37,13 @@ public sealed record EulerMethod : MethodSpec
     public long? Seed { get; init; }
 }
 
-/// <summary>Cubature on Wiener space (the paper's Algorithm 2). A tree too large to sum is sampled, and then has a standard error.</summary>
+/// <summary>Cubature on Wiener space (the paper's Algorithm 2). A tree too large to sum is sampled, and then has a standard error. It takes no barrier.</summary>
 public sealed record CubatureMethod : MethodSpec
 {
     /// <summary>3 gives order 1 in the steps, and 5 gives order 2.</summary>
     public required int Degree { get; init; }
 
-    /// <summary>The depth of the tree.</summary>
+    /// <summary>The depth of the tree. An Asian's fixings, dividends and a curve's nodes add to it.</summary>
     public required int Steps { get; init; }
 
     /// <summary>γ: the steps end at T (k/n)^γ, counted back from expiry. It is 1 if left out, which makes them equal.</summary>
