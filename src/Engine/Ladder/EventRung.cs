@@ -13,6 +13,8 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
 {
     public override double TimeOrder => IsAnytime ? 1.5 : base.TimeOrder;
 
+    public override bool ChecksSlope => Request.Process.Dimension > 1 || Domain.Starts.Length > 1;
+
     protected override double ReadingOperations => Sweeps * PayoffSampler.OperationsPerNode / 10;
 
     protected override int Sweeps => IsAnytime ? 4 : 2;
@@ -29,8 +31,10 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
     public override Reading[] Read(int[] levels)
     {
         var grid = Domain.GridAt(levels);
-        var values = Extrapolated(steps => Value(grid, steps, levels[^1]));
-        return [.. values.Chunk(3).Select(own => new Reading(own[0], 0, 0, Math.Abs(own[1]), Math.Abs(own[2]), null))];
+        var payoff = Payoff(grid);
+        var readings = Read(grid, payoff, Mesh, levels[^1], 2);
+        return !IsAnytime ? readings
+            : [.. Read(grid, payoff, Mesh.Halved(), levels[^1], 1).Zip(readings, (fine, coarse) => coarse with { Value = (2 * fine.Value) - coarse.Value, Slope = (2 * fine.Slope) - coarse.Slope })];
     }
 
     public override double[][] Derivatives(int[] levels)
@@ -42,17 +46,26 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
 
     private double[] Extrapolated(Func<TimeMesh, double[]> on) => IsAnytime ? [.. on(Mesh.Halved()).Zip(on(Mesh), (fine, coarse) => (2 * fine) - coarse)] : on(Mesh);
 
-    /// <summary>From each start: the value; what it holds of the cut edges; and the chance of ending where the model has no value.</summary>
-    private double[] Value(Grid grid, TimeMesh steps, int level)
+    /// <summary>From each start. The vectors are the value; what it holds of the cut edges; and, if there is one, the chance of ending where the model has no value.</summary>
+    private Reading[] Read(Grid grid, double[] payoff, TimeMesh steps, int level, int vectors)
     {
-        using var sweep = new Sweep(grid, Frame.Of(Request.Process), Direction.Backward, 3, Request.Meter);
+        using var sweep = new Sweep(grid, Frame.Of(Request.Process), Direction.Backward, vectors, Request.Meter);
         sweep.Prepare(option.Expiry * (1 - 1e-9));
-        var payoff = Payoff(grid);
-        new Edges(grid, Domain).Mark(payoff, Request.Scales.Deviation(option.Expiry) / 2, sweep[1]);
-        foreach (var node in sweep.Undefined ?? [])
-            sweep[2][node] = 1;
+        if (vectors > 1)
+        {
+            if (vectors == 2 && sweep.Undefined is not null)
+                return Read(grid, payoff, steps, level, 3);
+            new Edges(grid, Domain).Mark(payoff, Request.Scales.Deviation(option.Expiry) / 2, sweep[1]);
+            foreach (var node in sweep.Undefined ?? [])
+                sweep[2][node] = 1;
+        }
+
         Run(sweep, grid, payoff, steps, level, tangents: []);
-        return [.. Domain.Starts.SelectMany(start => Enumerable.Range(0, 3).Select(vector => grid.ValueAt(start, sweep[vector])))];
+        return Array.ConvertAll(Domain.Starts, start => (ChecksSlope ? grid.ReadAt(start, State!.Value, sweep[0]) : new() { Value = grid.ValueAt(start, sweep[0]) }) with
+        {
+            EdgeError = vectors > 1 ? Math.Abs(grid.ValueAt(start, sweep[1])) : 0,
+            UndefinedMass = vectors > 2 ? Math.Abs(grid.ValueAt(start, sweep[2])) : 0,
+        });
     }
 
     private double[] Derivatives(Grid grid, Variations variations, TimeMesh steps, int level)
@@ -81,7 +94,13 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
         return derivatives;
     }
 
-    private double[] Payoff(Grid grid) => GridRung.Sample(option.PayoffIn(Request.Process.Shape), Request.Process, option.Expiry, Frame.At(grid.Axes, option.Expiry), Request.Meter);
+    /// <summary>It holds the underlying alone, so one line of nodes serves for all.</summary>
+    private double[] Payoff(Grid grid)
+    {
+        var axes = Frame.At(grid.Axes, option.Expiry);
+        var values = GridRung.Sample(option.PayoffIn(Request.Process.Shape), Request.Process, option.Expiry, State == 0 ? axes[..1] : axes, Request.Meter);
+        return values.Length == grid.Size ? values : [.. values.SelectMany(value => Enumerable.Repeat(value, grid.Columns))];
+    }
 
     /// <summary>Going back, an event at a dividend's time comes first, and so sees the spot after the drop.</summary>
     private void Run(Sweep sweep, Grid grid, double[] payoff, TimeMesh steps, int level, Tangent[] tangents)

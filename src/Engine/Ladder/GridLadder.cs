@@ -167,14 +167,21 @@ internal sealed class GridLadder
         var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach, (_options[0] as PathOption)?.Walls ?? default, Starts?.States);
         var steps = (process.Dimension == 1 ? 3 : 4) * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
         var rung = Starts?.RungOn?.Invoke(domain, steps, pieces) ?? Rungs.For(_request, _options, domain, steps, pieces, _leaks);
-        var inTime = typed || process.Dynamics.HasFunctions || process.Dynamics.DependsOnTime || !process.Dynamics.IsTame ? Regularity.Unproven : Regularity.Smooth;
+        var isPlain = process.Dynamics is { HasFunctions: false, DependsOnTime: false, IsTame: true };
+        var inTime = isPlain && !typed ? Regularity.Smooth : Regularity.Unproven;
+
+        // With two states, a second round of refinements costs several times the first.
+        var mayStopEarly = isPlain && process.Dimension == 2 && rung.ChecksSlope;
         var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables);
 
         // Where a drift outruns the noise, coarse nodes can give the same error twice.
         _refinements =
         [
-            .. domain.Noisiness.Select(noisiness => new Refinement(GridDomain.Growth, 6, isKinked ? Regularity.Erratic : noisiness < 2.5 ? Regularity.Unproven : inTime, firstFactor: 0.5)),
-            new Refinement(TimeMesh.Growth, rung.TimeOrder, inTime, firstFactor: 0.3),
+            .. domain.Noisiness.Select(noisiness => new Refinement(GridDomain.Growth, 6, isKinked ? Regularity.Erratic : noisiness < 2.5 ? Regularity.Unproven : inTime, firstFactor: 0.5)
+            {
+                MayStopEarly = mayStopEarly && !isKinked && noisiness >= 2.5,
+            }),
+            new Refinement(TimeMesh.Growth, rung.TimeOrder, inTime, firstFactor: 0.3) { MayStopEarly = mayStopEarly },
         ];
         return (rung, domain);
     }

@@ -27,7 +27,10 @@ internal sealed class Refinement(double growth, double order, Regularity regular
 
     public bool IsUntried => _count == 0;
 
-    public bool IsTrusted => _count >= (int)regularity;
+    /// <summary>Whether an unproven problem may stop at its first change, which then counts several times over.</summary>
+    public bool MayStopEarly { get; init; }
+
+    public bool IsTrusted => _count >= (MayStopEarly ? 1 : (int)regularity);
 
     /// <summary>A change seen while the other axis was much coarser may have missed what that axis has since resolved.</summary>
     public bool IsStale => _age >= 3;
@@ -49,7 +52,7 @@ internal sealed class Refinement(double growth, double order, Regularity regular
 
         // The changes still to come form a geometric series at the rate last seen, which a wall or a peak may slow.
         var rate = _count == 0 ? _gain : _norm / Math.Sqrt(squares);
-        var factor = _count == 0 ? firstFactor : rate > 1.4 ? Math.Max(1.6 / (rate - 1), regularity == Regularity.Smooth ? 0.3 : 1) : 4;
+        var factor = _count == 0 ? (MayStopEarly ? Math.Max(2, 4 / (_gain - 1)) : firstFactor) : rate > 1.4 ? Math.Max(1.6 / (rate - 1), regularity == Regularity.Smooth ? 0.3 : 1) : 4;
         var extrapolates = rate > _gain / 2 && regularity != Regularity.Erratic;
         (Errors, Corrections) = (new double[after.Length], new double[after.Length]);
         for (var i = 0; i < after.Length; i++)

@@ -17,6 +17,9 @@ internal abstract class Rung(PricingRequest request, TimeMesh mesh, GridDomain d
     /// <summary>The order at which its error falls with the steps.</summary>
     public virtual double TimeOrder => 4;
 
+    /// <summary>Whether a product with events reads its slope too, so that one change of its value cannot vanish by luck.</summary>
+    public virtual bool ChecksSlope => false;
+
     protected PricingRequest Request => request;
 
     protected GridDomain Domain => domain;
