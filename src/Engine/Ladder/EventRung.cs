@@ -13,7 +13,7 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
 {
     public override double TimeOrder => IsAnytime ? 1.5 : base.TimeOrder;
 
-    public override bool ChecksSlope => Request.Process.Dimension > 1 || Domain.Starts.Length > 1;
+    public override bool ChecksSlope => Request.Process is { Dimension: 2, Dynamics.IsPlain: true } || Domain.Starts.Length > 1;
 
     protected override double ReadingOperations => Sweeps * PayoffSampler.OperationsPerNode / 10;
 

@@ -27,7 +27,7 @@ internal sealed class Refinement(double growth, double order, Regularity regular
 
     public bool IsUntried => _count == 0;
 
-    /// <summary>Whether an unproven problem may stop at its first change, which then counts several times over.</summary>
+    /// <summary>Whether an unproven problem may stop at its first change, which then counts several times over, and with its slope's.</summary>
     public bool MayStopEarly { get; init; }
 
     public bool IsTrusted => _count >= (MayStopEarly ? 1 : (int)regularity);
@@ -46,13 +46,13 @@ internal sealed class Refinement(double growth, double order, Regularity regular
         var (sizes, squares) = (new double[after.Length], 0.0);
         for (var i = 0; i < after.Length; i++)
         {
-            sizes[i] = double.Hypot(after[i].Value - before[i].Value, after[i].SlopeLength * (after[i].Slope - before[i].Slope));
+            sizes[i] = MayStopEarly ? Math.Abs(after[i].Value - before[i].Value) : WithSlope(i);
             squares += sizes[i] / aims[i] * (sizes[i] / aims[i]);
         }
 
         // The changes still to come form a geometric series at the rate last seen, which a wall or a peak may slow.
         var rate = _count == 0 ? _gain : _norm / Math.Sqrt(squares);
-        var factor = _count == 0 ? (MayStopEarly ? Math.Max(2, 4 / (_gain - 1)) : firstFactor) : rate > 1.4 ? Math.Max(1.6 / (rate - 1), regularity == Regularity.Smooth ? 0.3 : 1) : 4;
+        var factor = _count == 0 ? firstFactor : rate > 1.4 ? Math.Max(1.6 / (rate - 1), regularity == Regularity.Smooth ? 0.3 : 1) : 4;
         var extrapolates = rate > _gain / 2 && regularity != Regularity.Erratic;
         (Errors, Corrections) = (new double[after.Length], new double[after.Length]);
         for (var i = 0; i < after.Length; i++)
@@ -61,6 +61,7 @@ internal sealed class Refinement(double growth, double order, Regularity regular
             var (latest, earlier) = (_latest?[i] ?? 0, _earlier?[i] ?? 0);
             Errors[i] = regularity switch
             {
+                _ when MayStopEarly && _count == 0 => Math.Max(2, 4 / (_gain - 1)) * WithSlope(i),
                 Regularity.Smooth => factor * Math.Max(sizes[i], latest / (2 * _gain)),
                 Regularity.Unproven => factor * Math.Max(sizes[i], latest / Math.Sqrt(_gain)),
                 _ => 2 * Math.Max(sizes[i], Math.Max(latest, earlier / growth) / growth),
@@ -69,6 +70,8 @@ internal sealed class Refinement(double growth, double order, Regularity regular
         }
 
         (_earlier, _latest, _norm, _count, _age) = (_latest, sizes, Math.Sqrt(squares), _count + 1, 0);
+
+        double WithSlope(int i) => double.Hypot(after[i].Value - before[i].Value, after[i].SlopeLength * (after[i].Slope - before[i].Slope));
     }
 
     public void Age() => _age++;

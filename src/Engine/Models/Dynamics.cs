@@ -75,6 +75,9 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
     /// <summary>Whether some coefficient is more than sums and powers.</summary>
     public bool HasFunctions { get; }
 
+    /// <summary>Whether the coefficients are tame sums and powers of the states alone.</summary>
+    public bool IsPlain => IsTame && !HasFunctions && !DependsOnTime;
+
     /// <summary>For each parameter, whether it stands in an exponent.</summary>
     public bool[] IsExponent { get; }
 
