@@ -1,5 +1,9 @@
 #!/usr/bin/python3
-"""Compares the engine with QuantLib on one core, prints the tables of docs/benchmarks.md and redraws its plot."""
+"""Compares the engine with QuantLib on one core, prints the tables of docs/benchmarks.md and redraws its plot.
+
+Name the parts to run, or none for all of them.
+"""
+import argparse
 import json
 import os
 import subprocess
@@ -7,7 +11,10 @@ from pathlib import Path
 
 import matplotlib
 
+import ladder
 import peer
+import peer_products
+from service import fresh_service
 
 matplotlib.use("svg")
 import matplotlib.pyplot as plt
@@ -17,9 +24,7 @@ PROJECT = ROOT / "benchmarks/Benchmarks"
 
 
 def ours(what: str) -> dict:
-    # On one core, .NET would wait for seconds before it optimises hot code.
-    environment = os.environ | {"DOTNET_TC_CallCountingDelayMs": "0"}
-    return json.loads(subprocess.check_output(["dotnet", PROJECT / "bin/Release/net10.0/AeWeak.Benchmarks.dll", what], env=environment))
+    return json.loads(subprocess.check_output(["dotnet", PROJECT / "bin/Release/net10.0/AeWeak.Benchmarks.dll", what]))
 
 
 def duration(seconds: float) -> str:
@@ -58,10 +63,7 @@ def strip_row(name: str, measured: dict, points: list[dict]) -> list[str]:
             times(them["seconds"] / us["seconds"]), times(them["solve"] / us["seconds"]), f"{measured['greeks']:.1f}"]
 
 
-def main() -> None:
-    subprocess.run(["dotnet", "build", "-c", "Release", "--disable-build-servers", PROJECT], check=True, stdout=subprocess.DEVNULL)
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-
+def compare_strips() -> None:
     strips = ours("strips")
     curves = {name: peer.finite_differences(strip, strips[name]["peerTruth"]) for name, strip in peer.STRIPS.items()}
     table(["Strip", "Error to reach", "AeWeak (error)", f"QuantLib {peer.ql.__version__} (error)", "Its grid", "Times as fast", "Against one solve", "Greeks over price"],
@@ -72,14 +74,55 @@ def main() -> None:
     table(["Strip by `closedForm`", "AeWeak", "QuantLib (error)", "Times as fast"],
           *([peer.STRIPS[name].title, duration(strips[name]["closedForm"]), f"{duration(seconds)} ({error:.0e})", times(seconds / strips[name]["closedForm"])]
             for name, (seconds, error) in analytic.items()))
+
+
+def compare_ratios() -> None:
     table(["Ratio", "Value"], *([name, times(value)] for name, value in ours("ratios").items()))
 
+
+def compare_simulation() -> None:
     simulation, peer_rate = ours("simulation"), peer.path_steps_per_second()
     table(["Simulation", "AeWeak", "The other", "Times as fast"],
           ["Path-steps a second: `euler`, and QuantLib's Monte Carlo", f"{simulation['pathStepsPerSecond'] / 1e6:.0f} million", f"{peer_rate / 1e6:.1f} million",
            times(simulation["pathStepsPerSecond"] / peer_rate)],
           [f"Double Heston to 0.01: `auto` (estimate {simulation['autoEstimate']:.2g}), and `euler` ({simulation['eulerSteps']} steps, {simulation['eulerPaths']:.1e} paths)",
            duration(simulation["autoSeconds"]), duration(simulation["eulerSeconds"]), times(simulation["eulerSeconds"] / simulation["autoSeconds"])])
+
+
+def product_row(us: dict) -> list[str]:
+    grids = peer_products.cheapest(us["product"], us["truth"], us["tolerance"])
+    return [us["product"]["title"], f"{duration(us['seconds'])} ({us['error']:.0e})",
+            *(cell for them in grids for cell in (f"{duration(them['seconds'])} ({' × '.join(map(str, them['grid']))})", times(them["seconds"] / us["seconds"])))]
+
+
+def compare_products() -> None:
+    table(["Product", "AeWeak (error)", "QuantLib's first grid", "Times as fast", "Its first steady grid", "Times as fast"], *map(product_row, ours("products")))
+
+
+def compare_ladder() -> None:
+    with fresh_service() as service:
+        rows = [(model, expiries, *ladder.seconds(service, ladder.book(ladder.MODELS[model], ladder.EXPIRIES[expiries]))) for model in ladder.MODELS for expiries in ladder.EXPIRIES]
+    table(["Model", "Expiries", "The book alone", "With the ladder", "Ratio"],
+          *([model, expiries, duration(alone), duration(whole), times(whole / alone)] for model, expiries, alone, whole in rows))
+
+
+PARTS = {"strips": compare_strips, "ratios": compare_ratios, "simulation": compare_simulation, "products": compare_products, "ladder": compare_ladder}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="part", help=", ".join(PARTS))
+    parts = parser.parse_args().parts or PARTS
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"{min(unknown)} is not one of {', '.join(PARTS)}")
+    for project in {ROOT / "src/Api" if part == "ladder" else PROJECT for part in parts}:
+        subprocess.run(["dotnet", "build", "-c", "Release", "--disable-build-servers", project], check=True, stdout=subprocess.DEVNULL)
+
+    # On one core, .NET would wait for seconds before it optimises hot code.
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    os.environ["DOTNET_TC_CallCountingDelayMs"] = "0"
+    for part in parts:
+        PARTS[part]()
 
 
 if __name__ == "__main__":
