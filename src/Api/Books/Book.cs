@@ -94,19 +94,11 @@ internal sealed class Book
         }
         catch (InvalidInputException refusal)
         {
-<<<<<<< HEAD
-            throw new InvalidInputException([.. refusal.Errors.Select(error => new InputError(path, $"{OptionPaths.Renumbered(error.Path, places)}: {error.Message}"))], refusal.Code);
+            throw new InvalidInputException([.. refusal.Errors.Select(error => new InputError(path, $"{ItemPaths.Renumbered(error.Path, places)}: {error.Message}"))], refusal.Code);
         }
         catch (NumericalFailureException failure)
         {
-            throw new NumericalFailureException($"{path}: {OptionPaths.Renumbered(failure.Message, places)}");
-=======
-            throw new InvalidInputException([.. refusal.Errors.Select(error => new InputError(path, $"{ItemPaths.Renumbered(error.Path, Places)}: {error.Message}"))], refusal.Code);
-        }
-        catch (NumericalFailureException failure)
-        {
-            throw new NumericalFailureException($"{path}: {ItemPaths.Renumbered(failure.Message, Places)}");
->>>>>>> 92458f2 (Test curves and cash dividends against independent values, and describe markets on a page of their own)
+            throw new NumericalFailureException($"{path}: {ItemPaths.Renumbered(failure.Message, places)}");
         }
     }
 
