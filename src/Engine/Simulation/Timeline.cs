@@ -82,7 +82,7 @@ internal sealed class Timeline
             double[] ends = [from, .. Enumerable.Range(1, count - 1).Select(k => TimeAt(double.Lerp(first, last, (double)k / count))), stop.Time];
 
             // Between two stops that differ by a rounding, the ends may coincide.
-            steps.AddRange(ends.Zip(ends.Skip(1), (start, end) => new Step(start, Math.Max(end - start, 1e-3 * (stop.Time - from) / count / count))));
+            steps.AddRange(ends.Zip(ends.Skip(1), (start, end) => new Step(start, Math.Max(end - start, 1e-20 * _expiry))));
             stops.AddRange([.. new Stop[count - 1], stop]);
             from = stop.Time;
         }

@@ -50,6 +50,30 @@ public class SimulatedProductTests
         double Of(string name) => ReferenceCase.Number(one.Line["model"]!, name);
     }
 
+    /// <summary>The volatility at a barrier is far from the spot's here. A bridge that ignored it would be off by 0.3 or more on these steps.</summary>
+    [Fact]
+    public void A_strong_skew_needs_few_steps_beside_a_barrier()
+    {
+        Option[] options = [new BarrierOption(Right.Call, 90, 1, BarrierKind.DownAndOut, 97.5), new BarrierOption(Right.Put, 105, 1, BarrierKind.UpAndOut, 103)];
+
+        var results = Pricer.Price(ThreeStates.Idle("sqrt(v) * S", "0.06 - v", "0.7 * sqrt(v)", 0.06, -0.75), Spot, options, new Auto(0.25));
+
+        foreach (var (result, onGrid) in results.Zip(Sde.Heston(0.06, 1, 0.06, 0.7, -0.75).Prices(Spot, new Adaptive(0.005), options)))
+        {
+            Assert.Equal(onGrid, result.Price, result.ErrorEstimate!.Value);
+            Assert.InRange(result.Method.Steps!.Value, 1, 32);
+        }
+    }
+
+    [Fact]
+    public void Dates_a_rounding_apart_price_as_one()
+    {
+        var results = Pricer.Price(Heston, Spot, [new AsianOption(Right.Call, 100, 1, [double.Epsilon, 0.5, Math.BitIncrement(0.5)]), new AsianOption(Right.Call, 100, 1, [0, 0.5, 0.5])], new Auto(0.1));
+
+        Assert.Empty(results[0].Warnings);
+        Assert.Equal(results[1].Price, results[0].Price, results.Sum(result => result.ErrorEstimate!.Value));
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
