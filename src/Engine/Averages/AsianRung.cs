@@ -32,20 +32,11 @@ internal sealed class AsianRung : Rung
 
     public override int Steps(int timeLevel) => _schedule.At(timeLevel).Sum(pass => pass.Steps);
 
-    /// <summary>Each derivative is a sweep of its own, so it adds work but no memory.</summary>
+    /// <summary>Each derivative by a coefficient is a sweep of its own, so it adds work but no memory.</summary>
     public override (double Operations, double Bytes) Cost(int[] levels, int vectors)
     {
-        var (size, columns) = SizeAt(levels);
-        var carried = (_layout.At(levels[_state])?.Count ?? 0) + AverageSweep.Extras;
-        var (operations, bytes) = (0.0, 0.0);
-        foreach (var pass in _schedule.At(levels[^1]))
-        {
-            var factorings = Request.Process.Dynamics.DependsOnTime ? pass.Steps * StageRule.Stages : pass.Mesh.Lengths;
-            operations += Sweep.Cost(size, columns, factorings, 0, 1).Operations + Sweep.Cost(size, columns, 0, pass.Steps, carried).Operations + (size * carried * pass.Fixings.Length * ReadingOperations);
-            bytes = Sweep.Cost(size, columns, 0, 0, 1).Bytes + (sizeof(double) * size * carried * (2 + StageRule.Stages));
-        }
-
-        return (operations * Math.Max(vectors - Moves.FirstParameter, 1), bytes);
+        var (operations, bytes) = CostOfValue(levels);
+        return (operations + (Math.Max(vectors - Moves.FirstParameter, 0) * CostOfValue(ForCoefficients(levels)).Operations), bytes);
     }
 
     public override Reading[] Read(int[] levels)
@@ -57,29 +48,51 @@ internal sealed class AsianRung : Rung
         return [new Reading(values[0], 0, 0, Math.Abs(values[1]), Math.Abs(values[2]), null)];
     }
 
-    /// <summary>A coefficient's derivative is the change of a whole sweep on the same frozen nodes and steps.</summary>
     public override double[][] Derivatives(int[] levels)
     {
         var grid = Domain.GridAt(levels);
-        var today = Extrapolated(grid, Request.Process, levels, sweep => [.. ValueAndUndefinedMass(sweep, grid), .. ByStatesAndTime(sweep, grid)]);
-        var derivatives = today[2..];
-        var variations = new Variations(Request, Frame, grid, _option.Expiry);
-        foreach (var tangent in variations.OfCoefficients)
-            derivatives[tangent.Vector - 1] += variations.MovesAJump(tangent) ? double.NaN : Change(tangent) / tangent.Bump;
+        var derivatives = Extrapolated(grid, Request.Process, levels, sweep => ByStatesAndTime(sweep, grid));
+        AddByCoefficients(ForCoefficients(levels), derivatives);
         return [derivatives];
-
-        double Change(Tangent tangent)
-        {
-            var moved = new Grid(tangent.Axes);
-            var bumped = Extrapolated(moved, Request.Moves.Moved(tangent.Vector - 1, tangent.Bump), levels, sweep => ValueAndUndefinedMass(sweep, moved));
-            return Math.Abs(bumped[1] - today[1]) > 1e-6 ? double.NaN : bumped[0] - today[0];
-        }
     }
 
-    private double[] ValueAndUndefinedMass(AverageSweep sweep, Grid grid)
+    /// <summary>With two states all these sweeps, one level down, cost about as much as the price's last.</summary>
+    private static int[] ForCoefficients(int[] levels) => levels.Length > 2 ? [levels[0] - 1, levels[1] - 1, Math.Max(levels[2] - 1, 0)] : levels;
+
+    private (double Operations, double Bytes) CostOfValue(int[] levels)
     {
-        var weights = WeightsToday(grid);
-        return [TensorPrimitives.Dot(weights, sweep.Values()), TensorPrimitives.Dot(weights, sweep.UndefinedMasses)];
+        var (size, columns) = SizeAt(levels);
+        var carried = (_layout.At(levels[_state])?.Count ?? 0) + AverageSweep.Extras;
+        var (operations, bytes) = (0.0, 0.0);
+        foreach (var pass in _schedule.At(levels[^1]))
+        {
+            var factorings = Request.Process.Dynamics.DependsOnTime ? pass.Steps * StageRule.Stages : pass.Mesh.Lengths;
+            operations += Sweep.Cost(size, columns, factorings, 0, 1).Operations + Sweep.Cost(size, columns, 0, pass.Steps, carried).Operations + (size * carried * pass.Fixings.Length * ReadingOperations);
+            bytes = Sweep.Cost(size, columns, 0, 0, 1).Bytes + (sizeof(double) * size * carried * (2 + StageRule.Stages));
+        }
+
+        return (operations, bytes);
+    }
+
+    /// <summary>Each is the change of a whole sweep on the same frozen nodes and steps.</summary>
+    private void AddByCoefficients(int[] levels, double[] derivatives)
+    {
+        var grid = Domain.GridAt(levels);
+        var variations = new Variations(Request, Frame, grid, _option.Expiry);
+        var today = ValueAndUndefinedMass(grid, Request.Process);
+        foreach (var tangent in variations.OfCoefficients)
+        {
+            var move = tangent.Vector - 1;
+            derivatives[move] += !variations.MovesAJump(tangent)
+                && ValueAndUndefinedMass(new Grid(tangent.Axes), Request.Moves.Moved(move, tangent.Bump)) is var moved && Math.Abs(moved[1] - today[1]) <= 1e-6
+                ? (moved[0] - today[0]) / tangent.Bump : double.NaN;
+        }
+
+        double[] ValueAndUndefinedMass(Grid nodes, Process process)
+        {
+            var weights = WeightsToday(nodes);
+            return Extrapolated(nodes, process, levels, sweep => [TensorPrimitives.Dot(weights, sweep.Values()), TensorPrimitives.Dot(weights, sweep.UndefinedMasses)]);
+        }
     }
 
     /// <summary>By each move that sets where a state starts, by time, and then gamma. A fixing today moves with the underlying.</summary>

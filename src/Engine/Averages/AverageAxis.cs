@@ -14,7 +14,7 @@ internal sealed class AverageAxis
     private const int Width = LaneMath.Width, Radius = Width / 2;
 
     /// <summary>The width over which the payoff's kink is spread, in the gaps beside it.</summary>
-    private const double Smoothing = 0.9;
+    private const double Smoothing = 1.1;
 
     private static readonly double[] Stencil = [.. Enumerable.Range(0, Width).Select(i => (double)i)], Scales = StencilScales();
 

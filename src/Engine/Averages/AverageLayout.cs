@@ -7,10 +7,10 @@ namespace AeWeak.Engine.Averages;
 internal sealed class AverageLayout
 {
     /// <summary>How far the even spacing extends, in deviations of the average, and at most as a share of its reach.</summary>
-    private const double CoreDeviations = 1.5, MostCore = 0.33;
+    private const double CoreDeviations = 0.5, MostCore = 0.33;
 
     /// <summary>The spacing as a share of the core, over the underlying's in its own positions.</summary>
-    private const double Coarseness = 1.2;
+    private const double Coarseness = 1.5;
 
     /// <summary>At level 0. A formula that could hide a narrow feature has finer nodes, which the average does not need.</summary>
     private const double LeastSpacing = 0.08;
@@ -51,10 +51,11 @@ internal sealed class AverageLayout
         var (layout, count) = (_domain.Layouts[State], _domain.NodeCount(State, level));
         var spacing = Coarseness * Math.Max(layout.Length / (count - 1), LeastSpacing * Math.Pow(GridDomain.Growth, -level));
 
-        // Nodes closer than the underlying's would see its law as a comb.
+        // Nodes much closer than the underlying's would see its law as a comb, most of all if one fixing outweighs the rest.
         var axis = AxisAt(new Axis(layout, count), _fixings[^1].Time);
         var cell = Math.Clamp(axis.IndexOf(Centre(_fixings[^1].Time)), 0.5, count - 1.5);
-        var gap = Math.Max(core * spacing, _weight * (axis.StateAt(cell + 0.5) - axis.StateAt(cell - 0.5)));
+        var share = Math.Max(0.5 * _weight, 0.9 * _fixings.Max(fixing => fixing.Weight));
+        var gap = Math.Max(core * spacing, share * (axis.StateAt(cell + 0.5) - axis.StateAt(cell - 0.5)));
         return new AverageAxis(reach, gap / spacing, spacing);
     }
 
