@@ -40,6 +40,21 @@ internal static class BookExamples
                 new AmericanOption { Id = "american", Right = OptionRight.Put, Strike = 100, Expiry = 1 },
             ],
         }),
+        ("asians", new PriceRequest
+        {
+            Model = BlackScholesModel.Example,
+            Market = new() { Spot = 100, Rate = 0.03, ValuationDate = "2026-03-20" },
+            Options =
+            [
+                new AsianOptionSpec { Id = "new", Right = OptionRight.Call, Strike = 100, Expiry = 1, FixingTimes = [0.25, 0.5, 0.75, 1] },
+                new AsianOptionSpec
+                {
+                    Id = "seasoned", Right = OptionRight.Put, Strike = 100, ExpiryDate = "2026-05-05",
+                    FixingDates = ["2026-01-30", "2026-02-27", "2026-03-31", "2026-04-30"], PastFixings = [97.2, 101.5],
+                },
+            ],
+            Outputs = [PriceOutput.Greeks],
+        }),
         ("swaption", new PriceRequest
         {
             Model = new BachelierModel { Sigma = 0.008 },

@@ -18,13 +18,16 @@ internal static class AsianPricer
             Price = discount * early.Price,
             ErrorEstimate = discount * early.ErrorEstimate,
             Greeks = early.Greeks is not { } greeks ? null : new Greeks(
-                discount * greeks.Delta,
-                discount * greeks.Gamma,
-                discount * greeks.MinimumVarianceDelta,
-                discount * (greeks.Theta + ((request.Process.ZeroRate(option.Expiry) - request.Process.ZeroRate(last)) * early.Price)),
-                discount * (greeks.Rho - ((option.Expiry - last) * early.Price)),
-                discount * greeks.Vega,
-                greeks.Parameters.ToDictionary(pair => pair.Key, pair => discount * pair.Value)),
+                Scaled(greeks.Delta),
+                Scaled(greeks.Gamma),
+                Scaled(greeks.MinimumVarianceDelta),
+                Scaled(greeks.Theta + ((request.Process.ZeroRate(option.Expiry) - request.Process.ZeroRate(last)) * early.Price)),
+                Scaled(greeks.Rho - ((option.Expiry - last) * early.Price)),
+                Scaled(greeks.Vega),
+                greeks.Parameters.ToDictionary(pair => pair.Key, pair => Scaled(pair.Value))),
         };
+
+        // A price that was floored at zero has no slope.
+        double? Scaled(double? greek) => greek is null || early.Price > 0 ? discount * greek : 0;
     }
 }

@@ -24,7 +24,10 @@ internal sealed class AsianRung : Rung
     {
         (_option, _schedule, _state) = (option, schedule, State!.Value);
         var outline = new UnderlyingOutline(request, Frame, domain.GridAt([-1, -1]), _state, option.Expiry, pieces);
-        _layout = new AverageLayout(domain, _state, schedule.All, outline, option.Right, option.StrikeLeft(request.Underlying));
+        _layout = new AverageLayout(domain, _state, schedule.All, outline, option.Right, option.StrikeLeft(request.Underlying))
+        {
+            IsCertain = (Determinism.CertainStates(request.Process) >> _state & 1) != 0,
+        };
     }
 
     /// <summary>Per node and vector, of one fixing.</summary>

@@ -39,11 +39,14 @@ internal sealed class AverageLayout
 
     public Frame Frame => _domain.Frame;
 
+    /// <summary>Without noise the average is its mean, so the sweep values a forward on it, which the caller floors at zero.</summary>
+    public bool IsCertain { get; init; }
+
     /// <summary>Null if no path on the grid takes the average across the strike, so that the option is linear.</summary>
     public AverageAxis? At(int level)
     {
         var ends = EndsOfAxis();
-        if (Excess(ends, 0) >= 0 || Excess(ends, 1) <= 0)
+        if (IsCertain || Excess(ends, 0) >= 0 || Excess(ends, 1) <= 0)
             return null;
 
         var reach = Math.Min(Reach(ends, 0), Reach(ends, 1));
@@ -60,7 +63,8 @@ internal sealed class AverageLayout
     }
 
     /// <summary>How many times the mean excess counts in an option, beside the put on the average's nodes.</summary>
-    public double MeanFactor(AverageAxis? average) => (_right == Right.Call ? 1 : 0) - (average is null && Excess(EndsOfAxis(), 1) <= 0 ? 1 : 0);
+    public double MeanFactor(AverageAxis? average) =>
+        (_right == Right.Call ? 1 : 0) - (average is null && (IsCertain ? _right == Right.Put : Excess(EndsOfAxis(), 1) <= 0) ? 1 : 0);
 
     /// <summary>What one of some fixings adds to the excess at each node. Over all of them that is the average less the strike.</summary>
     public double[] Gains(Axis axis, Fixing[] fixings, int index)

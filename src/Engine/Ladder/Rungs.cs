@@ -11,8 +11,10 @@ internal static class Rungs
     {
         // Nodes that follow the curves see no knots, but theta does.
         var varying = domain.Frame.Of(request.Process).Dynamics.DependsOnTime || (request.WantsGreeks && request.Process.Curves is not null) ? pieces : null;
+
+        // Theta ages the curves, which bends the coefficients at their nodes even where the frame follows them.
         if (options[0] is AsianOption asian)
-            return new AsianRung(request, asian, domain, steps, varying);
+            return new AsianRung(request, asian, domain, steps, request.WantsGreeks && request.Process.Curves is not null ? pieces : varying);
         return options[0] is PathOption product
             ? new EventRung(request, product, EventRung.MeshFor(request.Process, product, steps, varying), domain)
             : new GridRung(request, options, GridRung.MeshFor(request.Process, options, steps, varying), domain, leaks);

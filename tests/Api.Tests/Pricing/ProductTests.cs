@@ -89,10 +89,49 @@ public sealed class ProductTests(Service service) : IClassFixture<Service>
         (await service.Price(Prices(BlackScholes, Market, Bermudan(fields), "null"))).HasOnlyError($"options[0].{path}", words);
 
     [Fact]
+    public async Task Past_fixings_count_in_the_average_by_dates_as_by_times()
+    {
+        var prices = await Price(
+            Put,
+            Asian("'fixingDates':['2025-11-01','2025-12-01','2027-01-01'],'pastFixings':[90,110]"),
+            Asian("'fixingDates':['2027-01-01'],'pastFixings':[90,110]"),
+            Asian("'fixingTimes':[0,1],'pastFixings':[100]"),
+            Asian("'fixingTimes':[],'pastFixings':[90,96]"),
+            Asian("'fixingDates':['2025-11-01'],'pastFixings':[93]"));
+
+        Assert.All(prices[1..4], price => Assert.Equal(prices[0] / 3, price, 1e-3));
+        Assert.All(prices[4..], price => Assert.Equal(7 * Math.Exp(-0.05), price, 1e-12));
+    }
+
+    [Fact]
+    public async Task Fixings_that_a_scenario_passes_take_its_spot()
+    {
+        var request = Prices(BlackScholes, Market, Asian("'fixingTimes':[0.125,0.25,0.5,1],'pastFixings':[105]"), "null");
+        var byHand = Asian("'fixingTimes':[0.25,0.75],'pastFixings':[105,80,80]").With("'expiry':1", "'expiry':0.75");
+
+        var scenarios = (await service.Price(request.And("'scenarios':[{'timeShift':0.25,'spotFactor':0.8},{'timeShift':2,'spotFactor':0.8}]"))).Ok()["scenarios"]!;
+
+        Assert.Equal((await service.Price(Prices(BlackScholes, Market.With("'spot':100", "'spot':80"), byHand, "null"))).Prices()[0], (double)scenarios[0]!["totals"]!["value"]!, 1e-9);
+        Assert.Equal(15, (double)scenarios[1]!["totals"]!["value"]!, 1e-12);
+    }
+
+    [Theory]
+    [InlineData("'pastFixings':[90]", "fixingTimes", "Is required")]
+    [InlineData("'fixingTimes':[]", "fixingTimes", "1 to 2000")]
+    [InlineData("'fixingTimes':[0.5,2]", "fixingTimes[1]", "from 0 to 1")]
+    [InlineData("'fixingTimes':[1],'pastFixings':[1e13]", "pastFixings[0]", "Must be")]
+    [InlineData("'fixingDates':['2025-11-01','2026-06-01']", "pastFixings", "each of the 1 fixingDates")]
+    [InlineData("'fixingDates':['2025-11-01','2026-06-01'],'pastFixings':[90,91]", "pastFixings", "but has 2")]
+    public async Task Bad_fixings_are_named(string fields, string path, string words) =>
+        (await service.Price(Prices(BlackScholes, Market, Asian(fields), "null"))).HasOnlyError($"options[0].{path}", words);
+
+    [Fact]
     public async Task A_method_without_events_refuses_the_product_by_name() =>
         (await service.Price(Prices(options: Put.With("european", "american")))).HasOnlyError("options[0].type", "auto and adaptive");
 
     private static string Bermudan(string fields) => Put.With("european", "bermudan").And(fields);
+
+    private static string Asian(string fields) => Put.With("european", "asian").And(fields);
 
     private static string Barrier(string fields) => Put.With("european", "barrier").And($"'barrier':{{{fields}}}");
 
