@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Grids;
 using AeWeak.Engine.Ladder;
 using AeWeak.Engine.Models;
@@ -9,13 +10,15 @@ namespace AeWeak.Engine.Averages;
 /// <summary>An Asian at any resolution. The average's nodes are refined with the underlying's, so that axis's error estimate covers both.</summary>
 internal sealed class AsianRung : Rung
 {
+    private const int MostStepsForReversion = 300;
+
     private readonly AsianOption _option;
     private readonly FixingSchedule _schedule;
     private readonly AverageLayout _layout;
     private readonly int _state;
 
     public AsianRung(PricingRequest request, AsianOption option, GridDomain domain, double steps, Piece[]? pieces)
-        : this(request, option, domain, new FixingSchedule(option, steps, pieces, request.Process.DividendTimes), pieces)
+        : this(request, option, domain, new FixingSchedule(option, Math.Max(steps, StepsForReversion(request, option.Expiry)), pieces, request.Process.DividendTimes), pieces)
     {
     }
 
@@ -57,6 +60,22 @@ internal sealed class AsianRung : Rung
         var derivatives = Extrapolated(grid, Request.Process, levels, sweep => ByStatesAndTime(sweep, grid));
         AddByCoefficients(ForCoefficients(levels), derivatives);
         return [derivatives];
+    }
+
+    /// <summary>Steps much longer than the underlying's memory all make about the same error, which refining would not show.</summary>
+    private static double StepsForReversion(PricingRequest request, double horizon)
+    {
+        var (process, fastest) = (request.Process, 0.0);
+        var underlying = ((Symbol)process.Dynamics.Underlying).Slot;
+        foreach (var state in Enumerable.Range(0, process.Dimension).Where(state => state == underlying || process.Dynamics.Drift[underlying].DependsOn(Symbol.State(state))))
+        {
+            var (drift, slots) = (process.Dynamics.Drift[state], process.SlotsAt(0));
+            var bump = 0.01 * request.Moves.Size(request.Moves.OfState(state));
+            slots[state] += bump;
+            fastest = double.MaxNumber(fastest, (drift.Evaluate(process.Slots) - drift.Evaluate(slots)) / bump);
+        }
+
+        return Math.Min(fastest * horizon / 3, MostStepsForReversion);
     }
 
     /// <summary>With two states all these sweeps, one level down, cost about as much as the price's last.</summary>

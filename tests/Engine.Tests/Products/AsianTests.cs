@@ -46,7 +46,20 @@ public class AsianTests
         AssertHolds(Math.Exp(-Rate) * Exact.NormalCall(100 + (2 * times.Average()), deviation, 104), result);
     }
 
-    /// <summary>From 3,000,000 paths of a program that shares no code with the engine. The standard errors are under 0.0025.</summary>
+    [Theory]
+    [InlineData(2, 250)]
+    [InlineData(100, 12)]
+    public void A_reverting_underlying_matches_its_normal_law(int speed, int count)
+    {
+        var times = Even(count, 0, 1);
+
+        var result = Pricer.Price(Typed.One($"{speed} * (105 - S)", "30"), Spot, [new AsianOption(Right.Call, 104, 1, times)], new Auto(0.01))[0];
+
+        var deviation = DeviationOfSum(times, (early, late) => 450.0 / speed * (Math.Exp(-speed * (late - early)) - Math.Exp(-speed * (late + early)))) / count;
+        AssertHolds(Math.Exp(-Rate) * Exact.NormalCall(times.Average(time => 105 - (5 * Math.Exp(-speed * time))), deviation, 104), result);
+    }
+
+    /// <summary>From 3,000,000 paths of a program that shares no code with the engine. The standard errors are under 0.003.</summary>
     [Theory]
     [InlineData("heston", 5.3492)]
     [InlineData("sabr", 6.7766)]
