@@ -51,6 +51,8 @@ internal sealed class GridLadder
     /// <summary>With these, the values are one for each start and not one for each option.</summary>
     public Starts? Starts { get; init; }
 
+    private bool PaysDividend => _request.Process.PaysDividendBy(_options[^1].Expiry);
+
     /// <summary>Empty if it has starts and its budget does not cover a first pass.</summary>
     public GridValue[] Climb()
     {
@@ -85,6 +87,10 @@ internal sealed class GridLadder
             _readings = finer;
             if (_levels.Length == 3 && next < 2)
                 _refinements[1 - next].Age();
+
+            // A dividend can stretch a peak that coarse nodes could not see, and then its error in time shows late.
+            if (next < _levels.Length - 1 && PaysDividend)
+                _refinements[^1].Age();
         }
 
         // A ladder that the work limit cut short may not have reached the rate that its estimate assumes.
@@ -200,7 +206,7 @@ internal sealed class GridLadder
         // A knock-in leaves half of its tolerance to its European.
         var aim = _allowance.Aim(option, value * discount) / discount / (option is BarrierOption { KnocksIn: true } ? 2 : 1);
         var forGreeks = AccuracyForGreeks * Unit(option);
-        return _request.WantsGreeks ? Math.Min(aim, forGreeks * Math.Max(1, aim / (Allowance.DefaultShare * _request.Scales.Of(option)))) : aim;
+        return _request.WantsGreeks && !_allowance.IsPerOption ? Math.Min(aim, forGreeks * Math.Max(1, aim / (Allowance.DefaultShare * _request.Scales.Of(option)))) : aim;
     }
 
     private double Error(int option)
