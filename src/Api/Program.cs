@@ -1,4 +1,5 @@
 using AeWeak.Api.Batches;
+using AeWeak.Api.Calibrations;
 using AeWeak.Api.Densities;
 using AeWeak.Api.Hosting;
 using AeWeak.Api.Jobs;
@@ -30,6 +31,7 @@ v1.MapPrices();
 v1.MapBatches();
 v1.MapDensities();
 v1.MapImpliedVolatilities();
+v1.MapCalibrations();
 v1.MapWeights();
 v1.MapModels();
 v1.MapJobs();

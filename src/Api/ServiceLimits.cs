@@ -27,6 +27,14 @@ internal static class ServiceLimits
     /// <summary>For all the scenarios of a request that a client waits for.</summary>
     public const int ScenarioSeconds = 120;
 
+    public const int CalibrationQuotes = 30_000;
+
+    /// <summary>Pairs of an expiry and a tenor in one calibration. Each expiry may become a node of a curve.</summary>
+    public const int CalibrationExpiries = 500;
+
+    /// <summary>How many times a price request's work a calibration may do, over all its fits.</summary>
+    public const int CalibrationWork = 10;
+
     public const int FirstYear = 1900, LastYear = 2999;
 
     public const int JobsInPage = 200;

@@ -6,6 +6,7 @@ namespace AeWeak.Contracts;
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "type")]
 [JsonDerivedType(typeof(PricesJobRequest), "prices")]
 [JsonDerivedType(typeof(BenchmarkJobRequest), "benchmark")]
+[JsonDerivedType(typeof(CalibrationJobRequest), "calibration")]
 [JsonDerivedType(typeof(PaperJobRequest), "paper")]
 public abstract record JobRequest;
 

@@ -66,6 +66,9 @@ public abstract class MethodWithTolerance : PricingMethod
 
     /// <summary>The error allowed in each European's implied volatility: Black's where it can exist, else Bachelier's.</summary>
     public double? VolatilityTolerance { get; }
+
+    /// <summary>A tolerance for each option, which beats the other two.</summary>
+    internal IReadOnlyDictionary<Option, double>? Tolerances { get; init; }
 }
 
 /// <summary>The model's true price, for any diffusion of one or two states. It never uses a closed form of the model.</summary>

@@ -41,6 +41,9 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
         return Shift > 0 ? Math.Max(expiry - Shift, 0) : expiry;
     }
 
+    /// <summary>Zero for a date that is past.</summary>
+    public double ExpiryOrZero(double? years, string? date) => years is null && date is not null && YearsTo("expiryDate", date) is null ? 0 : Expiry(years, date);
+
     /// <summary>From the twins <c>time</c> and <c>date</c>; null for a date that is past.</summary>
     public double? Time(double? years, string? date) => (years, date) switch
     {

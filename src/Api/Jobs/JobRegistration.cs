@@ -1,3 +1,4 @@
+using AeWeak.Api.Calibrations;
 using AeWeak.Api.Jobs.Running;
 using AeWeak.Api.Jobs.Storage;
 using AeWeak.Api.Jobs.Types;
@@ -13,6 +14,7 @@ internal static class JobRegistration
     {
         services.AddSingleton<IJobType, PricesJob>();
         services.AddSingleton<IJobType, BenchmarkJob>();
+        services.AddSingleton<IJobType, CalibrationJob>();
         services.AddSingleton<IJobType, PaperJob>();
 
         services.AddOptions<JobSettings>()

@@ -13,7 +13,7 @@ namespace AeWeak.Api.Json;
 /// </summary>
 internal sealed class ContractChecker(InputErrors errors)
 {
-    public void Check(JsonElement value, Type type, string path)
+    public void Check(JsonElement value, Type type, string path, bool isWhole = true)
     {
         var contract = ContractJson.Options.GetTypeInfo(Nullable.GetUnderlyingType(type) ?? type);
         var faultsBefore = errors.Count;
@@ -38,7 +38,7 @@ internal sealed class ContractChecker(InputErrors errors)
         }
 
         // A well-formed part has its ranges checked now, so that a typo elsewhere does not hide them until the next try.
-        if (errors.Count == faultsBefore && EngineParts.Builders.TryGetValue(type, out var build))
+        if (isWhole && errors.Count == faultsBefore && EngineParts.Builders.TryGetValue(type, out var build))
             errors.Build(path, value.Deserialize(contract)!, build);
     }
 
@@ -71,7 +71,7 @@ internal sealed class ContractChecker(InputErrors errors)
             if (field is null)
                 errors.Add(Child(path, property.Name), $"Unknown property. {Suggest(property.Name, [.. fields.Select(known => known.Name).Prepend(discriminator).OfType<string>()])}");
             else if (property.Value.ValueKind != JsonValueKind.Null || !field.IsSetNullable)
-                Check(property.Value, field.PropertyType, Child(path, field.Name));
+                Check(property.Value, field.PropertyType, Child(path, field.Name), isWhole: contract.Type != typeof(CalibrationRequest));
         }
 
         foreach (var field in fields.Where(field => field.IsRequired && !value.TryGetProperty(field.Name, out _)))

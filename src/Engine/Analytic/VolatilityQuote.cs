@@ -23,6 +23,12 @@ internal readonly struct VolatilityQuote
     /// <summary>Black's formula needs a positive forward and strike.</summary>
     public bool Applies => _isNormal || (_forward > 0 && _strike > 0);
 
+    /// <summary>The price at no volatility.</summary>
+    public double Floor => _discount * _intrinsic;
+
+    /// <summary>The price at an infinite one.</summary>
+    public double Ceiling => _discount * (_intrinsic + MostTimeValue);
+
     private string Name => _isNormal ? "Bachelier" : "Black";
 
     private double MostTimeValue => _isNormal ? double.PositiveInfinity : Math.Min(_forward, _strike);
@@ -47,6 +53,17 @@ internal readonly struct VolatilityQuote
         return (volatility, new PricingWarning("impliedVolatilityUncertain", $"The price is known to {doubt * _discount:G2}, so its {Name} volatility may be anything {range}."));
     }
 
+    /// <summary>Zero at the floor and below it, and infinite from the ceiling on.</summary>
+    public double VolatilityOver(double priceAboveFloor) => Volatility(priceAboveFloor / _discount);
+
+    public double PriceAt(double volatility) => Floor + (volatility > 0 ? _discount * TimeValue(volatility) : 0);
+
+    public double Vega(double volatility)
+    {
+        var deviation = volatility * _rootTime;
+        return _discount * _rootTime * (_isNormal ? NormalDensity((_forward - _strike) / deviation) : _forward * NormalDensity((LogRatio(_forward, _strike) / deviation) + (deviation / 2)));
+    }
+
     /// <summary>The lesser of the price's moves as its volatility rises or falls by so much.</summary>
     public double PriceChange(double price, double volatilityChange)
     {
@@ -61,8 +78,8 @@ internal readonly struct VolatilityQuote
     private string? WhyNone(double price, double timeValue) =>
         _rootTime == 0 ? "the option expires now."
         : !Applies ? $"the forward, {_forward}, and the strike, {_strike}, must be above 0, with any market.volatilityShift added. Give a larger shift, or use the normal volatility."
-        : !(timeValue >= -_intrinsicRounding) ? $"the price, {price}, is below the discounted intrinsic value, {_discount * _intrinsic}."
-        : !(timeValue < MostTimeValue) && !_isNormal ? $"the price, {price}, is not below the limit at infinite volatility, {_discount * (_intrinsic + MostTimeValue)}."
+        : !(timeValue >= -_intrinsicRounding) ? $"the price, {price}, is below the discounted intrinsic value, {Floor}."
+        : !(timeValue < MostTimeValue) && !_isNormal ? $"the price, {price}, is not below the limit at infinite volatility, {Ceiling}."
         : null;
 
     private double Volatility(double timeValue) =>

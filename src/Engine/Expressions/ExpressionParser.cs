@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using Pidgin;
 using Quickenshtein;
 using static Pidgin.Parser;
@@ -7,7 +8,7 @@ using Input = Pidgin.Parser<char>;
 namespace AeWeak.Engine.Expressions;
 
 /// <summary>Reads a user's formula. Powers bind tightest and to the right, so -x^2 is -(x^2).</summary>
-internal static class ExpressionParser
+internal static partial class ExpressionParser
 {
     private static readonly Parser<char, Syntax> Grammar = BuildGrammar();
 
@@ -29,6 +30,12 @@ internal static class ExpressionParser
     }
 
     public static bool IsName(string text) => text.Length > 0 && IsNameStart(text[0]) && text.All(IsNamePart);
+
+    /// <summary>The names in a text that are not called as functions.</summary>
+    public static IEnumerable<string> NamesIn(string text) => UncalledName().Matches(text[..Math.Min(text.Length, EngineLimits.ExpressionLength)]).Select(match => match.Value);
+
+    [GeneratedRegex(@"(?<![\w.])(?>[\p{L}_][\p{L}_0-9]*)(?!\s*\()")]
+    private static partial Regex UncalledName();
 
     private static bool IsNameStart(char character) => char.IsLetter(character) || character == '_';
 

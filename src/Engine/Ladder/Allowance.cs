@@ -11,8 +11,12 @@ internal sealed class Allowance(PricingRequest request, MethodWithTolerance meth
     /// <summary>Rounding makes a finer aim futile.</summary>
     private const double LeastShare = 1e-12;
 
+    /// <summary>Whether the caller has chosen each option's accuracy, that of its Greeks too.</summary>
+    public bool IsPerOption => method.Tolerances is not null;
+
     public double For(Option option, double price) => option switch
     {
+        _ when method.Tolerances?.TryGetValue(option, out var own) == true => own,
         European european when method.VolatilityTolerance is { } change => ImpliedVolatilities.PriceChange(european, request.Market, request.Underlying, price, change),
         DensityClaim density => (method.Tolerance ?? DefaultShare) / density.Unit,
         _ => method.Tolerance ?? (DefaultShare * request.Scales.Of(option)),

@@ -173,10 +173,10 @@ internal sealed class GridLadder
         var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach, (_options[0] as PathOption)?.Walls ?? default, Starts?.States);
         var steps = (process.Dimension == 1 ? 3 : 4) * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
         var rung = Starts?.RungOn?.Invoke(domain, steps, pieces) ?? Rungs.For(_request, _options, domain, steps, pieces, _leaks);
-        var inTime = process.Dynamics.IsPlain && !typed ? Regularity.Smooth : Regularity.Unproven;
+        var inTime = process.Dynamics.IsPlain && !typed && !PaysDividend ? Regularity.Smooth : Regularity.Unproven;
 
         // With two states, a second round of refinements costs several times the first.
-        var mayStopEarly = process.Dynamics.IsPlain && process.Dimension == 2 && rung.ChecksSlope;
+        var mayStopEarly = process.Dynamics.IsPlain && !PaysDividend && process.Dimension == 2 && rung.ChecksSlope;
         var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables);
 
         // Where a drift outruns the noise, coarse nodes can give the same error twice.

@@ -1,0 +1,31 @@
+using AeWeak.Api.Jobs.Types;
+using AeWeak.Api.Json;
+using AeWeak.Api.Problems;
+using AeWeak.Contracts;
+using AeWeak.Engine;
+using AeWeak.Engine.Sharding;
+
+namespace AeWeak.Api.Calibrations;
+
+internal sealed class CalibrationJob : JobType<CalibrationJobRequest, CalibrationResponse, CalibrationResponse>
+{
+    protected override CalibrationJobRequest Example { get; } = new() { Request = CalibrationEndpoints.Example };
+
+    protected override IShardedWork<CalibrationResponse> Plan(CalibrationJobRequest job)
+    {
+        var errors = new InputErrors();
+        var plan = errors.Build("request", job.Request, request => new CalibrationPlan(request, EngineLimits.JobOperations));
+        errors.ThrowIfAny();
+        return plan;
+    }
+
+    protected override CalibrationResponse Answer(CalibrationJobRequest job, CalibrationResponse result, TimeSpan elapsed) => result with { ElapsedMs = elapsed.TotalMilliseconds };
+
+    protected override CsvTable Table(CalibrationJobRequest job, CalibrationResponse answer) => new(
+        ["index", "symbol", "tenor", "expiry", "strike", "right", "weight", "marketPrice", "modelPrice", "bidVolatility", "askVolatility", "marketVolatility", "modelVolatility", "residual", "errorEstimate"],
+        (answer.Fits ?? [answer]).SelectMany(fit => fit.Residuals!, IReadOnlyList<object?> (fit, one) =>
+        [
+            one.Index, one.Symbol, fit.Tenor, one.Expiry, one.Strike, ContractJson.NameOf(one.Right), one.Weight, one.MarketPrice, one.ModelPrice,
+            one.BidVolatility, one.AskVolatility, one.MarketVolatility, one.ModelVolatility, one.Residual, one.ErrorEstimate,
+        ]));
+}

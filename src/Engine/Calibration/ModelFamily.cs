@@ -1,0 +1,73 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
+
+namespace AeWeak.Engine.Calibration;
+
+/// <summary>A parameter that a fit may move, between bounds that hold at every step.</summary>
+/// <param name="Name">As in the model's Greeks.</param>
+/// <param name="Least">May be minus infinity.</param>
+/// <param name="Greatest">May be infinity.</param>
+/// <param name="Start">Null if the fit must find one.</param>
+internal sealed record Unknown(string Name, double Least, double Greatest, double? Start)
+{
+    /// <summary>A large change of an exponent or a correlation; null for a parameter that moves by factors.</summary>
+    public double? Unit { get; init; }
+
+    public double Clamp(double value) => Math.Clamp(value, Least, Greatest);
+}
+
+/// <summary>A model for each value of its unknowns.</summary>
+internal sealed class ModelFamily
+{
+    /// <summary>Valid for most parameters, and special for none.</summary>
+    public const double Ordinary = 0.3;
+
+    private readonly Func<double[], Sde> _build;
+    private readonly Market _market;
+
+    /// <param name="build">May throw <see cref="InvalidInputException"/>.</param>
+    /// <param name="unknowns">In the order of its argument.</param>
+    /// <param name="market">Where the models must be valid.</param>
+    public ModelFamily(Func<double[], Sde> build, Unknown[] unknowns, Market market)
+    {
+        (_build, _market) = (build, market);
+        double[] values = [.. unknowns.Select(unknown => unknown.Start ?? unknown.Clamp(Ordinary))];
+        Sample = build(values);
+        Unknowns = [.. unknowns.Select((unknown, k) => Classified(unknown, value => [.. values[..k], value, .. values[(k + 1)..]]))];
+    }
+
+    public Unknown[] Unknowns { get; }
+
+    /// <summary>One member, which has the fixed parameters' values.</summary>
+    public Sde Sample { get; }
+
+    public Sde At(double[] values) => _build(values);
+
+    /// <summary>Null if these values give no model in this market.</summary>
+    public Process? Today(double[] values)
+    {
+        try
+        {
+            var process = Process.Of(At(values), _market);
+            return process.Shape.Noise.Loadings.All(row => row.All(loading => double.IsFinite(loading.Evaluate(process.Slots)))) ? process : null;
+        }
+        catch (InvalidInputException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>A parameter under a root of one less its square is a correlation, whatever its name.</summary>
+    private Unknown Classified(Unknown unknown, Func<double, double[]> with)
+    {
+        if (Sample.Shape.Dynamics.IsExponent[Dynamics.FirstOwnIndex + Array.IndexOf(Sample.Shape.ParameterNames, unknown.Name)])
+            return unknown with { Unit = 0.25 };
+        if (IsValid(-0.99) && IsValid(0.99) && !IsValid(-1.01) && !IsValid(1.01) && unknown is { Least: <= 1, Greatest: >= -1 })
+            return unknown with { Least = Math.Max(unknown.Least, -1), Greatest = Math.Min(unknown.Greatest, 1), Unit = 0.4 };
+        return unknown is { Least: < 0, Greatest: > 0 } && unknown.Greatest - unknown.Least < Math.Min(100, -100 * unknown.Least)
+            ? unknown with { Unit = Math.Min((unknown.Greatest - unknown.Least) / 5, 1) }
+            : unknown;
+
+        bool IsValid(double value) => Today(with(value)) is not null;
+    }
+}

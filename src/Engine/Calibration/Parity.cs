@@ -1,0 +1,54 @@
+using MathNet.Numerics.Statistics;
+
+namespace AeWeak.Engine.Calibration;
+
+/// <summary>
+/// One expiry's calls less its puts, which are D (F − K) whatever the model. Medians of the strikes near the money
+/// give D and F, so a stale quote moves neither.
+/// </summary>
+internal sealed class Parity
+{
+    private const int StrikesForForward = 11, StrikesForRate = 150;
+
+    /// <summary>A rate is used only if it is known this well, and is one that a market could have.</summary>
+    private const double MostRateError = 0.01, LeastRate = -0.05, GreatestRate = 1;
+
+    private readonly double _expiry;
+    private readonly bool _isInUnderlying, _hasSpreads;
+
+    /// <summary>Nearest to the money first.</summary>
+    private readonly (double Strike, double Difference)[] _pairs;
+
+    public Parity(IReadOnlyList<MarketQuote> ofOneExpiry)
+    {
+        var priced = ofOneExpiry.Where(quote => quote is { Middle: not null, IsOffset: false, Weight: not 0 }).ToArray();
+        (_expiry, _isInUnderlying, _hasSpreads) = (ofOneExpiry[0].Expiry, priced.Any(quote => quote.IsInUnderlying), priced.Any(quote => quote.IsTwoSided));
+        _pairs =
+        [
+            .. priced.Where(quote => quote.IsInUnderlying == _isInUnderlying)
+                .GroupBy(quote => quote.Strike, (strike, same) => (Strike: strike, Difference: Middle(same, Right.Call) - Middle(same, Right.Put)))
+                .Where(pair => double.IsFinite(pair.Difference))
+                .OrderBy(pair => Math.Abs(pair.Difference)),
+        ];
+
+        static double Middle(IEnumerable<MarketQuote> quotes, Right right) => quotes.Where(quote => quote.Right == right).Select(quote => quote.Middle!.Value).Mean();
+    }
+
+    /// <summary>The zero rate, or null if the quotes do not show it.</summary>
+    public double? Rate()
+    {
+        var pairs = _pairs.Take(StrikesForRate).OrderBy(pair => pair.Strike).ToArray();
+        if (_isInUnderlying || pairs.Length < (_hasSpreads ? 6 : 2))
+            return null;
+        double[] discounts = [.. pairs.Zip(pairs.Skip((pairs.Length + 1) / 2), (low, high) => (low.Difference - high.Difference) / (high.Strike - low.Strike))];
+        var discount = discounts.Median();
+        var error = 2 * discounts.Select(one => Math.Abs(one - discount)).Median() / Math.Sqrt(discounts.Length);
+        var rate = -Math.Log(discount) / _expiry;
+        return error <= MostRateError * _expiry && rate is >= LeastRate and <= GreatestRate ? rate + 0 : null;
+    }
+
+    /// <summary>Null unless some strike has both a call and a put.</summary>
+    public double? Forward(double discount) =>
+        _pairs.Take(StrikesForForward).Select(pair => _isInUnderlying ? pair.Strike / (1 - pair.Difference) : pair.Strike + (pair.Difference / discount)).Median() is var forward
+        && Math.Abs(forward) <= EngineLimits.Magnitude ? forward : null;
+}

@@ -1,0 +1,83 @@
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Simulation;
+using MathNet.Numerics.Statistics;
+
+namespace AeWeak.Engine.Calibration;
+
+/// <summary>A model's price of a target, and the volatility that it implies.</summary>
+/// <param name="Valuation">The price.</param>
+/// <param name="Volatility">Of the price, or of the least price that can be told from none.</param>
+/// <param name="Error">How far the volatility may be from the model's true one.</param>
+/// <param name="IsOutOfReach">Whether the price is too near a bound to have a volatility.</param>
+internal readonly record struct ModelQuote(Valuation Valuation, double Volatility, double Error, bool IsOutOfReach);
+
+/// <summary>Prices a surface under one model after another, within a budget of work. An accuracy is a share of the usual volatility.</summary>
+internal sealed class SurfacePricer(Surface surface, double budget, CancellationToken cancellation)
+{
+    /// <summary>No price must be more accurate than this share of one at the money, and none may be less than ten times as coarse for its low weight.</summary>
+    private const double LeastVega = 1e-3, LeastWeight = 1e-2;
+
+    private readonly European[] _options = Array.ConvertAll(surface.Targets, target => target.Option);
+    private readonly double _usualWeight = surface.Targets.Average(target => target.Weight);
+    private double[] _vegas = Array.ConvertAll(surface.Targets, target => target.Map.Vega(target.Volatility));
+    private double _spent;
+
+    public Target[] Targets => surface.Targets;
+
+    public double UsualVolatility { get; } = surface.Targets.Select(target => target.Volatility).Median();
+
+    public bool IsSpent => _spent > budget;
+
+    /// <summary>Why the latest model that had no prices had none.</summary>
+    public Exception? Failure { get; private set; }
+
+    /// <summary>Times an error of volatility, a term whose squares add up to the weighted mean square, relative to the usual volatility.</summary>
+    public double Factor(int target) => Math.Sqrt(Targets[target].Weight / _usualWeight / Targets.Length) / UsualVolatility;
+
+    /// <summary>Where a model's wing is thinner than the market's, its volatility needs a more accurate price.</summary>
+    public void Follow(ModelQuote[] quotes) => _vegas = [.. Targets.Zip(quotes, (target, quote) => double.MinNumber(target.Map.Vega(target.Volatility), target.Map.Vega(quote.Volatility)))];
+
+    /// <summary>By <see cref="Auto"/> unless told otherwise. Null if the model is not valid, overflows or is too much work.</summary>
+    public ModelQuote[]? Price(Func<Sde> model, double accuracy, bool withGreeks = false, PricingMethod? method = null)
+    {
+        var tolerances = Tolerances(accuracy);
+
+        // A rough price that needs much work belongs to a model far from any fit.
+        var meter = new WorkMeter(cancellation) { Limit = EngineLimits.Operations * Math.Clamp(1e-4 / accuracy, 0.05, 1) };
+        try
+        {
+            var request = new PricingRequest(model(), surface.Market, withGreeks, cancellation) { Meter = meter };
+            _spent += request.Process.Dimension > 2 ? meter.Limit : 0;
+            var valuations = Dispatch.Price(request, _options, method ?? new Auto { Tolerances = _options.Zip(tolerances).ToDictionary(pair => (Option)pair.First, pair => pair.Second) }, Outputs.None, AllCores.Instance);
+            return [.. valuations.Select((valuation, i) => Quote(Targets[i], valuation, tolerances[i] / 10))];
+        }
+        catch (Exception failure) when (failure is InvalidInputException or WorkLimitException or NumericalFailureException)
+        {
+            Failure = failure;
+            return null;
+        }
+        finally
+        {
+            // Inverting a price is not on the meter.
+            _spent += meter.Spent + (1e4 * Targets.Length);
+        }
+    }
+
+    private static ModelQuote Quote(Target target, Valuation valuation, double least)
+    {
+        var (map, error) = (target.Map, valuation.ErrorEstimate ?? 0);
+        var (above, most) = (valuation.Price - map.Floor, (map.Ceiling - map.Floor) * (1 - 1e-9));
+        var volatility = map.VolatilityOver(Math.Min(Math.Max(above, least), most));
+        var isOutOfReach = above < least || above > most;
+        var doubt = !isOutOfReach && error < 1e-3 * above ? error / map.Vega(volatility)
+            : Math.Max(volatility - map.VolatilityOver(Math.Min(above - error, most)), map.VolatilityOver(Math.Min(above + error, most)) - volatility);
+        return new(valuation, volatility, double.MinNumber(doubt, 10 * volatility), isOutOfReach);
+    }
+
+    private double[] Tolerances(double accuracy)
+    {
+        var greatest = Targets.Zip(_vegas).GroupBy(pair => pair.First.Option.Expiry).ToDictionary(smile => smile.Key, smile => smile.Max(pair => pair.First.Map.Vega(pair.First.Volatility)));
+        return [.. Targets.Select((target, i) =>
+            accuracy * UsualVolatility * Math.Max(_vegas[i], LeastVega * greatest[target.Option.Expiry]) / Math.Sqrt(Math.Clamp(target.Weight / _usualWeight, LeastWeight, 1)))];
+    }
+}
