@@ -54,11 +54,11 @@ internal sealed class AverageLayout
         var (layout, count) = (_domain.Layouts[State], _domain.NodeCount(State, level));
         var spacing = Coarseness * Math.Max(layout.Length / (count - 1), LeastSpacing * Math.Pow(GridDomain.Growth, -level));
 
-        // Nodes much closer than the underlying's would see its law as a comb, most of all if one fixing outweighs the rest.
+        // Nodes closer than the underlying's would see its law as a comb, which the noise between fixings blurs.
         var axis = AxisAt(new Axis(layout, count), _fixings[^1].Time);
         var cell = Math.Clamp(axis.IndexOf(Centre(_fixings[^1].Time)), 0.5, count - 1.5);
-        var share = Math.Max(0.5 * _weight, 0.9 * _fixings.Max(fixing => fixing.Weight));
-        var gap = Math.Max(core * spacing, share * (axis.StateAt(cell + 0.5) - axis.StateAt(cell - 0.5)));
+        var tooth = _weight * (axis.StateAt(cell + 0.5) - axis.StateAt(cell - 0.5));
+        var gap = Math.Max(core * spacing, Math.Max(tooth - (_outline.Deviation(_fixings, since: _fixings[0].Time) / 3), tooth / 2));
         return new AverageAxis(reach, gap / spacing, spacing);
     }
 

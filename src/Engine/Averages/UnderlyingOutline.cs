@@ -40,10 +40,10 @@ internal sealed class UnderlyingOutline
 
     public double Mean(double time) => _mean.Interpolate(time);
 
-    /// <summary>Of the weighted sum of some fixings, if the underlying's moves were independent.</summary>
-    public double Deviation(Fixing[] fixings)
+    /// <summary>Of the weighted sum of some fixings, if the underlying's moves since a time were independent.</summary>
+    public double Deviation(Fixing[] fixings, double since = 0)
     {
-        var (left, reached, variance) = (fixings.Sum(fixing => fixing.Weight), 0.0, 0.0);
+        var (left, reached, variance) = (fixings.Sum(fixing => fixing.Weight), _variance.Interpolate(since), 0.0);
         foreach (var (time, weight) in fixings)
         {
             var gained = Math.Max(_variance.Interpolate(time) - reached, 0);

@@ -33,6 +33,11 @@ public class AsianTests
         AssertHolds(Math.Exp(-Rate * expiry) * Exact.NormalCall(sign * mean, sigma * DeviationOfSum(times, (early, _) => early) / total, sign * strike), result);
     }
 
+    /// <summary>Fixings this close act as one, on the underlying's own nodes. The price is from a quadrature of the sum's density.</summary>
+    [Fact]
+    public void Clustered_fixings_keep_an_estimate_that_holds() =>
+        AssertHolds(42.40997467, Pricer.Price(Sde.BlackScholes(0.9), Spot, [new AsianOption(Right.Call, 58, 0.12, Even(5, 0.108, 0.12))], new Auto(1e-3))[0]);
+
     [Theory]
     [InlineData(12)]
     [InlineData(250)]
