@@ -9,15 +9,10 @@ import os
 import subprocess
 from pathlib import Path
 
-import matplotlib
-
 import ladder
 import peer
 import peer_products
 from service import fresh_service
-
-matplotlib.use("svg")
-import matplotlib.pyplot as plt
 
 ROOT = Path(__file__).resolve().parent.parent
 PROJECT = ROOT / "benchmarks/Benchmarks"
@@ -40,20 +35,6 @@ def table(*rows: list[str]) -> None:
     print("\n".join("| " + " | ".join(row) + " |" for row in (rows[0], ["---"] * len(rows[0]), *rows[1:])), end="\n\n", flush=True)
 
 
-def plot(strips: dict, curves: dict) -> None:
-    plt.rcParams.update({"svg.hashsalt": "aeweak", "svg.fonttype": "none", "font.size": 10})
-    figure, panels = plt.subplots(2, 3, figsize=(11, 6.4), layout="constrained")
-    for panel, (name, strip) in zip(panels.flat, peer.STRIPS.items()):
-        for label, points, style in (("AeWeak, adaptive", sorted(strips[name]["adaptive"], key=lambda point: point["tolerance"]), "o-"), ("QuantLib, finite differences", curves[name], "s-")):
-            panel.loglog([point["seconds"] for point in points], [point["error"] for point in points], style, label=label)
-        panel.axhline(strip.error, color="grey", linestyle=":", label="The error to reach")
-        panel.set(title=strip.title, xlabel="Seconds for the strip", ylabel="Largest error", xlim=(5e-6, 20))
-        panel.grid(alpha=0.3)
-    panels.flat[-1].axis("off")
-    panels.flat[-1].legend(*panels.flat[0].get_legend_handles_labels(), loc="center", frameon=False)
-    figure.savefig(ROOT / "docs/figures/error-against-time.svg", metadata={"Date": None, "Creator": None})
-
-
 def strip_row(name: str, measured: dict, points: list[dict]) -> list[str]:
     strip = peer.STRIPS[name]
     us = next(point for point in measured["adaptive"] if point["tolerance"] == strip.error)
@@ -64,11 +45,14 @@ def strip_row(name: str, measured: dict, points: list[dict]) -> list[str]:
 
 
 def compare_strips() -> None:
+    # No other part needs matplotlib.
+    from figure import plot
+
     strips = ours("strips")
     curves = {name: peer.finite_differences(strip, strips[name]["peerTruth"]) for name, strip in peer.STRIPS.items()}
     table(["Strip", "Error to reach", "AeWeak (error)", f"QuantLib {peer.ql.__version__} (error)", "Its grid", "Times as fast", "Against one solve", "Greeks over price"],
           *(strip_row(name, strips[name], curves[name]) for name in peer.STRIPS))
-    plot(strips, curves)
+    plot(strips, curves, ROOT / "docs/figures/error-against-time.svg")
 
     analytic = {name: peer.analytic(name, strips[name]["peerTruth"]) for name in peer.ANALYTIC}
     table(["Strip by `closedForm`", "AeWeak", "QuantLib (error)", "Times as fast"],
