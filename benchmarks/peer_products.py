@@ -3,14 +3,19 @@ import functools
 import itertools
 import math
 import statistics
-import time
+import timeit
+from collections.abc import Callable
 
 import QuantLib as ql
 
 from peer import TODAY
 
-SIZES = [round(5 * 2 ** (k / 2)) for k in range(15)]
-GRIDS = sorted(itertools.product(SIZES[:12], SIZES[2:], SIZES[:10]), key=lambda grid: (grid[0] + 5) * grid[1] * grid[2])
+SIZES = [round(5 * 2 ** (k / 2)) for k in range(18)]
+GRIDS = sorted(itertools.product(SIZES[:15], SIZES[2:17], SIZES[:11]), key=lambda grid: (grid[0] + 5) * grid[1] * grid[2])
+
+# Every grid up to this product of sizes is tried. A larger one is tried if changes of one size at a time from the base predict it well.
+ALWAYS_TRIED = 20_000
+BASE = (40, 80, 20)
 
 
 def value(product: dict, grid: tuple[int, ...]) -> float:
@@ -29,21 +34,22 @@ def value(product: dict, grid: tuple[int, ...]) -> float:
 
 
 def cheapest(product: dict, truth: float, tolerance: float) -> list[dict]:
-    """The first grid that reaches the tolerance, and the first that keeps it when any of its sizes is doubled.
+    """The first grid that reaches the tolerance, and the first that keeps it when any one of its sizes grows by √2.
 
     The errors of a coarse grid's three sizes often cancel, which only someone who knows the price can use.
     """
     @functools.cache
     def error(grid: tuple[int, ...]) -> float:
-        return abs(value(product, grid) - truth)
+        return (value(product, grid) - truth) / tolerance
 
-    def keeps(grid: tuple[int, ...]) -> bool:
-        return all(error(tuple(map(math.prod, zip(grid, factors)))) <= tolerance for factors in itertools.product((1, 2), repeat=3))
+    def resized(grid: tuple[int, ...], axis: int, size: int) -> tuple[int, ...]:
+        return (*grid[:axis], size, *grid[axis + 1:])
 
-    def seconds(grid: tuple[int, ...]) -> float:
-        start = time.perf_counter()
-        value(product, grid)
-        return time.perf_counter() - start
+    def is_promising(grid: tuple[int, ...]) -> bool:
+        return math.prod(grid) <= ALWAYS_TRIED or abs(sum(error(resized(BASE, axis, size)) for axis, size in enumerate(grid)) - 2 * error(BASE)) <= 1.2
 
-    found = next(grid for grid in GRIDS if error(grid) <= tolerance), next(filter(keeps, GRIDS))
-    return [{"grid": grid, "error": error(grid), "seconds": statistics.median(seconds(grid) for _ in range(9))} for grid in found]
+    def first(around: Callable[[tuple[int, ...]], list[tuple[int, ...]]]) -> dict:
+        grid = next(grid for grid in GRIDS if all(map(is_promising, around(grid))) and all(abs(error(near)) <= 1 for near in around(grid)))
+        return {"grid": grid, "seconds": statistics.median(timeit.repeat(lambda: value(product, grid), number=1, repeat=5))}
+
+    return [first(lambda grid: [grid]), first(lambda grid: [grid, *(resized(grid, axis, SIZES[SIZES.index(size) + 1]) for axis, size in enumerate(grid))])]

@@ -21,7 +21,7 @@ public sealed record Totals
     /// <summary>The sum of the prices.</summary>
     public required double Value { get; init; }
 
-    /// <summary>The sum of the error estimates by size, so that a short position cancels none.</summary>
+    /// <summary>The sum of the error estimates by size, so that a short position cancels none. Scenarios that share a sweep estimate the error of its sum instead.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public required double? ErrorEstimate { get; init; }
 

@@ -136,6 +136,10 @@ internal sealed class GridLadder
     {
         // Time is tried first and the second axis last, which leaves the dearest sweep to the end.
         var time = _levels.Length - 1;
+
+        // But no axis gets two levels ahead, since a lopsided grid can turn unstable beside a barrier.
+        if (time == 2 && !_refinements[0].IsUntried && _refinements[1].IsUntried)
+            return 1;
         for (var d = -1; d < time; d++)
         {
             var dimension = d < 0 ? time : d;

@@ -54,7 +54,8 @@ public sealed class LadderTests(Service service) : IClassFixture<Service>
 
         var ladder = await Ladder(request);
 
-        AssertShared(await ByHand(request, Spots[4]), ladder[4]);
+        AssertShared(await ByHand(request, Spots[8]), ladder[8]);
+        AssertAgree(await ByHand(request, Spots[2]), ladder[2]);
         AssertAgree(await ByHand(request, Spots[0]), ladder[0]);
         AssertAgree(await ByHand(request, Spots[^1]), ladder[^1]);
     }
