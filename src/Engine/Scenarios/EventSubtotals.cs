@@ -9,6 +9,9 @@ internal sealed class EventSubtotals(StateLadder ladder, Position position)
 
     private bool KnocksIn => _option is BarrierOption { KnocksIn: true };
 
+    /// <summary>Some start is likely to stand beside an American's boundary, where errors follow no rate.</summary>
+    private double Caution => _option is American ? 2 : 1;
+
     /// <summary>Null for a start that must be priced on its own, such as one past the barrier.</summary>
     public Subtotal?[] Price(double budget)
     {
@@ -24,10 +27,10 @@ internal sealed class EventSubtotals(StateLadder ladder, Position position)
         // A knock-in leaves half of its tolerance to its European.
         var discount = middle.Process.Discount(_option.Expiry);
         double[] allowed = [.. own.Allowances.Select(allowance => allowance.For(_option, 0))];
-        var values = own.Climb([_option], Array.ConvertAll(allowed, whole => whole / discount / (KnocksIn ? 2 : 1)), middle.Scales.Of(_option) + Math.Abs(_option.Strike), budget * live.Length);
+        var values = own.Climb([_option], Array.ConvertAll(allowed, whole => whole / discount / Caution / (KnocksIn ? 2 : 1)), middle.Scales.Of(_option) + Math.Abs(_option.Strike), budget * live.Length);
         for (var i = 0; i < live.Length; i++)
         {
-            if (values[i] is { } held && Settled(own, i, discount * Math.Max(held.Value, 0), discount * held.Error) is var (price, error) && error <= allowed[i])
+            if (values[i] is { } held && Settled(own, i, discount * Math.Max(held.Value, 0), Caution * discount * held.Error) is var (price, error) && error <= allowed[i])
                 subtotals[live[i]] = new Subtotal([position.Index], position.Size * price, Math.Abs(position.Size) * error, []);
         }
 
