@@ -33,7 +33,7 @@ internal static class ServiceLimits
     public const int CalibrationExpiries = 500;
 
     /// <summary>How many times a price request's work a calibration may do, over all its fits.</summary>
-    public const int CalibrationWork = 10;
+    public const int CalibrationWork = 40;
 
     public const int FirstYear = 1900, LastYear = 2999;
 

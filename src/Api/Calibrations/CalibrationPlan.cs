@@ -52,7 +52,7 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResponse>
 
     public double[] RunShard(string key, CancellationToken cancellation) => Search(_groups[int.Parse(key, CultureInfo.InvariantCulture)], cancellation).ToNumbers();
 
-    private Found Search(QuoteGroup group, CancellationToken cancellation) => new Search(group.Family, group.Surface, new SurfacePricer(group.Surface, _work / _groups.Length, cancellation)).Run();
+    private Found Search(QuoteGroup group, CancellationToken cancellation) => new Search(group.Family, group.Surface, _work / _groups.Length, cancellation).Run();
 
     private void Check(IGrouping<string?, MarketQuote>[] chains)
     {

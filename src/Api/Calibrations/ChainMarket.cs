@@ -11,7 +11,10 @@ namespace AeWeak.Api.Calibrations;
 internal sealed class ChainMarket
 {
     /// <summary>A forward is in doubt if it is off by this share of itself, and by so much more for each year.</summary>
-    private const double MostMismatch = 0.002, MostMismatchAYear = 0.005, MostCarry = 0.25;
+    private const double MostMismatch = 0.002, MostMismatchAYear = 0.005;
+
+    /// <summary>How fast a spot may grow into its first forward, and how far from the pace of the later ones.</summary>
+    private const double MostCarry = 0.25, MostCarryChange = 0.04;
 
     private readonly MarketSpec _spec;
     private readonly Market _discounts;
@@ -35,6 +38,8 @@ internal sealed class ChainMarket
 
     private bool StatesForwards => _spec is { Forward: not null } or { DividendYield: not null } or { DividendCurve: not null } or { ForwardCurve: not null } or { Dividends: not null };
 
+    private Node[] WithForwards => field ??= [.. Apart(_nodes).Where(node => ForwardOf(node) is not null)];
+
     /// <summary>A stand-in for a missing spot lets the rest be checked, and discount.</summary>
     public static MarketSpec WithSomeSpot(MarketSpec spec) =>
         spec is { Spot: null, Forward: null, DividendYield: null, DividendCurve: null, ForwardCurve: null, Dividends: null } ? spec with { Forward = 1 } : spec;
@@ -52,7 +57,7 @@ internal sealed class ChainMarket
     {
         if (_nodes is [var only])
             return At(only.Expiry);
-        return _nodes.Any(node => ForwardOf(node) is not null) ? Through([.. Apart(_nodes).Where(node => ForwardOf(node) is not null)]) : Stated();
+        return WithForwards.Length > 0 ? Through(WithForwards) : Stated();
     }
 
     /// <summary>For a fit of one expiry. Its curves are flat, which is all that such quotes see, and keeps the grid quick.</summary>
@@ -79,9 +84,10 @@ internal sealed class ChainMarket
             .Select(node => (node.Expiry, Parity: node.Parity?.Forward(used.Discount(node.Expiry)), Used: used.Forward(used.Spot, node.Expiry))).ToArray();
         if (implied.FirstOrDefault(at => Math.Abs((at.Parity - at.Used) ?? 0) > (MostMismatch + (MostMismatchAYear * at.Expiry)) * Math.Abs(at.Used)) is { Parity: { } parity } off)
             yield return new("forwardMismatch", $"At the expiry {off.Expiry:G4} the forward in use is {off.Used:G7}, but put-call parity gives {parity:G7}. To use parity's, state no forward, yield or dividends.");
-        if (!StatesForwards && _spec.Spot is { } spot && implied[0] is var first && Math.Abs(Math.Log(first.Used / spot)) > MostMismatch + (MostCarry * first.Expiry))
-            yield return new("staleSpot", $"The spot, {spot}, is far from the forward at the expiry {first.Expiry:G4}, {first.Used:G7}. Europeans follow the forwards, but an American or a barrier needs the true spot: leave it out to have it implied.");
-        if (!StatesForwards && _nodes.All(node => ForwardOf(node) is null) && targets.Any(target => target.Prices is not null))
+        if (!StatesForwards && _spec.Spot is { } spot && WithForwards is [var first, ..] nodes && ImpliedSpot(nodes) is var due
+            && Math.Abs(Math.Log(due / spot)) > MostMismatch + ((nodes.Length > 1 ? MostCarryChange : MostCarry) * first.Expiry))
+            yield return new("staleSpot", $"The spot is {spot}, but the forwards lead back to about {due:G6}. Europeans follow the forwards, but an American or a barrier needs the true spot: leave it out to have it implied.");
+        if (!StatesForwards && WithForwards.Length == 0 && targets.Any(target => target.Prices is not null))
             yield return new("forwardAssumed", $"No strike has both a call and a put, so the forward is the spot with no yield{(StatesRates(_spec) ? "" : " and no interest")}. Give market.rate and market.dividendYield, or forwards.");
     }
 
@@ -97,13 +103,19 @@ internal sealed class ChainMarket
     private MarketSpec Stated() => (_spec.Spot ?? _spec.Forward) is not null ? _spec
         : throw InputErrors.Refusal("market.spot", "Is required, or market.forward: no strike has both a call and a put to imply a forward from.");
 
-    /// <summary>A missing spot is the first forward, discounted.</summary>
+    /// <summary>The first forward, taken back to today at the pace of the later ones, or else at the rate.</summary>
+    private double ImpliedSpot(Node[] nodes)
+    {
+        var (first, last) = (ForwardOf(nodes[0])!.Value, ForwardOf(nodes[^1])!.Value);
+        return first * (nodes[^1].Expiry > 1.5 * nodes[0].Expiry ? Math.Pow(first / last, nodes[0].Expiry / (nodes[^1].Expiry - nodes[0].Expiry)) : _discounts.Discount(nodes[0].Expiry));
+    }
+
     private MarketSpec Through(Node[] nodes)
     {
         ForwardNode[] curve = [.. nodes.Select(node => node.With(ForwardOf(node)!.Value))];
         if (_spec.Annuity is not null || curve.Any(node => node.Forward <= 0))
             throw InputErrors.Refusal("groupBy", "Must be expiry: no one spot grows into these forwards, since they are swap rates or not above 0.");
-        return WithoutForwards(_spec) with { Spot = _spec.Spot ?? curve[0].Forward * _discounts.Discount(nodes[0].Expiry), ForwardCurve = curve };
+        return WithoutForwards(_spec) with { Spot = _spec.Spot ?? ImpliedSpot(nodes), ForwardCurve = curve };
     }
 
     /// <summary>One expiry. Its quoted forward is NaN if no quote has one.</summary>

@@ -13,10 +13,10 @@ internal sealed record Fit(Found Found, ModelQuote[] Quotes, PricingWarning[] Wa
         if (rough is not null)
             pricer.Follow(rough);
         var quotes = pricer.Price(() => family.At(found.Values), accuracy) ?? rough ?? throw pricer.Failure!;
-        return new(found, quotes, [.. Doubts(found, family, pricer, quotes, accuracy)]);
+        return new(found, quotes, [.. Doubts(found, family, pricer, quotes, accuracy, Search.LeastShareFor(family, surface))]);
     }
 
-    private static IEnumerable<PricingWarning> Doubts(Found found, ModelFamily family, SurfacePricer pricer, ModelQuote[] quotes, double accuracy)
+    private static IEnumerable<PricingWarning> Doubts(Found found, ModelFamily family, SurfacePricer pricer, ModelQuote[] quotes, double accuracy, double leastShare)
     {
         if (!found.HasConverged)
             yield return new("notConverged", "The search ended at its limit of work or of steps, or could not get on. These are its best values: start from them again, fix a parameter, or run a job, which may do more work.");
@@ -25,11 +25,11 @@ internal sealed record Fit(Found Found, ModelQuote[] Quotes, PricingWarning[] Wa
             yield return new("atBound", $"The fit ends on a bound of: {held}.");
         if (Deviations(found, family, pricer, atBounds, accuracy) is var deviations && Names(k => deviations[k] > 1) is { Length: > 0 } loose)
             yield return new("poorlyDetermined", $"Quite other values would fit as well for: {loose}. Fix one of them, or add strikes or expiries.");
-        if (quotes.Count(quote => quote.IsOutOfReach) is > 0 and var count)
-            yield return new("quotesOutOfReach", $"The model gives {count} of the quotes next to no time value, so their true residuals are larger than shown.");
+        if (quotes.Zip(pricer.Targets).Count(pair => pair.First.IsOutOfReach || pair.First.Valuation.Price - pair.Second.Map.Floor < leastShare * pair.Second.TimeValue) is > 0 and var count)
+            yield return new("quotesOutOfReach", $"The model gives {count} of the quotes under {leastShare:G1} of their time value. The search counted them at that share, so they pulled on the fit less than their residuals say.");
         foreach (var warning in quotes.SelectMany(quote => quote.Valuation.Warnings).Where(warning => warning.Code != "toleranceNotMet").DistinctBy(warning => warning.Code))
             yield return warning;
-        if (Math.Sqrt(quotes.Select((quote, i) => Math.Pow(quote.IsOutOfReach ? 0 : pricer.Factor(i) * quote.Error, 2)).Sum()) > Math.Max(10 * accuracy, found.Misfit / 3) + 1e-6)
+        if (Math.Sqrt(pricer.Noise(quotes)) > Math.Max(10 * accuracy, found.Misfit / 3) + 1e-6)
             yield return new("toleranceNotMet", "The errors of the model's prices are not small beside the residuals. Each residual has its errorEstimate.");
 
         string Names(Func<int, bool> holds) => string.Join(", ", family.Unknowns.Where((_, k) => holds(k)).Select(unknown => unknown.Name));

@@ -10,9 +10,10 @@ internal sealed class Misfit(ModelFamily family, SurfacePricer pricer, Coordinat
 
     public bool IsSpent => pricer.IsSpent;
 
+    /// <summary>A few poor prices in a far wing must not pass for noise that hides every gain.</summary>
     public (Vector<double> Residuals, double Noise)? At(double[] point) => Price(point, accuracy, withGreeks: false) is not { } quotes ? null : (
         Vector<double>.Build.Dense(quotes.Length, i => pricer.Factor(i) * (quotes[i].Volatility - pricer.Targets[i].Volatility)),
-        quotes.Select((quote, i) => Math.Pow(pricer.Factor(i) * (quote.IsOutOfReach ? 0 : quote.Error), 2)).Sum());
+        Math.Min(pricer.Noise(quotes), 4 * accuracy * accuracy));
 
     /// <summary>From the Greeks, which one sweep gives for all parameters, and by a difference where there are none.</summary>
     public Matrix<double> Slopes(double[] point, Vector<double> residuals)

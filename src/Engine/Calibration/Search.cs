@@ -16,16 +16,20 @@ internal sealed record Found(double[] Values, double Misfit, bool HasConverged, 
 }
 
 /// <summary>Fits a model: rough descents from the best starts, and then the best of those on ever more accurate prices.</summary>
-internal sealed class Search(ModelFamily family, Surface surface, SurfacePricer pricer)
+internal sealed class Search(ModelFamily family, Surface surface, double budget, CancellationToken cancellation)
 {
     private const double ForRanking = 2e-2, Rough = 3e-3, Coarsest = 3e-4, Finest = 2e-5, Exact = 1e-9;
     private const int MostDescents = 3;
 
+    private readonly SurfacePricer _pricer = new(surface, budget, cancellation) { LeastShare = LeastShareFor(family, surface) };
     private int _steps;
 
     /// <summary>Prices need only be so much better than the fit.</summary>
     public static double AccuracyFor(double misfit, ModelFamily family, Surface surface) =>
         IsExact(family, surface) ? Exact : family.Sample.Shape.Dynamics.Dimension > 2 ? Rough : Math.Clamp(misfit / 30, Finest, Coarsest);
+
+    /// <summary>Of the market's time value, below which a search does not follow the model's.</summary>
+    public static double LeastShareFor(ModelFamily family, Surface surface) => IsExact(family, surface) ? 1e-6 : 1e-2;
 
     /// <exception cref="InvalidInputException">No start gives a model that can be priced.</exception>
     public Found Run()
@@ -39,16 +43,16 @@ internal sealed class Search(ModelFamily family, Surface surface, SurfacePricer 
             if (Descend(start, isExact ? Exact : Rough, isExact ? 1e-5 : 1e-2) is { } found && !(found.Misfit > 0.99 * best?.Misfit))
                 best = found;
             var isUnexplored = family.Sample.BuiltIn is null && !given && tried == 0 && !(best?.Misfit < Rough);
-            if (best is not null && (pricer.IsSpent || (best.HasConverged && !isUnexplored && !HasCollapsed(best))))
+            if (best is not null && (_pricer.IsSpent || (best.HasConverged && !isUnexplored && !HasCollapsed(best))))
                 break;
         }
 
         if (best is null)
-            throw pricer.Failure ?? new InvalidInputException("model", "No values were found at which the model is valid today. Give starting values or bounds.");
+            throw _pricer.Failure ?? new InvalidInputException("model", "No values were found at which the model is valid today. Give starting values or bounds.");
         for (var accuracy = 1.0; AccuracyFor(best.Misfit, family, surface) is var finer && finer < accuracy / 3;)
         {
-            if (!isExact && pricer.Price(() => family.At(best.Values), Rough) is { } quotes)
-                pricer.Follow(quotes);
+            if (!isExact && _pricer.Price(() => family.At(best.Values), Rough) is { } quotes)
+                _pricer.Follow(quotes);
             best = Descend(best.Values, accuracy = finer, isExact ? 1e-10 : 1e-4) ?? best with { HasConverged = false };
         }
 
@@ -73,17 +77,17 @@ internal sealed class Search(ModelFamily family, Surface surface, SurfacePricer 
         // Hagan's formula is near enough to start from, and costs nothing.
         if (family.Sample.BuiltIn == BuiltInModels.Sabr && Descend(guesses[0], Exact, 1e-4, new Hagan()) is { } byHagan)
             guesses = [byHagan.Values, guesses[0]];
-        foreach (var (guess, _) in guesses.TakeWhile((_, i) => i == 0 || !pricer.IsSpent).Select(guess => (guess, Cost: Cost(guess, accuracy))).Where(pair => pair.Cost is not null).OrderBy(pair => pair.Cost))
+        foreach (var (guess, _) in guesses.TakeWhile((_, i) => i == 0 || !_pricer.IsSpent).Select(guess => (guess, Cost: Cost(guess, accuracy))).Where(pair => pair.Cost is not null).OrderBy(pair => pair.Cost))
             yield return guess;
     }
 
     private double? Cost(double[] values, double accuracy) =>
-        new Coordinates(family.Unknowns, values) is var coordinates && new Misfit(family, pricer, coordinates, accuracy).At(coordinates.Of(values)) is var (residuals, _) ? residuals * residuals : null;
+        new Coordinates(family.Unknowns, values) is var coordinates && new Misfit(family, _pricer, coordinates, accuracy).At(coordinates.Of(values)) is var (residuals, _) ? residuals * residuals : null;
 
     private Found? Descend(double[] start, double accuracy, double leastGain, PricingMethod? method = null)
     {
         var coordinates = new Coordinates(family.Unknowns, start);
-        var descent = Descent.From(coordinates.Of(start), new Misfit(family, pricer, coordinates, accuracy, method), (coordinates.Least, coordinates.Greatest), leastGain, accuracy == Exact ? 200 : 40);
+        var descent = Descent.From(coordinates.Of(start), new Misfit(family, _pricer, coordinates, accuracy, method), (coordinates.Least, coordinates.Greatest), leastGain, accuracy == Exact ? 200 : 40);
         _steps += method is null ? descent?.Steps ?? 0 : 0;
         return descent is null ? null : new(descent.Steps == 0 ? start : coordinates.ValuesAt(descent.Point), Math.Sqrt(descent.Cost), descent.HasConverged, descent.Steps);
     }

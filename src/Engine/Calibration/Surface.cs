@@ -9,6 +9,8 @@ internal sealed class Surface
     /// <summary>A spread counts as at least this share of the median one, so that a locked quote does not decide the fit.</summary>
     private const double LeastSpread = 0.25;
 
+    private const double MostDeviations = 5.5;
+
     private readonly double _underlyingToday;
     private readonly List<SetAside> _setAside = [];
 
@@ -45,6 +47,10 @@ internal sealed class Surface
         return [.. targets.Zip(spreads, (target, spread) => target with { Weight = target.Quote.Weight ?? (spread / usual is >= 0 and var share ? Math.Pow(Math.Max(share, LeastSpread), -2) : 1) })];
     }
 
+    private double Distance(Target target) =>
+        Math.Abs(IsNormal ? target.Option.Strike - target.Forward : Math.Log((target.Option.Strike + Market.VolatilityShift) / (target.Forward + Market.VolatilityShift)))
+        / (target.Volatility * Math.Sqrt(target.Option.Expiry)) is var distance && target.Map.Vega(target.Volatility) > 1e-200 ? distance : double.PositiveInfinity;
+
     private European OptionOf(MarketQuote quote)
     {
         var forward = Market.Forward(_underlyingToday, quote.Expiry);
@@ -63,8 +69,8 @@ internal sealed class Surface
             return quote.Bid > quote.Ask ? Drop(quote, "arbitrage", $"Its bid, {quote.Bid}, is above its ask, {quote.Ask}.") : Drop(quote, "noPrice", "It has neither a price above 0, nor a bid above 0 with an ask.");
 
         target = quote.Middle is { } middle ? WithPrice(target, middle) : WithVolatility(target);
-        return target is null || (target.Volatility > 0 && target.Map.Vega(target.Volatility) > 1e-200) ? target
-            : Drop(quote, "noTimeValue", "It is so far from the money that its price says nothing of a volatility.");
+        return target is null || Distance(target) <= MostDeviations ? target
+            : Drop(quote, "tooFar", $"It is over {MostDeviations} standard deviations from the money, by its own volatility, where no price can be told from none.");
     }
 
     private Target? WithVolatility(Target target)

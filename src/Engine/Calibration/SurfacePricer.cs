@@ -14,13 +14,22 @@ internal readonly record struct ModelQuote(Valuation Valuation, double Volatilit
 /// <summary>Prices a surface under one model after another, within a budget of work. An accuracy is a share of the usual volatility.</summary>
 internal sealed class SurfacePricer(Surface surface, double budget, CancellationToken cancellation)
 {
-    /// <summary>No price must be more accurate than this share of one at the money, and none may be less than ten times as coarse for its low weight.</summary>
-    private const double LeastVega = 1e-3, LeastWeight = 1e-2;
+    /// <summary>A grid cannot beat this share of the price at the money, so none is asked to.</summary>
+    private const double LeastError = 2e-8;
+
+    /// <summary>A low weight makes a price at most ten times as coarse.</summary>
+    private const double LeastWeight = 1e-2;
 
     private readonly European[] _options = Array.ConvertAll(surface.Targets, target => target.Option);
     private readonly double _usualWeight = surface.Targets.Average(target => target.Weight);
     private double[] _vegas = Array.ConvertAll(surface.Targets, target => target.Map.Vega(target.Volatility));
     private double _spent;
+
+    /// <summary>
+    /// A model's time value counts as at least this share of the market's. Far below that, the noise of a wing that the
+    /// model cannot fit would steer the search.
+    /// </summary>
+    public double LeastShare { get; init; } = 1e-9;
 
     public Target[] Targets => surface.Targets;
 
@@ -34,22 +43,23 @@ internal sealed class SurfacePricer(Surface surface, double budget, Cancellation
     /// <summary>Times an error of volatility, a term whose squares add up to the weighted mean square, relative to the usual volatility.</summary>
     public double Factor(int target) => Math.Sqrt(Targets[target].Weight / _usualWeight / Targets.Length) / UsualVolatility;
 
+    /// <summary>The mean square of the errors, weighted as the residuals are.</summary>
+    public double Noise(ModelQuote[] quotes) => quotes.Select((quote, i) => quote.IsOutOfReach ? 0 : Math.Pow(Factor(i) * quote.Error, 2)).Sum();
+
     /// <summary>Where a model's wing is thinner than the market's, its volatility needs a more accurate price.</summary>
     public void Follow(ModelQuote[] quotes) => _vegas = [.. Targets.Zip(quotes, (target, quote) => double.MinNumber(target.Map.Vega(target.Volatility), target.Map.Vega(quote.Volatility)))];
 
     /// <summary>By <see cref="Auto"/> unless told otherwise. Null if the model is not valid, overflows or is too much work.</summary>
     public ModelQuote[]? Price(Func<Sde> model, double accuracy, bool withGreeks = false, PricingMethod? method = null)
     {
-        var tolerances = Tolerances(accuracy);
-
         // A rough price that needs much work belongs to a model far from any fit.
         var meter = new WorkMeter(cancellation) { Limit = EngineLimits.Operations * Math.Clamp(1e-4 / accuracy, 0.05, 1) };
         try
         {
             var request = new PricingRequest(model(), surface.Market, withGreeks, cancellation) { Meter = meter };
             _spent += request.Process.Dimension > 2 ? meter.Limit : 0;
-            var valuations = Dispatch.Price(request, _options, method ?? new Auto { Tolerances = _options.Zip(tolerances).ToDictionary(pair => (Option)pair.First, pair => pair.Second) }, Outputs.None, AllCores.Instance);
-            return [.. valuations.Select((valuation, i) => Quote(Targets[i], valuation, tolerances[i] / 10))];
+            var valuations = Dispatch.Price(request, _options, method ?? new Auto { Tolerances = _options.Zip(Tolerances(accuracy)).ToDictionary(pair => (Option)pair.First, pair => pair.Second) }, Outputs.None, AllCores.Instance);
+            return [.. valuations.Select((valuation, i) => Quote(Targets[i], valuation, (method is Hagan ? 1e-100 : LeastShare) * Targets[i].TimeValue))];
         }
         catch (Exception failure) when (failure is InvalidInputException or WorkLimitException or NumericalFailureException)
         {
@@ -76,8 +86,9 @@ internal sealed class SurfacePricer(Surface surface, double budget, Cancellation
 
     private double[] Tolerances(double accuracy)
     {
-        var greatest = Targets.Zip(_vegas).GroupBy(pair => pair.First.Option.Expiry).ToDictionary(smile => smile.Key, smile => smile.Max(pair => pair.First.Map.Vega(pair.First.Volatility)));
-        return [.. Targets.Select((target, i) =>
-            accuracy * UsualVolatility * Math.Max(_vegas[i], LeastVega * greatest[target.Option.Expiry]) / Math.Sqrt(Math.Clamp(target.Weight / _usualWeight, LeastWeight, 1)))];
+        var atTheMoney = Targets.GroupBy(target => target.Option.Expiry).ToDictionary(smile => smile.Key, smile => smile.Max(target => target.TimeValue));
+        return [.. Targets.Select((target, i) => Math.Max(
+            accuracy * UsualVolatility * _vegas[i] / Math.Sqrt(Math.Clamp(target.Weight / _usualWeight, LeastWeight, 1)),
+            LeastError * Math.Max(accuracy / 3e-4, 1) * atTheMoney[target.Option.Expiry]))];
     }
 }

@@ -19,5 +19,7 @@ internal sealed record Target(MarketQuote Quote, European Option, VolatilityQuot
 
     public double? AskVolatility => Quote.IsTwoSided && Prices!.Value.Ask < Map.Ceiling ? Map.VolatilityOver(Prices.Value.Ask - Map.Floor) : null;
 
+    public double TimeValue => Map.PriceAt(Volatility) - Map.Floor;
+
     public bool IsInTheMoney => Map.Floor > 0;
 }
