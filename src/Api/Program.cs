@@ -7,6 +7,7 @@ using AeWeak.Api.Models;
 using AeWeak.Api.OpenApi;
 using AeWeak.Api.Pricing;
 using AeWeak.Api.Problems;
+using AeWeak.Api.Quotes;
 using AeWeak.Api.Volatilities;
 using AeWeak.Api.Weights;
 
@@ -33,6 +34,7 @@ v1.MapDensities();
 v1.MapImpliedVolatilities();
 v1.MapCalibrations();
 v1.MapWeights();
+v1.MapQuotes();
 v1.MapModels();
 v1.MapJobs();
 app.MapHealth();

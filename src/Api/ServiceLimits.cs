@@ -37,6 +37,24 @@ internal static class ServiceLimits
 
     public const int FirstYear = 1900, LastYear = 2999;
 
+    /// <summary>Room for a whole index chain in the widest vendors' layouts, also in UTF-16.</summary>
+    public const int FileBytes = 16_000_000;
+
+    public const int FileLines = 100_000;
+
+    public const int FileColumns = 256;
+
+    public const int FileCells = 3_000_000;
+
+    public const int FileCellLength = 1000;
+
+    public const int FileRowsAboveHeader = 100;
+
+    /// <summary>Titles, footers and other rows that hold no quote.</summary>
+    public const int FileNotes = 5000;
+
+    public const int FileParameterLength = 100;
+
     public const int JobsInPage = 200;
 
     public const int IdempotencyKeyLength = 255;

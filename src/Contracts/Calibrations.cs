@@ -30,6 +30,9 @@ public sealed record CalibrationRequest
     public IReadOnlyList<SkippedRow>? Skipped { get; init; }
 
     /// <summary>Ignored, as <c>skipped</c> is.</summary>
+    public IReadOnlyList<QuoteColumn>? Columns { get; init; }
+
+    /// <summary>Ignored, as <c>skipped</c> is.</summary>
     public IReadOnlyList<Warning>? Warnings { get; init; }
 }
 

@@ -12,8 +12,14 @@ public sealed record QuotesResponse
     /// <summary>Each row, or side of a row, that gave no quote.</summary>
     public required IReadOnlyList<SkippedRow> Skipped { get; init; }
 
-    /// <summary>What a reader of the quotes should know.</summary>
+    /// <summary>
+    /// What a reader of the quotes should know: <c>assumed</c>, <c>pricesInCoins</c>, <c>mixedTenors</c>, <c>noValuationDate</c>,
+    /// <c>repeatedContracts</c> or <c>columnIgnored</c>.
+    /// </summary>
     public required IReadOnlyList<Warning> Warnings { get; init; }
+
+    /// <summary>Which column was read as what.</summary>
+    public required IReadOnlyList<QuoteColumn> Columns { get; init; }
 }
 
 /// <summary>A row of a file that gave no quote.</summary>
@@ -22,6 +28,31 @@ public sealed record SkippedRow
     /// <summary>Counted from 1.</summary>
     public required int Line { get; init; }
 
+    /// <summary>The side, where it is known and the row holds a quote.</summary>
+    public OptionRight? Right { get; init; }
+
+    /// <summary>
+    /// A stable name: <c>expired</c>, <c>noBid</c>, <c>noAsk</c>, <c>crossed</c>, <c>missingValue</c>, <c>badValue</c>,
+    /// <c>wrongWidth</c>, <c>notData</c> or <c>notSelected</c>. The set is open.
+    /// </summary>
+    public required string Code { get; init; }
+
     /// <summary>Why, in words.</summary>
     public required string Reason { get; init; }
+}
+
+/// <summary>A column of a file, and what it was taken for.</summary>
+public sealed record QuoteColumn
+{
+    /// <summary>Counted from 1.</summary>
+    public required int Number { get; init; }
+
+    /// <summary>As the file has it.</summary>
+    public required string Heading { get; init; }
+
+    /// <summary>Such as <c>strike</c>. The query parameter <c>strikeColumn</c> chooses another column for it.</summary>
+    public required string Meaning { get; init; }
+
+    /// <summary>Its side, in a file with a call and a put on each row.</summary>
+    public OptionRight? Right { get; init; }
 }

@@ -7,20 +7,21 @@ namespace AeWeak.Api.Hosting;
 
 internal static class HttpBodies
 {
+    public static ValueTask<byte[]> ReadJsonBytesAsync(this HttpRequest request) =>
+        IsPlainUtf8Json(request) ? request.ReadBytesAsync(ServiceLimits.BodyBytes) : throw new ProblemException(KnownProblems.UnsupportedMediaType);
+
     /// <remarks>
     /// The size is checked here and not by Kestrel, which would close the connection on a client that is still sending,
     /// before it could read the 413.
     /// </remarks>
-    public static async ValueTask<byte[]> ReadJsonBytesAsync(this HttpRequest request)
+    public static async ValueTask<byte[]> ReadBytesAsync(this HttpRequest request, int limit)
     {
-        if (!IsPlainUtf8Json(request))
-            throw new ProblemException(KnownProblems.UnsupportedMediaType);
-        if (request.ContentLength > ServiceLimits.BodyBytes)
-            throw new ProblemException(KnownProblems.BodyTooLarge);
+        if (request.ContentLength > limit)
+            throw new ProblemException(KnownProblems.BodyTooLarge(limit));
 
         try
         {
-            return await ReadToEndAsync(request.BodyReader);
+            return await ReadToEndAsync(request.BodyReader, limit);
         }
         catch (IOException broken)
         {
@@ -36,18 +37,18 @@ internal static class HttpBodies
         await response.BodyWriter.WriteAsync(body);
     }
 
-    private static async ValueTask<byte[]> ReadToEndAsync(PipeReader reader)
+    private static async ValueTask<byte[]> ReadToEndAsync(PipeReader reader, int limit)
     {
         while (true)
         {
             var read = await reader.ReadAsync();
             var received = read.Buffer;
-            var tooLarge = received.Length > ServiceLimits.BodyBytes;
+            var tooLarge = received.Length > limit;
             if (tooLarge || read.IsCompleted)
             {
                 var body = tooLarge ? null : received.ToArray();
                 reader.AdvanceTo(received.End);
-                return body ?? throw new ProblemException(KnownProblems.BodyTooLarge);
+                return body ?? throw new ProblemException(KnownProblems.BodyTooLarge(limit));
             }
 
             reader.AdvanceTo(received.Start, received.End);

@@ -1,5 +1,6 @@
 using AeWeak.Api.Jobs;
 using AeWeak.Api.Json;
+using AeWeak.Api.Quotes;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 using Microsoft.OpenApi;
@@ -40,6 +41,7 @@ internal static class OpenApiSetup
             options.SchemaFilter<NullabilitySchemaFilter>();
             options.OperationFilter<OperationDetailsFilter>();
             options.OperationFilter<JobOperationFilter>();
+            options.OperationFilter<QuoteOperationFilter>();
         });
 
     public static void UseOpenApiPages(this WebApplication app)

@@ -10,8 +10,6 @@ internal static class KnownProblems
 {
     public static Problem NotFound { get; } = Of(404, "notFound", "No route has this path. /swagger lists the routes.");
 
-    public static Problem BodyTooLarge { get; } = Of(413, "bodyTooLarge", $"A body may have {ServiceLimits.BodyBytes} bytes. Split the request.");
-
     public static Problem UnsupportedMediaType { get; } =
         Of(415, "unsupportedMediaType", "Send uncompressed JSON in UTF-8, with the header Content-Type: application/json.");
 
@@ -24,6 +22,8 @@ internal static class KnownProblems
 
     public static Problem ScenariosOutOfTime { get; } =
         Of(422, "workLimit", $"The scenarios were not done in {ServiceLimits.ScenarioSeconds} seconds. Ask for fewer, or send the request to /v1/jobs.");
+
+    public static Problem BodyTooLarge(int limit) => Of(413, "bodyTooLarge", $"A body may have {limit} bytes. Split the request.");
 
     public static Problem MethodNotAllowed(string? allowed) => Of(405, "methodNotAllowed", $"This route takes {allowed}.");
 

@@ -1,0 +1,105 @@
+using AeWeak.Api.Problems;
+using AeWeak.Api.Quotes.Cells;
+using AeWeak.Api.Quotes.Tables;
+using AeWeak.Contracts;
+using NodaTime;
+
+namespace AeWeak.Api.Quotes.Fields;
+
+/// <summary>Gathers what the query and the file say of the market. The query wins.</summary>
+internal static class Markets
+{
+    private const int CurveNodes = 500;
+
+    /// <summary>A spot moves about this much while a chain is downloaded.</summary>
+    private const double SpotDrift = 1e-3;
+
+    public static MarketSpec? Read(Sheet sheet, LocalDate? today)
+    {
+        var market = sheet.Query.Market with { ValuationDate = today is { } date ? WrittenDate.Iso(date) : null };
+        if (market.Forward is null)
+        {
+            var spotsAreForwards = Levels.SpotsAreForwards(sheet);
+            ReadForwards(sheet, spotsAreForwards && sheet.Layout[Meaning.Forward] is null ? Meaning.Spot : Meaning.Forward);
+            market = market with { Spot = spotsAreForwards ? market.Spot : Spot(sheet) };
+        }
+
+        if (market is { Spot: null, Forward: null } && Levels.Labelled(sheet, Meaning.Forward).ToList() is [var forward, ..])
+            market = market with { Forward = forward.In(OnRates(sheet) ? RateUnit(sheet, "the title's forward", [forward]) : null) };
+        if (market.Rate is null)
+        {
+            var (flat, curve) = Curve(sheet, Meaning.Rate);
+            market = market with { Rate = flat, RateCurve = curve };
+        }
+
+        if (market is { DividendYield: null, Forward: null })
+        {
+            var (flat, curve) = Curve(sheet, Meaning.DividendYield);
+            market = market with { DividendYield = flat, DividendCurve = curve };
+        }
+
+        return market == new MarketSpec() ? null : market;
+    }
+
+    private static double? Spot(Sheet sheet)
+    {
+        var spot = Levels.Spot(sheet);
+        if (sheet.Query.Market.Spot is null && Levels.Spots(sheet) is { Count: > 1 } spots && spots.Max() - spots.Min() > SpotDrift * spot)
+            sheet.Warnings.Assume("spot", () => $"{sheet.Layout[Meaning.Spot]!.Name} runs from {spots.Min()} to {spots.Max()}, and its median was taken for the spot. It may hold forwards, which forwardColumn reads.");
+        return spot;
+    }
+
+    private static bool OnRates(Sheet sheet) => QuotedVolatilities.SuggestRates(sheet) || sheet.Live.All(draft => draft.Quote.Strike <= Strikes.HighestRate);
+
+    private static void ReadForwards(Sheet sheet, Meaning meaning)
+    {
+        if (sheet.Layout[meaning] is not { } column)
+            return;
+        var onRates = OnRates(sheet) && !(sheet.Query is { StrikeScale: 1, RateUnit: null });
+        var unit = onRates ? RateUnit(sheet, column.Name, sheet.Amounts(meaning), column.Unit) : column.Unit;
+        foreach (var draft in sheet.Live.Where(draft => !CellText.IsMissing(draft[meaning])))
+        {
+            if (sheet.Read(draft, meaning)?.In(unit) is not (>= -Sizes.Greatest and <= Sizes.Greatest and var forward))
+                draft.SkipFor(column, "a number within ±1e12");
+            else if (forward > 0 || onRates || draft.Quote.Strike is null)
+                draft.Quote = draft.Quote with { Forward = forward };
+        }
+    }
+
+    private static (double? Flat, RateNode[]? Curve) Curve(Sheet sheet, Meaning meaning)
+    {
+        if (sheet.Layout[meaning] is not { } column)
+        {
+            return Levels.Labelled(sheet, meaning).ToList() is [var amount, ..] ? (Checked(amount.In(RateUnit(sheet, "the title's rate", [amount])), meaning), null) : default;
+        }
+
+        var unit = RateUnit(sheet, column.Name, sheet.Amounts(meaning), column.Unit);
+        var byExpiry = sheet.Live.Select(draft => (draft.Expiry, Rate: sheet.Read(draft, meaning)?.In(unit))).Where(node => node.Rate is not null)
+            .ToLookup(node => node.Expiry, node => node.Rate!.Value);
+        if (byExpiry.FirstOrDefault(rates => rates.Distinct().Skip(1).Any()) is { } mixed)
+            sheet.Warnings.Assume(Json.ContractJson.NameOf(meaning), () => $"{column.Name} has several values for the expiry {mixed.Key}, and their median was taken.");
+        RateNode[] nodes =
+        [
+            .. byExpiry.OrderBy(rates => (rates.Key.Date, rates.Key.Years))
+                .Select(rates => new RateNode { Time = rates.Key.Years, Date = rates.Key.Date is null ? null : $"{rates.Key}", Rate = Checked(rates.Median()!.Value, meaning) }),
+        ];
+        return nodes.DistinctBy(node => node.Rate).Count() <= 1 ? (nodes.FirstOrDefault()?.Rate, null)
+            : nodes.Length <= CurveNodes ? (null, nodes)
+            : throw InputErrors.Refusal(Column.ParameterOf(meaning), $"{column.Name} gives {nodes.Length} nodes, and a curve may have {CurveNodes}. Give 'none' to leave it out.");
+    }
+
+    private static double Checked(double rate, Meaning meaning) => Math.Abs(rate) <= 2
+        ? rate
+        : throw InputErrors.Refusal(Json.ContractJson.NameOf(meaning), $"The file gives {rate} as a decimal, and the limit is ±2. Give this parameter instead, or rateUnit.");
+
+    private static Unit? RateUnit(Sheet sheet, string source, List<Amount> amounts, Unit? ofHeading = null)
+    {
+        var largest = amounts.Where(amount => amount.Unit is null).Select(amount => Math.Abs(amount.Value)).DefaultIfEmpty().Max();
+        if ((sheet.Query.RateUnit ?? ofHeading) is Unit.Decimal or Unit.Percent or Unit.BasisPoints || largest <= Strikes.HighestRate)
+            return sheet.Query.RateUnit ?? ofHeading;
+        if (largest is < 1 or > 25)
+            throw InputErrors.Refusal("rateUnit", $"The unit of {largest}, from {source}, is not clear. Give rateUnit=decimal, percent or basisPoints.");
+        sheet.Warnings.Assume("rateUnit", () => $"Rates such as {largest}, from {source}, were read as percent.");
+        return Unit.Percent;
+    }
+}

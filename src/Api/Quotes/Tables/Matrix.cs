@@ -1,0 +1,85 @@
+using AeWeak.Api.Problems;
+using AeWeak.Api.Quotes.Cells;
+
+namespace AeWeak.Api.Quotes.Tables;
+
+/// <summary>Turns a grid with strikes one way and expiries the other into a table with a row for each of its cells.</summary>
+internal static class Matrix
+{
+    /// <summary>Prices fall by more than this factor along a grid, and volatilities seldom do.</summary>
+    private const double WidestSmile = 8;
+
+    public static int? HeaderAmong(List<Row> rows)
+    {
+        var index = rows.FindIndex(row => row.Cells.Count(IsAxisLabel) >= 2);
+        if (index < 0 || index + 1 == rows.Count)
+            return null;
+        var header = rows[index];
+        var labels = header.Cells.SkipWhile(cell => !IsAxisLabel(cell)).Where(cell => cell.Length > 0);
+        var belowHeadings = index > 0 && rows[index - 1].Cells.Count(cell => cell.Length > 0) >= header.Cells.Length;
+        return !IsAxisLabel(header[0]) && labels.All(IsAxisLabel) && !belowHeadings ? index : null;
+    }
+
+    public static Table Unfold(Table table, QuoteQuery query, Warnings warnings)
+    {
+        var header = table.Header;
+        var leading = Array.FindIndex(header.Cells, IsAxisLabel);
+        int[] across = [.. Enumerable.Range(leading, header.Cells.Length - leading).Where(i => header[i].Length > 0)];
+        if ((long)table.Rows.Count * across.Length > ServiceLimits.FileLines || (long)table.Rows.Count * across.Length * leading > ServiceLimits.FileCells)
+            throw CsvRows.TooLarge($"A matrix may have {ServiceLimits.FileLines} cells.");
+
+        // A corner such as "Strike \ Days" names the rows, then the columns.
+        var corner = header[leading - 1].Split(['\\', '/'], 2, StringSplitOptions.TrimEntries);
+        string[] headings = [.. header.Cells[..(leading - 1)], corner[0]];
+        var meanings = headings.Select((heading, i) => query.MeaningOf(heading) ?? query.MeaningOf($"{i + 1}") ?? Headings.Read(heading)?.Meaning).ToList();
+        var timesAcross = across.All(i => IsTime(header[i]));
+        var timesDown = table.Sample(0) is { Length: > 0 } first && first.Count(IsTime) * 2 > first.Length;
+        var strikesDown = meanings.Any(meaning => meaning is Meaning.Strike or Meaning.StrikeOffset or Meaning.Moneyness) || (timesAcross && !timesDown);
+        if (!strikesDown && !timesDown && !meanings.Any(meaning => meaning is Meaning.Expiry or Meaning.Tenor))
+            throw InputErrors.Refusal("strikeColumn", $"Line {header.Line} heads a matrix, but nothing tells its strikes from its expiries. Give strikeColumn=1 or expiryColumn=1 for the first column.");
+        if (meanings[0] is null || (meanings[0] == Meaning.ValuationDate && !strikesDown && leading == 1))
+            headings[0] = strikesDown ? "strike" : "expiry";
+
+        var offsets = across.Any(i => header[i][0] is '-' or '+' or '−' || IsAtTheMoney(header[i]));
+        var swapsAcross = timesAcross && !strikesDown;
+        var axis = strikesDown ? "expiry" : swapsAcross ? "tenor" : offsets ? "strike offset" : "strike";
+        if (corner is [_, var second] && Headings.Read(second)?.Meaning is { } named && named == (strikesDown ? Meaning.Expiry : Meaning.Moneyness))
+            axis = second;
+        if (swapsAcross)
+            warnings.Assume("strikeColumn", () => "The matrix has lengths of time both ways, and was read as swaptions at the money: expiries down, tenors across.");
+
+        string[] atTheMoney = swapsAcross ? ["0"] : [];
+        var rows = table.Rows.SelectMany(row => row.Cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0) || !across.Any(i => CellText.HasDigit(row[i]))
+            ? [row with { Cells = [row.Text] }]
+            : across.Select(i => new Row(row.Line, [.. Enumerable.Range(0, leading).Select(own => row[own]), header[i], row[i], .. atTheMoney])));
+        string[] unfolded = [.. headings, axis, ValuesOf(table, across, query, warnings), .. atTheMoney.Select(_ => "strike offset")];
+        return table with { Header = new(header.Line, unfolded), Rows = [.. rows], OwnColumns = leading };
+    }
+
+    public static bool IsAtTheMoney(string cell) => cell.StartsWith("ATM", StringComparison.OrdinalIgnoreCase);
+
+    private static bool IsTime(string cell) => Term.Years(cell) is not null || (cell.Length <= 32 && WrittenDate.Within(cell) is not null);
+
+    private static bool IsAxisLabel(string cell) => Amount.IsIn(cell) || IsTime(cell) || (IsAtTheMoney(cell) && cell.Length <= 12);
+
+    /// <summary>The heading that the cells would have in a table.</summary>
+    private static string ValuesOf(Table table, int[] across, QuoteQuery query, Warnings warnings)
+    {
+        var words = string.Join(' ', table.Titles.Append(table.Header).Select(row => row.Text));
+        bool Says(string word) => words.Contains(word, StringComparison.OrdinalIgnoreCase);
+
+        if (query.MatrixOf == MatrixValues.Prices || (query.MatrixOf is null && !Says("vol") && (Says("prices") || Says("premium"))))
+            return "price";
+        if (query is { MatrixOf: null, VolatilityUnit: null, VolatilityType: null } && !Says("vol"))
+        {
+            var numbers = new NumberReader(table, query.DecimalMark);
+            var values = table.Rows.SelectMany(row => across.Select(i => numbers.Read(row[i], row.Line))).OfType<Amount>().Where(cell => cell is { Unit: null, Value: > 0 }).Select(cell => cell.Value).ToList();
+            if (values.Count > 0 && values.Max() > WidestSmile * values.Min())
+                throw InputErrors.Refusal("matrixOf", $"The matrix below line {table.Header.Line} runs from {values.Min()} to {values.Max()}, as prices do. Give matrixOf=prices or matrixOf=volatilities.");
+            warnings.Assume("matrixOf", () => "The cells of the matrix were read as volatilities.");
+        }
+
+        var kind = Says("lognormal") || Says("log-normal") || Says("black") ? "black vol" : Says("normal") ? "normal vol" : "volatility";
+        return string.Join(' ', table.Titles.Select(row => row.Text)).Contains("bp", StringComparison.OrdinalIgnoreCase) && kind == "normal vol" ? $"{kind} (bp)" : kind;
+    }
+}

@@ -1,0 +1,22 @@
+namespace AeWeak.Api.Quotes.Tables;
+
+/// <summary>A record of a file, with the line that it starts on.</summary>
+internal sealed record Row(int Line, string[] Cells)
+{
+    public string this[int index] => index < Cells.Length ? Cells[index] : "";
+
+    public string Text => string.Join(", ", Cells.Where(cell => cell.Length > 0));
+}
+
+/// <summary>A file's rows that are not empty: those above its header, the header, and the rest.</summary>
+internal sealed record Table(IReadOnlyList<Row> Titles, Row Header, IReadOnlyList<Row> Rows, char Separator)
+{
+    /// <summary>Enough rows to tell what a column holds.</summary>
+    private const int SampleSize = 200;
+
+    /// <summary>The columns that stand in the file. Any others come from unfolding a matrix.</summary>
+    public int OwnColumns { get; init; } = Header.Cells.Length;
+
+    /// <summary>The first cells of a column that hold something.</summary>
+    public string[] Sample(int index) => [.. Rows.Select(row => row[index]).Where(cell => !Cells.CellText.IsMissing(cell) && cell != Header[index]).Take(SampleSize)];
+}

@@ -1,0 +1,68 @@
+using AeWeak.Api.Problems;
+using AeWeak.Api.Quotes.Cells;
+
+namespace AeWeak.Api.Quotes.Tables;
+
+/// <summary>Finds the separator and the header together: the pair under which most headings mean something.</summary>
+internal static class TableFinder
+{
+    private static readonly char[] Separators = ['\t', ';', ',', '|', CsvRows.WideSpace, ' '];
+
+    public static Table Read(string text, QuoteQuery query, Warnings warnings, CancellationToken cancellation)
+    {
+        var trials = Separators.Select(separator => (Separator: separator, Rows: CsvRows.Peek(text, separator))).ToList();
+        if (trials.All(trial => trial.Rows.Count == 0))
+            throw InputErrors.Refusal(FieldPath.Root, "The body is empty. Send a CSV file of quotes, as with curl --data-binary @chain.csv.");
+
+        Table Split(char separator, int header)
+        {
+            var rows = CsvRows.Read(text, separator, cancellation);
+            return new(rows[..header], rows[header], rows[(header + 1)..], separator);
+        }
+
+        // Any sentence has cells between its spaces, so they count only above a row that is as wide.
+        var candidates = trials
+            .SelectMany(trial => trial.Rows.Index()
+                .Where(row => trial.Separator != ' ' || trial.Rows.ElementAtOrDefault(row.Index + 1)?.Cells.Length - row.Item.Cells.Length is 0 or 1)
+                .Select(row => (trial.Separator, row.Index, Row: row.Item, Meanings: MeaningsOf(row.Item, query))))
+            .OrderByDescending(row => row.Meanings.Count + (row.Meanings.Contains(Meaning.Strike) ? 3 : 0) - (row.Separator == ' ' ? 1 : 0))
+            .ToList();
+        if (candidates.Find(row => IsHeader(row.Meanings)) is { Row: not null } header)
+            return WithUnits(Split(header.Separator, header.Index));
+
+        if (!query.Columns.Keys.Any(Headings.IsValue))
+        {
+            foreach (var (separator, rows) in trials)
+            {
+                if (Matrix.HeaderAmong(rows) is { } index)
+                    return Matrix.Unfold(Split(separator, index), query, warnings);
+            }
+        }
+
+        if (candidates.FirstOrDefault() is { Meanings.Count: >= 2 } partial)
+            return Split(partial.Separator, partial.Index);
+
+        // Nothing is recognised, so the query must name the columns of the first row that is as wide as the last.
+        var plain = trials.Where(trial => trial.Rows.Count > 0).OrderByDescending(trial => trial.Rows.Count(row => row.Cells.Length > 1) * 2 > trial.Rows.Count).First();
+        var width = plain.Rows.CountBy(row => row.Cells.Length).MaxBy(group => (group.Value, group.Key)).Key;
+        var table = Split(plain.Separator, plain.Rows.FindIndex(row => row.Cells.Length == width));
+        return table.Header.Cells.Any(Amount.IsIn) ? table with { Header = new(table.Header.Line, [.. table.Header.Cells.Select(_ => "")]), Rows = [table.Header, .. table.Rows] } : WithUnits(table);
+    }
+
+    public static bool IsHeader(Row row, QuoteQuery query) => IsHeader(MeaningsOf(row, query));
+
+    private static bool IsHeader(HashSet<Meaning> meanings) => meanings.Count >= 2 && meanings.Any(Headings.IsValue);
+
+    private static HashSet<Meaning> MeaningsOf(Row row, QuoteQuery query) => row.Cells.Length > ServiceLimits.FileColumns || row.Cells.Count(Amount.IsIn) > 1
+        ? []
+        : [.. row.Cells.Select(cell => query.MeaningOf(cell) ?? Headings.Read(cell)?.Meaning).OfType<Meaning>()];
+
+    /// <summary>Joins a row of units to the headings above it.</summary>
+    private static Table WithUnits(Table table)
+    {
+        if (table.Rows is not [var units, ..] || units.Cells.Any(CellText.HasDigit) || !units.Cells.Any(cell => Headings.UnitIn(cell) is not null))
+            return table;
+        var headings = table.Header.Cells.Select((heading, i) => Headings.UnitIn(units[i]) is null ? heading : $"{heading} ({units[i].Trim('(', ')', '[', ']')})");
+        return table with { Header = table.Header with { Cells = [.. headings] } };
+    }
+}
