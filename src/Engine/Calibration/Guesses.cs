@@ -7,8 +7,6 @@ namespace AeWeak.Engine.Calibration;
 /// <summary>Where a fit may start, found without pricing: each guess has about the market's volatility at the money.</summary>
 internal sealed class Guesses(ModelFamily family, Surface surface)
 {
-    private const int Draws = 24;
-
     private readonly (double Volatility, double Expiry) _first = surface.AtTheMoney(isFirst: true), _last = surface.AtTheMoney(isFirst: false);
 
     /// <summary>The likeliest first.</summary>
@@ -40,13 +38,15 @@ internal sealed class Guesses(ModelFamily family, Surface surface)
             ?? (Array.IndexOf(sample.Shape.ParameterNames, name) is >= 0 and var index ? sample.Parameters[index] : null);
     }
 
-    /// <summary>Nothing is known of a typed model's parameters, so they are drawn over the sizes that such numbers have.</summary>
+    /// <summary>Nothing is known of a typed model's parameters, so they are drawn over the sizes that rates and volatilities have, or near the spot.</summary>
     private IEnumerable<double[]> Drawn()
     {
         var random = new MersenneTwister(1);
-        for (var draw = 0; draw < Draws; draw++)
+        for (var draw = 0; draw < (family.Sample.Shape.Dynamics.Dimension == 1 ? 64 : 24); draw++)
         {
-            double[] values = [.. family.Unknowns.Select(unknown => At(unknown, draw == 0 ? 0.45 : random.NextDouble()))];
+            double[] values = [.. family.Unknowns.Select(unknown => draw % 2 == 1 && unknown.Unit is null && random.NextDouble() < 0.3
+                ? unknown.Clamp(surface.Market.Spot * (0.8 + (0.4 * random.NextDouble())))
+                : At(unknown, draw == 0 ? 0.45 : random.NextDouble()))];
             var coordinates = new Coordinates(family.Unknowns, values);
             var level = new Level(family, coordinates, _first.Expiry, _first.Volatility * Math.Sqrt(_first.Expiry));
             if (Descent.From(coordinates.Of(values), level, (coordinates.Least, coordinates.Greatest), 1e-3, 30) is { } matched)

@@ -19,7 +19,6 @@ internal sealed record Found(double[] Values, double Misfit, bool HasConverged, 
 internal sealed class Search(ModelFamily family, Surface surface, double budget, CancellationToken cancellation)
 {
     private const double ForRanking = 2e-2, Rough = 3e-3, Coarsest = 3e-4, Finest = 2e-5, Exact = 1e-9;
-    private const int MostDescents = 3;
 
     private readonly SurfacePricer _pricer = new(surface, budget, cancellation) { LeastShare = LeastShareFor(family, surface) };
     private int _steps;
@@ -37,12 +36,12 @@ internal sealed class Search(ModelFamily family, Surface surface, double budget,
         var isExact = IsExact(family, surface);
         var given = family.Unknowns.All(unknown => unknown.Start is not null);
         Found? best = null;
-        foreach (var (tried, start) in Starts(given, isExact ? Exact : ForRanking).Take(MostDescents).Index())
+        foreach (var start in Starts(given, isExact ? Exact : ForRanking).Take(family.Sample.Shape.Dynamics.Dimension == 1 ? 8 : 3))
         {
             // A later start must do clearly better, so that a user's own start settles what the quotes do not.
             if (Descend(start, isExact ? Exact : Rough, isExact ? 1e-5 : 1e-2) is { } found && !(found.Misfit > 0.99 * best?.Misfit))
                 best = found;
-            var isUnexplored = family.Sample.BuiltIn is null && !given && tried == 0 && !(best?.Misfit < Rough);
+            var isUnexplored = family.Sample.BuiltIn is null && !given && !(best?.Misfit < Rough);
             if (best is not null && (_pricer.IsSpent || (best.HasConverged && !isUnexplored && !HasCollapsed(best))))
                 break;
         }
