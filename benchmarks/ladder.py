@@ -30,3 +30,8 @@ def seconds(service: Service, alone: dict) -> list[float]:
     while time.monotonic() < end:
         rounds.append([service.call("POST", "/v1/prices", request)["elapsedMs"] / 1e3 for request in (alone, alone | {"scenarios": SCENARIOS})])
     return [statistics.median(column) for column in zip(*rounds[len(rounds) // 2:])]
+
+
+def warm(service: Service) -> None:
+    """On one core, .NET takes seconds to recompile so much code."""
+    seconds(service, book(next(iter(MODELS.values())), [1, 2]))

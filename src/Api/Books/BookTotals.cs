@@ -47,11 +47,11 @@ internal static class BookTotals
 
     private static IEnumerable<Warning> Warnings(Book book, IEnumerable<(int Index, PricingWarning Warning)> ofOptions, double timeShift)
     {
-        int[] missing = [.. Enumerable.Range(0, book.Problems.Count).Where(place => book.Problems[place] is not null)];
+        int[] missing = book.Places.Length == book.Problems.Count ? [] : [.. Enumerable.Range(0, book.Problems.Count).Where(place => book.Problems[place] is not null)];
         if (missing.Length > 0)
             yield return About(missing, "optionsMissing", "Left out of these totals, for the problem in its result.");
 
-        int[] expired = [.. book.Places.Where((_, i) => book.Inputs.Options[i].Expiry < timeShift)];
+        int[] expired = timeShift == 0 ? [] : [.. book.Places.Where((_, i) => book.Inputs.Options[i].Expiry < timeShift)];
         if (expired.Length > 0)
             yield return About(expired, "optionsExpired", "Expires within timeShift, and counts at its payoff in this scenario's market.");
 

@@ -86,6 +86,8 @@ internal sealed record MovedMarket(Sde Model, Market Market, double TimeShift)
             };
         }
 
+        if (values.Count == 0)
+            return spec;
         var fields = JsonSerializer.SerializeToNode(spec, ContractJson.Options)!;
         foreach (var (name, value) in values)
             fields[name] = value;

@@ -32,7 +32,7 @@ internal sealed class EventRung(PricingRequest request, PathOption option, TimeM
     {
         var grid = Domain.GridAt(levels);
         var payoff = Payoff(grid);
-        var readings = Read(grid, payoff, Mesh, levels[^1], 2);
+        var readings = Read(grid, payoff, Mesh, levels[^1], IsProvisional ? 1 : 2);
         return !IsAnytime ? readings
             : [.. Read(grid, payoff, Mesh.Halved(), levels[^1], 1).Zip(readings, (fine, coarse) => coarse with { Value = (2 * fine.Value) - coarse.Value, Slope = (2 * fine.Slope) - coarse.Slope })];
     }

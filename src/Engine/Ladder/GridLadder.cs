@@ -77,11 +77,13 @@ internal sealed class GridLadder
                     _refinements[d].Forget();
                 }
 
+                rung.IsProvisional = true;
                 _readings = rung.Read(_levels);
                 continue;
             }
 
             _levels[next]++;
+            rung.IsProvisional = _refinements.Where((_, d) => d != next).Any(refinement => refinement.IsUntried);
             var finer = rung.Read(_levels);
             _refinements[next].Record(_readings, finer, _aims);
             _readings = finer;

@@ -20,6 +20,9 @@ internal abstract class Rung(PricingRequest request, TimeMesh mesh, GridDomain d
     /// <summary>Whether a product with events reads its slope too, so that one change of its value cannot vanish by luck.</summary>
     public virtual bool ChecksSlope => false;
 
+    /// <summary>Set while another reading must follow, so that a backward sweep may leave out the cost of its edges.</summary>
+    public bool IsProvisional { get; set; } = true;
+
     protected PricingRequest Request => request;
 
     protected GridDomain Domain => domain;

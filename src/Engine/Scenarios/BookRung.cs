@@ -38,7 +38,7 @@ internal sealed class BookRung(PricingRequest request, ExpiringPayoff[] payoffs,
         Leg[] legs = [.. Mesh.Legs(levels[^1])];
         double[] times = [.. legs.SelectMany(leg => Enumerable.Range(1, leg.Steps).Select(step => step == leg.Steps ? leg.To : leg.From + (step * leg.Length)))];
         var due = DueAt(times, grid);
-        var vectors = due.Any(lines => lines is not null && lines[WallCost].AsSpan().ContainsAnyExcept(0)) ? 3 : 2;
+        var vectors = IsProvisional ? 1 : due.Any(lines => lines is not null && lines[WallCost].AsSpan().ContainsAnyExcept(0)) ? 3 : 2;
 
         using var sweep = new Sweep(grid, Frame.Of(Request.Process), Direction.Backward, vectors, Request.Meter);
         var (edges, next, isUndefined) = (new Edges(grid, Domain), times.Length - 1, false);
@@ -49,7 +49,7 @@ internal sealed class BookRung(PricingRequest request, ExpiringPayoff[] payoffs,
 
         return [.. Domain.Starts.Select(start => grid.ReadAt(start, State!.Value, sweep[Value]) with
         {
-            EdgeError = Math.Abs(grid.ValueAt(start, sweep[EdgeCost])),
+            EdgeError = vectors > EdgeCost ? Math.Abs(grid.ValueAt(start, sweep[EdgeCost])) : 0,
             ReadingError = vectors > WallCost ? Math.Abs(grid.ValueAt(start, sweep[WallCost])) : 0,
             UndefinedMass = isUndefined ? 1 : 0,
         })];
@@ -90,7 +90,7 @@ internal sealed class BookRung(PricingRequest request, ExpiringPayoff[] payoffs,
         {
             var axis = Frame.At(grid.Axes, payoff.Expiry)[State!.Value];
             var (values, wallCosts) = payoff.On(axis);
-            double[][] lines = [values, payoff.TimeValues(axis, Request), wallCosts];
+            double[][] lines = IsProvisional ? [values] : [values, payoff.TimeValues(axis, Request), wallCosts];
             var found = Array.BinarySearch(times, payoff.Expiry);
             var count = found >= 0 ? 1 : Math.Min(TimeNodes, times.Length - earliest);
             var first = found >= 0 ? found : Math.Clamp(~found - (count / 2), earliest, times.Length - count);
