@@ -6,8 +6,8 @@ namespace AeWeak.Api.Quotes.Cells;
 /// <summary>Reads numbers by the decimal mark that the whole file shows.</summary>
 internal sealed class NumberReader(Table table, DecimalMark? given)
 {
-    /// <summary>More of these than any file needs to show its habit.</summary>
-    private const int Witnesses = 2000;
+    /// <summary>More cells with a mark than any file needs to show its habit.</summary>
+    private const int Witnesses = 20_000;
 
     private readonly DecimalMark? _mark = given ?? MarkOf(table);
 
@@ -27,14 +27,14 @@ internal sealed class NumberReader(Table table, DecimalMark? given)
 
     private static DecimalMark? MarkOf(Table table)
     {
-        var shown = table.Rows.SelectMany(row => row.Cells).Select(MarkShownBy).OfType<DecimalMark>().Take(Witnesses).ToList();
+        var shown = table.Rows.SelectMany(row => row.Cells).Where(cell => cell.AsSpan().ContainsAny('.', ',')).Take(Witnesses).Select(MarkShownBy).OfType<DecimalMark>().ToList();
         var points = shown.Count(mark => mark == DecimalMark.Point);
         var commas = shown.Count - points;
         return points > 4 * commas ? DecimalMark.Point : commas > 4 * points ? DecimalMark.Comma : null;
     }
 
     private static DecimalMark? MarkShownBy(string cell) =>
-        !cell.AsSpan().ContainsAny('.', ',') ? null : (Amount.Parse(cell, DecimalMark.Point), Amount.Parse(cell, DecimalMark.Comma)) switch
+        (Amount.Parse(cell, DecimalMark.Point), Amount.Parse(cell, DecimalMark.Comma)) switch
         {
             (not null, null) => DecimalMark.Point,
             (null, not null) => DecimalMark.Comma,

@@ -77,7 +77,7 @@ internal sealed partial record WrittenDate(LocalDate? DayFirst, LocalDate? Month
         // A spreadsheet's count of days, from 1982 on.
         if (number is >= 30_000 and < 80_000)
             return new LocalDate(1899, 12, 30).PlusDays((int)number);
-        if (number is >= 19_000_101 and <= 29_991_231 && double.IsInteger(number))
+        if (number is (>= 100_101 and <= 791_231) or (>= 19_000_101 and <= 29_991_231) && double.IsInteger(number))
             return DateOf((int)number / 10_000, (int)number / 100 % 100, (int)number % 100);
 
         // Unix time, in seconds down to nanoseconds.
@@ -96,7 +96,7 @@ internal sealed partial record WrittenDate(LocalDate? DayFirst, LocalDate? Month
     [GeneratedRegex(@"(?<![0-9])(?<first>[0-9]{1,2})(/(?<second>[0-9]{1,2})/|-(?<second>[0-9]{1,2})-|\.\s?(?<second>[0-9]{1,2})\.\s?)(?<year>[0-9]{4}|[0-9]{2})(?![0-9])", Options)]
     private static partial Regex Numeric();
 
-    [GeneratedRegex($@"(?<![0-9]){Day}{Gap}{Month}{Gap}{Year}(?!,?\s(19|20)[0-9]{{2}})|{Month}{Gap}{Day}(?![0-9]){Gap}{Year}", Options)]
+    [GeneratedRegex($@"(?<![0-9]){Day}{Gap}{Month}{Gap}{Year}(?!,?\s(19|20)[0-9]{{2}})|{Month}{Gap}{Day}(?![0-9])(\s[0-9]{{2}}:[0-9:]{{2,5}}(\s[a-z]{{3,4}})?)?{Gap}{Year}", Options)]
     private static partial Regex Named();
 
     [GeneratedRegex($"^({Day}{Gap}{Month}|{Month}{Gap}{Day})$", Options)]

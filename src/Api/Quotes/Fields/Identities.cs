@@ -9,7 +9,9 @@ namespace AeWeak.Api.Quotes.Fields;
 internal static class Identities
 {
     public static string UnderlyingOf(Draft draft) =>
-        Contract.UnderlyingOf(CellText.IsMissing(draft[Meaning.Underlying]) || draft.Side[Meaning.Underlying]?.Key == "secid" ? draft.Contract?.Root ?? draft[Meaning.Underlying] : draft[Meaning.Underlying]);
+        Contract.UnderlyingOf(CellText.IsMissing(draft[Meaning.Underlying]) || draft.Side[Meaning.Underlying]?.Key == "secid" || draft.Contract is { MayBeInCoins: true }
+            ? draft.Contract?.Root ?? draft[Meaning.Underlying]
+            : draft[Meaning.Underlying]);
 
     public static void KeepOneUnderlying(Sheet sheet)
     {

@@ -7,10 +7,6 @@ namespace AeWeak.Api.Quotes.Fields;
 /// <summary>Finds where the underlying stands, and other amounts that titles give.</summary>
 internal static partial class Levels
 {
-    /// <summary>A coin exchange's "underlying price" is that of the expiry's future.</summary>
-    public static bool SpotsAreForwards(Sheet sheet) =>
-        sheet.Layout[Meaning.Spot] is { Key: "underlyingprice", Rank: not Column.Named } && sheet.Drafts.Exists(draft => draft.Contract is { MayBeInCoins: true });
-
     public static double? Spot(Sheet sheet) => sheet.Query.Market.Spot ?? Spots(sheet).Median() ?? InTitles(sheet);
 
     public static List<double> Spots(Sheet sheet) => [.. sheet.Amounts(Meaning.Spot).Select(amount => amount.In(null)).Where(spot => spot is > 0 and <= Sizes.Greatest)];
@@ -40,7 +36,7 @@ internal static partial class Levels
         var amounts = Labelled(sheet, Meaning.Spot);
 
         // A ticker with its name, then its level.
-        if (sheet.Table.Titles is [var first, ..] && TickerAndName().IsMatch(first[0]) && Read(sheet, first[1], first) is { } level)
+        if (sheet.Table.Titles.FirstOrDefault(title => TickerAndName().IsMatch(title[0]) && Headings.Read(title[0]) is null) is { } named && Read(sheet, named[1], named) is { } level)
             amounts = amounts.Append(level);
 
         // A title may be about anything, so a number far from every strike is none of ours.

@@ -19,9 +19,8 @@ internal static class Markets
         var market = sheet.Query.Market with { ValuationDate = today is { } date ? WrittenDate.Iso(date) : null };
         if (market.Forward is null)
         {
-            var spotsAreForwards = Levels.SpotsAreForwards(sheet);
-            ReadForwards(sheet, spotsAreForwards && sheet.Layout[Meaning.Forward] is null ? Meaning.Spot : Meaning.Forward);
-            market = market with { Spot = spotsAreForwards ? market.Spot : Spot(sheet) };
+            ReadForwards(sheet);
+            market = market with { Spot = Spot(sheet) };
         }
 
         if (market is { Spot: null, Forward: null } && Levels.Labelled(sheet, Meaning.Forward).ToList() is [var forward, ..])
@@ -51,9 +50,9 @@ internal static class Markets
 
     private static bool OnRates(Sheet sheet) => QuotedVolatilities.SuggestRates(sheet) || sheet.Live.All(draft => draft.Quote.Strike <= Strikes.HighestRate);
 
-    private static void ReadForwards(Sheet sheet, Meaning meaning)
+    private static void ReadForwards(Sheet sheet)
     {
-        if (sheet.Layout[meaning] is not { } column)
+        if (sheet.Layout[Meaning.Forward] is not { Meaning: var meaning } column)
             return;
         var onRates = OnRates(sheet) && !(sheet.Query is { StrikeScale: 1, RateUnit: null });
         var unit = onRates ? RateUnit(sheet, column.Name, sheet.Amounts(meaning), column.Unit) : column.Unit;
@@ -69,9 +68,7 @@ internal static class Markets
     private static (double? Flat, RateNode[]? Curve) Curve(Sheet sheet, Meaning meaning)
     {
         if (sheet.Layout[meaning] is not { } column)
-        {
             return Levels.Labelled(sheet, meaning).ToList() is [var amount, ..] ? (Checked(amount.In(RateUnit(sheet, "the title's rate", [amount])), meaning), null) : default;
-        }
 
         var unit = RateUnit(sheet, column.Name, sheet.Amounts(meaning), column.Unit);
         var byExpiry = sheet.Live.Select(draft => (draft.Expiry, Rate: sheet.Read(draft, meaning)?.In(unit))).Where(node => node.Rate is not null)

@@ -8,6 +8,9 @@ namespace AeWeak.Api.Quotes.Fields;
 /// <summary>A file being read: its rows sorted into drafts and notes, and the readers of its cells.</summary>
 internal sealed class Sheet
 {
+    /// <summary>A fuller row is a damaged quote, whose dates and words say nothing of the rows below.</summary>
+    private const int CellsOfNote = 4;
+
     public Sheet(Table table, QuoteQuery query, Warnings warnings, CancellationToken cancellation)
     {
         (Table, Query, Warnings) = (table, query, warnings);
@@ -62,8 +65,6 @@ internal sealed class Sheet
         var section = new Section(null, null);
         void Take(Row row)
         {
-            if (Notes.Count >= ServiceLimits.FileNotes)
-                throw CsvRows.TooLarge($"A file may have {ServiceLimits.FileNotes} rows that hold no quote, and line {row.Line} is one more.");
             foreach (var note in Note.In(row))
             {
                 Notes.Add(note);
@@ -73,6 +74,7 @@ internal sealed class Sheet
 
         foreach (var title in Table.Titles)
             Take(title);
+        var others = 0;
         var headings = Table.Header.Cells.Length;
         var usual = Table.Rows.Where(HoldsData).CountBy(row => row.Cells.Length).DefaultIfEmpty().MaxBy(width => (width.Value, width.Key == headings)).Key;
         foreach (var row in Table.Rows)
@@ -81,7 +83,9 @@ internal sealed class Sheet
             var tooShort = row.Cells.Length < Math.Min(usual, headings);
             if (!HoldsData(row) || (tooShort && row.Cells.Length <= 2 && WrittenDate.Within(row.Text) is not null))
             {
-                if (!IsSameHeader(row))
+                if (++others > ServiceLimits.FileNotes)
+                    throw CsvRows.TooLarge($"A file may have {ServiceLimits.FileNotes} rows that hold no data, and line {row.Line} is one more.");
+                if (!IsSameHeader(row) && row.Cells.Count(cell => cell.Length > 0) <= CellsOfNote)
                     Take(row);
                 Skipped.Add(new() { Line = row.Line, Code = "notData", Reason = $"Holds no quote: {CellText.Quoted(row.Text)}." });
             }

@@ -38,9 +38,12 @@ internal static class ValuationDates
         var expiries = sheet.Live.Select(draft => draft.Expiry.Date).OfType<LocalDate>().ToHashSet();
         if (expiries.Count == 0)
             return null;
-        var found = FromTimeLeft(sheet, expiries.Count)
+
+        // Days left are often rounded down, and a weekend's file has Friday's prices, so a trade just before is the better witness.
+        var (counted, traded) = (FromTimeLeft(sheet, expiries.Count), LatestTrade(sheet));
+        var found = (traded?.Date >= counted?.Date.PlusDays(-3) ? traded : counted)
             ?? InNotes(sheet, note => note.IsQuoteTime || (note.IsFileTime && note.Text.Contains("as of", StringComparison.OrdinalIgnoreCase)))
-            ?? LatestTrade(sheet)
+            ?? traded
             ?? InNotes(sheet, note => !note.IsExpiry && note.Row.Line < sheet.Table.Header.Line && sheet.Dates.TrySettle(note.Date!) < expiries.Min());
         if (found is var (date, source))
             sheet.Warnings.Assume(Parameter, () => $"The valuation date, {WrittenDate.Iso(date)}, is {source}.");
@@ -83,6 +86,8 @@ internal static class ValuationDates
                 ? LocalDate.FromDateTime(instant.UtcDateTime)
                 : written;
 
-        return sheet.Layout[Meaning.LastTradeDate] is { } column && sheet.Live.Max(draft => DayOf(draft[Meaning.LastTradeDate])) is { } latest ? (latest, $"the latest under {column.Name}") : null;
+        return sheet.Layout[Meaning.LastTradeDate] is { } column && sheet.Live.Max(draft => DayOf(draft[Meaning.LastTradeDate])) is { Year: >= ServiceLimits.FirstYear and <= ServiceLimits.LastYear } latest
+            ? (latest, $"the latest under {column.Name}")
+            : null;
     }
 }

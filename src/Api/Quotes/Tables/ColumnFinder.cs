@@ -29,6 +29,10 @@ internal static class ColumnFinder
         // Beside prices, whole numbers under "Vol" count contracts.
         if (found.Concat(named).Any(column => column.Meaning is Meaning.Bid or Meaning.Price))
             found.RemoveAll(column => column.Key is "vol" or "bidvol" or "askvol" && table.Sample(column.Index).All(IsCount));
+
+        // Beside other prices, a "Price" that never changes is the underlying's.
+        if (found.Count(column => column.Meaning is Meaning.Bid or Meaning.Price) > 1 && !query.Columns.ContainsKey(Meaning.Spot))
+            found = found.ConvertAll(column => column is { Key: "price", Side: null } && table.Sample(column.Index) is { Length: > 2 } cells && cells.All(cell => cell == cells[0]) ? column with { Meaning = Meaning.Spot, Rank = 100 } : column);
         return [.. named, .. found];
     }
 
@@ -72,7 +76,8 @@ internal static class ColumnFinder
             Meaning.Symbol => As(Meaning.Symbol) with { Rank = 100 + heading.Rank },
             Meaning.Underlying when heading.Key is "underlying" or "stock" && Mostly(Amount.IsIn) => As(Meaning.Spot),
             Meaning.ValuationDate or Meaning.LastTradeDate when !cells.Any(cell => WrittenDate.OfCell(cell) is not null) => null,
-            Meaning.LastTradeDate when Mostly(cell => cell.Length < 10 && Amount.IsIn(cell)) => null,
+            Meaning.ValuationDate when heading.Key == "tradedate" && cells.Any(cell => cell.Length > 10 && Amount.IsIn(cell)) => As(Meaning.LastTradeDate),
+            Meaning.LastTradeDate when Mostly(cell => cell.Length < 10 && Amount.IsIn(cell)) => heading.Key == "time" && !cells.All(IsCount) ? As(Meaning.Expiry) : null,
             Meaning.Price or Meaning.Spot or Meaning.Forward or Meaning.Moneyness when !cells.Any(Amount.IsIn) => null,
             _ => As(heading.Meaning),
         };

@@ -43,7 +43,7 @@ internal static partial class Headings
         [Meaning.Symbol] = "contractsymbol optionsymbol instrumentname instrument contractname contractid instid localsymbol occsymbol opra tradingsymbol contract symbol ticker description name",
         [Meaning.Underlying] = "underlyingsymbol underlyingticker underlyingassetticker actsymbol undsymbol tckrsymb stock basecurrency underlying root rootsymbol secid",
         [Meaning.Right] = "right optiontype putcall callput cpflag cp pc contracttype opttype optiontyp optntp callorput putorcall putcallindicator iscall type typ side flag kind",
-        [Meaning.Strike] = "strike strikeprice strikes strikepx strikepr strkpric exerciseprice strikerate basispreis k",
+        [Meaning.Strike] = "strike strikeprice strikes strikepx strikepr strkpric exerciseprice exercise strikerate basispreis k",
         [Meaning.StrikeOffset] = "strikeoffset offset strikespread relativestrike atmoffset",
         [Meaning.Moneyness] = "moneyness",
         [Meaning.Expiry] = "expirydate expirationdate expiredate expirdate expdate exdate maturitydate expirydt xprydt expiry expiration expires exp maturity expiries maturities "
@@ -54,13 +54,13 @@ internal static partial class Headings
         [Meaning.Ask] = "ask askprice bestask bestoffer bestaskprice askpx pxask ask1price offer offerprice closeask brief",
         [Meaning.Price] = "mid midprice midpoint midpx pxmid mark markprice markpx price optionprice marketprice premium prices preis settlementprice settlement settle settlepr sttlmpric "
             + "last lastprice lastsale lasttradeprice latest ltp pxlast close closeprice closingprice clspric value",
-        [Meaning.Volatility] = "blackvol blackvolatility lognormalvol lognormalvolatility shiftedlognormalvol shiftedblackvol impliedvolatility impliedvolatilities impliedvol implvolatility implvol "
+        [Meaning.Volatility] = "blackvol blackvolatility blackiv lognormalvol lognormalvolatility shiftedlognormalvol shiftedblackvol impliedvolatility impliedvolatilities impliedvol implvolatility implvol "
             + "impvol impvolatility midiv ivmid markiv markvol midvol iv ivol ivm marketvol marketiv bsvol volatility volatilities sigma vola vols vol",
         [Meaning.NormalVolatility] = "impliednormalvolatility impliednormalvol normalimpliedvolatility normalimpliedvol normalvolatility normalvol normaliv normvol volnormal nvol bacheliervolatility bacheliervol bpvol bpsvol",
         [Meaning.BidVolatility] = "bidiv ivbid bidvolatility bidimpliedvolatility bid1iv bidvol volbid",
         [Meaning.AskVolatility] = "askiv ivask askvolatility askimpliedvolatility ask1iv askvol volask",
         [Meaning.Weight] = "weight weights",
-        [Meaning.ValuationDate] = "valuationdate quotedate asofdate asof datadate pricingdate snapshotdate businessdate tradedate traddt date quotedatetime quotetime quotereadtime datetime timestamp datum",
+        [Meaning.ValuationDate] = "valuationdate quotedate asofdate asof datadate pricingdate snapshotdate businessdate tradedate traddt date quotedatetime quotetime quotereadtime datetime timestamp creationtimestamp datum",
         [Meaning.LastTradeDate] = "lasttradedate lasttradetime lasttradedatetime lasttrade lastquotelastupdated lastupdated time",
         [Meaning.Spot] = "spot spotprice spotpx indexprice estimateddeliveryprice underlyinglast activeunderlyingprice underlyingprice underlyingassetprice underlyinglastprice underlyingclose "
             + "underlyingvalue underlyingmid undprice undrlygpric stockprice stkpx s0 s",
@@ -76,6 +76,9 @@ internal static partial class Headings
 
     /// <summary>Whether a call and a put each have their own.</summary>
     public static bool IsSided(Meaning meaning) => IsValue(meaning) || meaning is Meaning.Symbol or Meaning.Right or Meaning.Weight;
+
+    /// <summary>Whether they may have their own, as where two tables stand side by side.</summary>
+    public static bool MayDiffer(Meaning meaning) => IsSided(meaning) || meaning is Meaning.Strike or Meaning.Expiry;
 
     public static Heading? Read(string text)
     {
@@ -100,7 +103,7 @@ internal static partial class Headings
         {
             // A bare "Calls" holds prices or symbols, which its cells will tell.
             var rest = key == word ? "price" : key.StartsWith(word, StringComparison.Ordinal) ? key[word.Length..] : key.EndsWith(word, StringComparison.Ordinal) ? key[..^word.Length] : "";
-            if (Known.TryGetValue(rest, out var sided) && IsSided(sided.Meaning) && sided.Meaning != Meaning.Right)
+            if (Known.TryGetValue(rest, out var sided) && (IsSided(sided.Meaning) || (word.Length > 2 && MayDiffer(sided.Meaning))) && sided.Meaning != Meaning.Right)
                 return sided with { Side = CellText.Right(word) };
         }
 
@@ -114,7 +117,7 @@ internal static partial class Headings
     [GeneratedRegex(@"(?<=\w\s*)(\([^)]*\)|\[[^\]]*\])|(\.1|_[xy])$")]
     private static partial Regex Remark();
 
-    [GeneratedRegex("^(details|greeks|lastquote|day|options?)|(in)?(pct|percent|bps?|days|weeks|months|years?|yrs|usd|eur|btc|eth|1545|eod)$")]
+    [GeneratedRegex("^(details|greeks|lastquote|day|market|options?)|(in)?(pct|percent|bps?|days|weeks|months|years?|yrs|usd|eur|btc|eth|1545|eod)$")]
     private static partial Regex Affix();
 
     [GeneratedRegex(

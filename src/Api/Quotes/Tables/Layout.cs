@@ -23,7 +23,14 @@ internal sealed record Layout(Side[] Sides, Column? TimeLeft)
         var columns = ColumnFinder.Find(table, query).OrderBy(column => column.Rank).ToList();
         DropEmptyBids(table, columns, warnings);
 
-        var hasContracts = columns.Exists(column => column.Meaning == Meaning.Symbol && table.Sample(column.Index).Any(cell => Contract.Parse(cell) is not null));
+        var contract = columns.Where(column => column.Meaning == Meaning.Symbol).SelectMany(column => table.Sample(column.Index)).Select(Contract.Parse).FirstOrDefault(parsed => parsed is not null);
+        var hasContracts = contract is not null;
+
+        // A coin exchange's "underlying price" is that of the expiry's future.
+        if (contract is { MayBeInCoins: true } && !query.Columns.ContainsKey(Meaning.Forward) && columns.FindIndex(column => column is { Key: "underlyingprice", Rank: not Column.Named }) is >= 0 and var future)
+            columns[future] = columns[future] with { Meaning = Meaning.Forward };
+
+        // With no other expiry, "tenor" is the option's own.
         if (!hasContracts && query.Expiry is null && !columns.Exists(column => column.Meaning == Meaning.Expiry) && columns.FindIndex(column => column is { Key: "tenor", Rank: not Column.Named }) is >= 0 and var tenor)
             columns[tenor] = columns[tenor] with { Meaning = Meaning.Expiry };
         var timesLeft = columns.FindAll(column => column.Meaning == Meaning.Expiry && HoldsLengths(table.Sample(column.Index)));
@@ -34,6 +41,11 @@ internal sealed record Layout(Side[] Sides, Column? TimeLeft)
             throw Lacks(table, "strikeColumn", "strikes, or symbols that tell them", "Name it with strikeColumn, strikeOffsetColumn or moneynessColumn.");
         if (!layout.Sides.All(side => side.Columns.Keys.Any(Headings.IsValue)))
             throw Lacks(table, "priceColumn", "prices, bids and asks, or volatilities", "Name it with priceColumn, bidColumn and askColumn, volatilityColumn or normalVolatilityColumn.");
+
+        var used = layout.Sides.SelectMany(side => side.Columns.Values).ToList();
+        bool IsSpareTwin(Column column) => !used.Exists(read => read.Index == column.Index) && used.Exists(read => read.Title == column.Title && read.Title.Length > 0);
+        if (columns.Find(IsSpareTwin) is { } twin)
+            warnings.Add("columnIgnored", $"{twin.Name} stands more than once, and column {twin.Index + 1} was not read. {Column.ParameterOf(twin.Meaning)} chooses a column by its number.");
         return layout;
     }
 

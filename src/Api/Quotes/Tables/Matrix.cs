@@ -12,51 +12,54 @@ internal static class Matrix
     public static int? HeaderAmong(List<Row> rows)
     {
         var index = rows.FindIndex(row => row.Cells.Count(IsAxisLabel) >= 2);
-        if (index < 0 || index + 1 == rows.Count)
+        if (index < 0 || index + 1 == rows.Count || rows[index].Cells.Length > ServiceLimits.FileColumns)
             return null;
         var header = rows[index];
         var labels = header.Cells.SkipWhile(cell => !IsAxisLabel(cell)).Where(cell => cell.Length > 0);
         var belowHeadings = index > 0 && rows[index - 1].Cells.Count(cell => cell.Length > 0) >= header.Cells.Length;
-        return !IsAxisLabel(header[0]) && labels.All(IsAxisLabel) && !belowHeadings ? index : null;
+        var namesAnAxis = header.Cells.Any(cell => IsAxis(Headings.Read(cell)?.Meaning));
+        return (namesAnAxis || (!IsAxisLabel(header[0]) && labels.All(IsAxisLabel))) && !belowHeadings ? index : null;
     }
 
     public static Table Unfold(Table table, QuoteQuery query, Warnings warnings)
     {
         var header = table.Header;
-        var leading = Array.FindIndex(header.Cells, IsAxisLabel);
-        int[] across = [.. Enumerable.Range(leading, header.Cells.Length - leading).Where(i => header[i].Length > 0)];
-        if ((long)table.Rows.Count * across.Length > ServiceLimits.FileLines || (long)table.Rows.Count * across.Length * leading > ServiceLimits.FileCells)
+        int[] across = [.. Enumerable.Range(0, header.Cells.Length).Where(i => IsAxisLabel(header[i]))];
+        var own = Math.Max(across[0], Array.FindLastIndex(header.Cells, cell => cell.Length > 0 && !IsAxisLabel(cell)) + 1);
+        if ((long)table.Rows.Count * across.Length > ServiceLimits.FileLines || (long)table.Rows.Count * across.Length * own > ServiceLimits.FileCells)
             throw CsvRows.TooLarge($"A matrix may have {ServiceLimits.FileLines} cells.");
 
         // A corner such as "Strike \ Days" names the rows, then the columns.
-        var corner = header[leading - 1].Split(['\\', '/'], 2, StringSplitOptions.TrimEntries);
-        string[] headings = [.. header.Cells[..(leading - 1)], corner[0]];
+        var corners = header.Cells[..own].Select(cell => IsAxisLabel(cell) ? [""] : cell.Split(['\\', '/'], 2, StringSplitOptions.TrimEntries)).ToList();
+        string[] headings = [.. corners.Select(corner => corner[0])];
         var meanings = headings.Select((heading, i) => query.MeaningOf(heading) ?? query.MeaningOf($"{i + 1}") ?? Headings.Read(heading)?.Meaning).ToList();
         var timesAcross = across.All(i => IsTime(header[i]));
         var timesDown = table.Sample(0) is { Length: > 0 } first && first.Count(IsTime) * 2 > first.Length;
         var strikesDown = meanings.Any(meaning => meaning is Meaning.Strike or Meaning.StrikeOffset or Meaning.Moneyness) || (timesAcross && !timesDown);
         if (!strikesDown && !timesDown && !meanings.Any(meaning => meaning is Meaning.Expiry or Meaning.Tenor))
             throw InputErrors.Refusal("strikeColumn", $"Line {header.Line} heads a matrix, but nothing tells its strikes from its expiries. Give strikeColumn=1 or expiryColumn=1 for the first column.");
-        if (meanings[0] is null || (meanings[0] == Meaning.ValuationDate && !strikesDown && leading == 1))
+        if (!meanings.Exists(IsAxis) && (meanings[0] is null || own == 1))
             headings[0] = strikesDown ? "strike" : "expiry";
 
         var offsets = across.Any(i => header[i][0] is '-' or '+' or '−' || IsAtTheMoney(header[i]));
         var swapsAcross = timesAcross && !strikesDown;
         var axis = strikesDown ? "expiry" : swapsAcross ? "tenor" : offsets ? "strike offset" : "strike";
-        if (corner is [_, var second] && Headings.Read(second)?.Meaning is { } named && named == (strikesDown ? Meaning.Expiry : Meaning.Moneyness))
+        if (corners.Find(corner => corner.Length == 2) is [_, var second] && Headings.Read(second)?.Meaning is { } named && named == (strikesDown ? Meaning.Expiry : Meaning.Moneyness))
             axis = second;
         if (swapsAcross)
             warnings.Assume("strikeColumn", () => "The matrix has lengths of time both ways, and was read as swaptions at the money: expiries down, tenors across.");
 
         string[] atTheMoney = swapsAcross ? ["0"] : [];
-        var rows = table.Rows.SelectMany(row => row.Cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0) || !across.Any(i => CellText.HasDigit(row[i]))
+        var rows = table.Rows.SelectMany(row => row.Cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0) || !row.Cells.Any(CellText.HasDigit)
             ? [row with { Cells = [row.Text] }]
-            : across.Select(i => new Row(row.Line, [.. Enumerable.Range(0, leading).Select(own => row[own]), header[i], row[i], .. atTheMoney])));
+            : across.Select(i => new Row(row.Line, [.. Enumerable.Range(0, own).Select(column => across.Contains(column) ? "" : row[column]), header[i], row[i], .. atTheMoney])));
         string[] unfolded = [.. headings, axis, ValuesOf(table, across, query, warnings), .. atTheMoney.Select(_ => "strike offset")];
-        return table with { Header = new(header.Line, unfolded), Rows = [.. rows], OwnColumns = leading };
+        return table with { Header = new(header.Line, unfolded), Rows = [.. rows], OwnColumns = own };
     }
 
     public static bool IsAtTheMoney(string cell) => cell.StartsWith("ATM", StringComparison.OrdinalIgnoreCase);
+
+    private static bool IsAxis(Meaning? meaning) => meaning is Meaning.Strike or Meaning.StrikeOffset or Meaning.Moneyness or Meaning.Expiry or Meaning.Tenor;
 
     private static bool IsTime(string cell) => Term.Years(cell) is not null || (cell.Length <= 32 && WrittenDate.Within(cell) is not null);
 

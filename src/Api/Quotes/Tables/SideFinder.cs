@@ -9,15 +9,20 @@ internal static class SideFinder
     /// <remarks>The columns come best first.</remarks>
     public static Side[] Split(Table table, List<Column> columns, NumberReader numbers, Warnings warnings)
     {
-        var pairs = columns.Where(column => column.Side is null && Headings.IsSided(column.Meaning))
+        var pairs = columns.Where(column => column.Side is null && Headings.MayDiffer(column.Meaning))
             .GroupBy(column => (column.Meaning, column.Rank == Column.Named ? "" : CellText.Key(column.Title.Split(".1")[0].Replace("_y", "_x", StringComparison.Ordinal))))
             .Where(twins => twins.Count() == 2)
             .Select(twins => (First: twins.First(), Second: twins.Last()))
             .ToList();
         var oneRightOnRow = columns.Count(column => column.Meaning == Meaning.Right) == 1 && !pairs.Exists(pair => pair.First.Meaning == Meaning.Symbol);
-        if (!oneRightOnRow && pairs.Exists(pair => Headings.IsValue(pair.First.Meaning)))
+        var labelled = columns.Where(column => column.Side is not null && Headings.IsValue(column.Meaning)).OrderBy(column => column.Index).DistinctBy(column => column.Side).ToList();
+
+        // One side alone, beside prices of no side, is a chance likeness such as "PClose".
+        if (labelled is [{ Rank: not Column.Named }] && columns.Exists(column => column is { Side: null, Meaning: Meaning.Bid or Meaning.Price }))
+            columns = columns.FindAll(column => column.Side is null);
+        if (labelled.Count == 2 || (!oneRightOnRow && pairs.Exists(pair => Headings.IsValue(pair.First.Meaning))))
         {
-            var first = RightOfFirst(table, columns, pairs, numbers, warnings);
+            var first = labelled is [{ Side: { } left }, _] ? left : RightOfFirst(table, columns, pairs, numbers, warnings);
             columns = columns.ConvertAll(column =>
                 pairs.Exists(pair => pair.First == column) ? column with { Side = first }
                 : pairs.Exists(pair => pair.Second == column) ? column with { Side = Opposite(first) }
