@@ -29,7 +29,7 @@ public sealed class DateTests(Service service) : IClassFixture<Service>
     [Fact]
     public async Task Densities_and_implied_volatilities_take_dates()
     {
-        foreach (var (route, body, field) in new[] { ("/v1/densities", Density(Cev, "\"expiry\":1,\"levels\":[90]"), "points"), ("/v1/implied-volatilities", Quotes(), "results") })
+        foreach (var (route, body, field) in new[] { ("/v1/densities", Density(Cev, "\"expiry\":1,\"levels\":[90]"), "points"), ("/v1/implied-volatilities", QuotedPrices(), "results") })
         {
             var dated = await service.Post(route, body.With(Spot, Today).With("'expiry':1", "'expiryDate':'2027-03-20'"));
 

@@ -31,7 +31,7 @@ public sealed partial class MutatedRequestTests(Service service) : IClassFixture
         },
         { "/v1/prices/batch", Batch(Prices(method: """{"type":"closedForm"}""").Asking("greeks", "impliedVolatility")) },
         { "/v1/densities", Density(Cev, """ "expiry":1,"levels":[100],"tolerance":0.001 """) },
-        { "/v1/implied-volatilities", Quotes("""{"spot":100,"rate":0.01,"volatilityShift":1}""") },
+        { "/v1/implied-volatilities", QuotedPrices("""{"spot":100,"rate":0.01,"volatilityShift":1}""") },
         { "/v1/weights", Bodies.Weights("""{"type":"heston","v0":0.04,"kappa":1,"theta":0.04,"xi":0.3,"rho":-0.5}""") },
     };
 

@@ -27,7 +27,7 @@ public sealed class AnnuityTests(Service service) : IClassFixture<Service>
     {
         var price = (await service.Price(Prices(BlackScholes, Swap, method: "null"))).Prices()[0];
 
-        var implied = await service.Post("/v1/implied-volatilities", Quotes(Swap, Call.And($"'price':{price:R}")));
+        var implied = await service.Post("/v1/implied-volatilities", QuotedPrices(Swap, Call.And($"'price':{price:R}")));
 
         Assert.Equal(0.2, (double)implied.Results()[0]["impliedVolatility"]!, 1e-12);
     }

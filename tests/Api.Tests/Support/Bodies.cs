@@ -24,7 +24,7 @@ internal static class Bodies
 
     public static string Density(string model, string fields) => $$"""{"model":{{model}},"market":{{Spot}},{{fields}}}""";
 
-    public static string Quotes(string market = Spot, string options = PricedCall) => $$"""{"market":{{market}},"options":[{{options}}]}""";
+    public static string QuotedPrices(string market = Spot, string options = PricedCall) => $$"""{"market":{{market}},"options":[{{options}}]}""";
 
     public static string Batch(params string[] requests) => $$"""{"requests":[{{string.Join(',', requests)}}]}""";
 
