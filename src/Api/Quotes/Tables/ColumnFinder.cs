@@ -51,7 +51,7 @@ internal static class ColumnFinder
 
         return matches.Select(i => Headings.Read(header[i]) is var heading && heading?.Meaning == meaning
             ? new Column(i, header[i], meaning, Column.Named, heading.Key, heading.Side)
-            : new Column(i, header[i], meaning, Column.Named, Side: Headings.IsSided(meaning) ? heading?.Side : null));
+            : new Column(i, header[i], meaning, Column.Named));
     });
 
     private static Column? Recognise(int index, string title, string[] cells)

@@ -37,7 +37,7 @@ internal sealed record Layout(Side[] Sides, Column? TimeLeft)
         columns.RemoveAll(timesLeft.Contains);
 
         var layout = new Layout([.. SideFinder.Split(table, columns, numbers, warnings).Select(WithoutSpares)], timesLeft.FirstOrDefault());
-        if (!hasContracts && (layout[Meaning.Strike] ?? layout[Meaning.StrikeOffset] ?? layout[Meaning.Moneyness]) is null)
+        if ((!hasContracts || layout[Meaning.Symbol] is null) && (layout[Meaning.Strike] ?? layout[Meaning.StrikeOffset] ?? layout[Meaning.Moneyness]) is null)
             throw Lacks(table, "strikeColumn", "strikes, or symbols that tell them", "Name it with strikeColumn, strikeOffsetColumn or moneynessColumn.");
         if (!layout.Sides.All(side => side.Columns.Keys.Any(Headings.IsValue)))
             throw Lacks(table, "priceColumn", "prices, bids and asks, or volatilities", "Name it with priceColumn, bidColumn and askColumn, volatilityColumn or normalVolatilityColumn.");

@@ -50,7 +50,7 @@ internal static class Matrix
             warnings.Assume("strikeColumn", () => "The matrix has lengths of time both ways, and was read as swaptions at the money: expiries down, tenors across.");
 
         string[] atTheMoney = swapsAcross ? ["0"] : [];
-        var rows = table.Rows.SelectMany(row => row.Cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0) || !row.Cells.Any(CellText.HasDigit)
+        var rows = table.Rows.SelectMany(row => row.Cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0) || !row.HasDigit
             ? [row with { Cells = [row.Text] }]
             : across.Select(i => new Row(row.Line, [.. Enumerable.Range(0, own).Select(column => across.Contains(column) ? "" : row[column]), header[i], row[i], .. atTheMoney])));
         string[] unfolded = [.. headings, axis, ValuesOf(table, across, query, warnings), .. atTheMoney.Select(_ => "strike offset")];

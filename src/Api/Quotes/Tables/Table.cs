@@ -1,9 +1,14 @@
+using AeWeak.Api.Quotes.Cells;
+
 namespace AeWeak.Api.Quotes.Tables;
 
 /// <summary>A record of a file, with the line that it starts on.</summary>
 internal sealed record Row(int Line, string[] Cells)
 {
     public string this[int index] => index < Cells.Length ? Cells[index] : "";
+
+    /// <summary>A row without one is a note, a header or a row of units.</summary>
+    public bool HasDigit { get; } = Cells.Any(CellText.HasDigit);
 
     public string Text => string.Join(", ", Cells.Where(cell => cell.Length > 0));
 }
@@ -18,5 +23,5 @@ internal sealed record Table(IReadOnlyList<Row> Titles, Row Header, IReadOnlyLis
     public int OwnColumns { get; init; } = Header.Cells.Length;
 
     /// <summary>The first cells of a column that hold something.</summary>
-    public string[] Sample(int index) => [.. Rows.Select(row => row[index]).Where(cell => !Cells.CellText.IsMissing(cell) && cell != Header[index]).Take(SampleSize)];
+    public string[] Sample(int index) => [.. Rows.Where(row => row.HasDigit).Select(row => row[index]).Where(cell => !CellText.IsMissing(cell) && cell != Header[index]).Take(SampleSize)];
 }

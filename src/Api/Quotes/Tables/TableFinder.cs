@@ -60,7 +60,7 @@ internal static class TableFinder
     /// <summary>Joins a row of units to the headings above it.</summary>
     private static Table WithUnits(Table table)
     {
-        if (table.Rows is not [var units, ..] || units.Cells.Any(CellText.HasDigit) || !units.Cells.Any(cell => Headings.UnitIn(cell) is not null))
+        if (table.Rows is not [var units, ..] || units.HasDigit || !units.Cells.Any(cell => Headings.UnitIn(cell) is not null))
             return table;
         var headings = table.Header.Cells.Select((heading, i) => Headings.UnitIn(units[i]) is null ? heading : $"{heading} ({units[i].Trim('(', ')', '[', ']')})");
         return table with { Header = table.Header with { Cells = [.. headings] } };
