@@ -9,6 +9,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import calibration
 import ladder
 import peer
 import peer_products
@@ -91,7 +92,17 @@ def compare_ladder() -> None:
           *([model, expiries, duration(alone), duration(whole), times(whole / alone)] for model, expiries, alone, whole in rows))
 
 
-PARTS = {"strips": compare_strips, "ratios": compare_ratios, "simulation": compare_simulation, "products": compare_products, "ladder": compare_ladder}
+def compare_calibration() -> None:
+    file = os.environ.get("AEWEAK_SURFACE")
+    surface = calibration.read(Path(file), float(os.environ["AEWEAK_SURFACE_SPOT"])) if file else calibration.made_up()
+    with fresh_service() as service:
+        fits = {"From QuantLib's start": calibration.ours(service, surface, calibration.START), "With no start": calibration.ours(service, surface, {})}
+    them = calibration.peer(surface)
+    table(["Heston", "AeWeak (squared error)", "QuantLib (squared error)", "Times as fast"],
+          *([name, *(f"{duration(fit.seconds)} ({fit.squared_error:.2f})" for fit in (us, them)), times(them.seconds / us.seconds)] for name, us in fits.items()))
+
+
+PARTS = {"strips": compare_strips, "ratios": compare_ratios, "simulation": compare_simulation, "products": compare_products, "ladder": compare_ladder, "calibration": compare_calibration}
 
 
 def main() -> None:
@@ -100,7 +111,7 @@ def main() -> None:
     parts = parser.parse_args().parts or PARTS
     if unknown := set(parts) - set(PARTS):
         parser.error(f"{min(unknown)} is not one of {', '.join(PARTS)}")
-    for project in {ROOT / "src/Api" if part == "ladder" else PROJECT for part in parts}:
+    for project in {ROOT / "src/Api" if part in ("ladder", "calibration") else PROJECT for part in parts}:
         subprocess.run(["dotnet", "build", "-c", "Release", "--disable-build-servers", project], check=True, stdout=subprocess.DEVNULL)
 
     # On one core, .NET would wait for seconds before it optimises hot code.

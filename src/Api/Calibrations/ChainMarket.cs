@@ -16,6 +16,9 @@ internal sealed class ChainMarket
     /// <summary>How fast a spot may grow into its first forward, and how far from the pace of the later ones.</summary>
     private const double MostCarry = 0.25, MostCarryChange = 0.04;
 
+    /// <summary>Years, within which no rate matters.</summary>
+    private const double LongestWithoutRate = 0.02;
+
     private readonly MarketSpec _spec;
     private readonly Market _discounts;
     private readonly Node[] _nodes;
@@ -88,7 +91,9 @@ internal sealed class ChainMarket
             && Math.Abs(Math.Log(due / spot)) > MostMismatch + ((nodes.Length > 1 ? MostCarryChange : MostCarry) * first.Expiry))
             yield return new("staleSpot", $"The spot is {spot}, but the forwards lead back to about {due:G6}. Europeans follow the forwards, but an American or a barrier needs the true spot: leave it out to have it implied.");
         if (!StatesForwards && WithForwards.Length == 0 && targets.Any(target => target.Prices is not null))
-            yield return new("forwardAssumed", $"No strike has both a call and a put, so the forward is the spot with no yield{(StatesRates(_spec) ? "" : " and no interest")}. Give market.rate and market.dividendYield, or forwards.");
+            yield return new("forwardAssumed", "No strike has both a call and a put, so the forward is the spot with no yield. Give market.dividendYield, or forwards.");
+        if (!StatesRates(_spec) && targets.Any(target => target is { Prices: not null, Quote.IsInUnderlying: false, Option.Expiry: > LongestWithoutRate }))
+            yield return new("rateAssumed", "The quotes do not show the interest rate, so it is taken as 0. Give market.rate.");
     }
 
     private static bool StatesRates(MarketSpec spec) => spec is { Rate: not null } or { RateCurve: not null } or { Annuity: not null };

@@ -14,22 +14,24 @@ internal sealed class Parity
     private const double MostRateError = 0.01, LeastRate = -0.05, GreatestRate = 1;
 
     private readonly double _expiry;
-    private readonly bool _isInUnderlying, _hasSpreads;
+    private readonly bool _isInUnderlying;
 
     /// <summary>Nearest to the money first.</summary>
-    private readonly (double Strike, double Difference)[] _pairs;
+    private readonly (double Strike, double Difference, double Spread)[] _pairs;
 
     public Parity(IReadOnlyList<MarketQuote> ofOneExpiry)
     {
         var priced = ofOneExpiry.Where(quote => quote is { Middle: not null, IsOffset: false, Weight: not 0 }).ToArray();
-        (_expiry, _isInUnderlying, _hasSpreads) = (ofOneExpiry[0].Expiry, priced.Any(quote => quote.IsInUnderlying), priced.Any(quote => quote.IsTwoSided));
+        (_expiry, _isInUnderlying) = (ofOneExpiry[0].Expiry, priced.Any(quote => quote.IsInUnderlying));
         _pairs =
         [
             .. priced.Where(quote => quote.IsInUnderlying == _isInUnderlying)
-                .GroupBy(quote => quote.Strike, (strike, same) => (Strike: strike, Difference: Middle(same, Right.Call) - Middle(same, Right.Put)))
+                .GroupBy(quote => quote.Strike, (strike, same) => (Strike: strike, Difference: Middle(same, Right.Call) - Middle(same, Right.Put), Spread: same.Max(Spread)))
                 .Where(pair => double.IsFinite(pair.Difference))
                 .OrderBy(pair => Math.Abs(pair.Difference)),
         ];
+
+        static double Spread(MarketQuote quote) => quote.IsTwoSided ? (quote.Ask - quote.Bid)!.Value : 0;
 
         static double Middle(IEnumerable<MarketQuote> quotes, Right right) => quotes.Where(quote => quote.Right == right).Select(quote => quote.Middle!.Value).Mean();
     }
@@ -38,11 +40,14 @@ internal sealed class Parity
     public double? Rate()
     {
         var pairs = _pairs.Take(StrikesForRate).OrderBy(pair => pair.Strike).ToArray();
-        if (_isInUnderlying || pairs.Length < (_hasSpreads ? 6 : 2))
+        if (_isInUnderlying || pairs.Length < 2)
             return null;
         double[] discounts = [.. pairs.Zip(pairs.Skip((pairs.Length + 1) / 2), (low, high) => (low.Difference - high.Difference) / (high.Strike - low.Strike))];
         var discount = discounts.Median();
-        var error = 2 * discounts.Select(one => Math.Abs(one - discount)).Median() / Math.Sqrt(discounts.Length);
+
+        // A few slopes can agree by luck, so the spreads have a say too.
+        var scatter = Math.Max(2 * discounts.Select(one => Math.Abs(one - discount)).Median(), pairs.Select(pair => pair.Spread).Median() / (pairs[^1].Strike - pairs[0].Strike) / 3);
+        var error = scatter / Math.Sqrt(discounts.Length);
         var rate = -Math.Log(discount) / _expiry;
         return error <= MostRateError * _expiry && rate is >= LeastRate and <= GreatestRate ? rate + 0 : null;
     }

@@ -27,8 +27,8 @@ public sealed class ChainTests(Service service) : IClassFixture<Service>
         Assert.Contains("forwardMismatch", (await service.Fit(Lognormal, "{'spot':100,'rate':0.05,'dividendYield':0}", BothSides(1))).Ok()["warnings"].Codes());
 
     [Fact]
-    public async Task Calls_alone_say_that_their_forward_is_assumed() =>
-        Assert.Contains("forwardAssumed", (await service.Fit(Lognormal, "{'spot':100}", BothSides(1).Where(quote => (string?)quote["right"] == "call"))).Ok()["warnings"].Codes());
+    public async Task Calls_alone_say_that_their_forward_and_rate_are_assumed() =>
+        Assert.Superset(new HashSet<string> { "forwardAssumed", "rateAssumed" }, (await service.Fit(Lognormal, "{'spot':100}", BothSides(1).Where(quote => (string?)quote["right"] == "call"))).Ok()["warnings"].Codes().ToHashSet());
 
     [Fact]
     public async Task Prices_in_coins_imply_their_forward()
