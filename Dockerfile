@@ -3,6 +3,7 @@ WORKDIR /source
 
 # Packages have a layer of their own, which a change to the code leaves cached.
 COPY global.json .editorconfig Directory.Build.props Directory.Packages.props ./
+COPY src/Directory.Build.props src/
 COPY src/Contracts/Contracts.csproj src/Contracts/packages.lock.json src/Contracts/
 COPY src/Engine/Engine.csproj src/Engine/packages.lock.json src/Engine/
 COPY src/Api/Api.csproj src/Api/packages.lock.json src/Api/

@@ -1,5 +1,6 @@
 using AeWeak.Api.Batches;
 using AeWeak.Api.Calibrations;
+using AeWeak.Api.Commands;
 using AeWeak.Api.Densities;
 using AeWeak.Api.Hosting;
 using AeWeak.Api.Jobs;
@@ -11,8 +12,14 @@ using AeWeak.Api.Quotes;
 using AeWeak.Api.Volatilities;
 using AeWeak.Api.Weights;
 
+if (CommandLine.SettingsToServeWith(args) is not { } settings)
+{
+    Environment.ExitCode = CommandLine.Run(args);
+    return;
+}
+
 // Settings files are read from beside the program, so it behaves alike from any directory.
-var builder = WebApplication.CreateBuilder(new WebApplicationOptions { Args = args, ContentRootPath = AppContext.BaseDirectory });
+var builder = WebApplication.CreateBuilder(new WebApplicationOptions { Args = settings, ContentRootPath = AppContext.BaseDirectory });
 builder.ListenOnLoopbackByDefault();
 builder.Services.AddJsonLogs().AddComputeGate().AddJobs(builder.Configuration).AddOpenApiDocument().AddHealthChecks();
 

@@ -1,7 +1,7 @@
 namespace AeWeak.Engine;
 
 /// <summary>The sizes past which the engine refuses a request.</summary>
-public static class EngineLimits
+internal static class EngineLimits
 {
     /// <summary>State variables in a model.</summary>
     public static int States => 10;

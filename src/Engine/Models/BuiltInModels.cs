@@ -10,16 +10,16 @@ namespace AeWeak.Engine;
 /// <param name="Minimum">The least value allowed.</param>
 /// <param name="Maximum">The greatest value allowed.</param>
 /// <param name="Default">The value if it is left out; null if it is required.</param>
-public sealed record ModelParameter(string Name, string Description, double Minimum, double Maximum, double? Default = null);
+internal sealed record ModelParameter(string Name, string Description, double Minimum, double Maximum, double? Default = null);
 
 /// <summary>A built-in model's name, equation and parameters.</summary>
 /// <param name="Type">Its name, such as <c>heston</c>.</param>
 /// <param name="Equation">Its equation, for people to read.</param>
 /// <param name="Parameters">In the order that its factory on <see cref="Sde"/> takes them.</param>
-public sealed record BuiltInModel(string Type, string Equation, IReadOnlyList<ModelParameter> Parameters);
+internal sealed record BuiltInModel(string Type, string Equation, IReadOnlyList<ModelParameter> Parameters);
 
 /// <summary>The models that need no typing.</summary>
-public static class BuiltInModels
+internal static class BuiltInModels
 {
     private static readonly Expr S = Symbol.State(0), Second = Symbol.State(1), Carry = (Dynamics.Rate - Dynamics.Yield) * S;
 
@@ -28,23 +28,23 @@ public static class BuiltInModels
         Rho = new("rho", "The correlation of the two Brownian motions.", -1, 1),
         Shift = new("shift", "Moves the bound from zero to minus this, for rates that may be negative.", -EngineLimits.Magnitude, EngineLimits.Magnitude, 0);
 
-    internal static BuiltInModel BlackScholes { get; } = new(
+    public static BuiltInModel BlackScholes { get; } = new(
         "blackScholes", "dS = (r - q) S dt + sigma S dW", [NonNegative("sigma", "The lognormal volatility.", 100)]);
 
-    internal static BuiltInModel Bachelier { get; } = new(
+    public static BuiltInModel Bachelier { get; } = new(
         "bachelier", "dS = (r - q) S dt + sigma dW", [NonNegative("sigma", "The normal volatility, in the underlying's units.")]);
 
-    internal static BuiltInModel Cev { get; } = new(
+    public static BuiltInModel Cev { get; } = new(
         "cev",
         "dS = (r - q) S dt + sigma (S + shift)^beta dW, absorbed at -shift",
         [NonNegative("sigma", "The scale of the noise; today's lognormal volatility is sigma S^(beta - 1)."), Beta, Shift]);
 
-    internal static BuiltInModel Sabr { get; } = new(
+    public static BuiltInModel Sabr { get; } = new(
         "sabr",
         "dS = (r - q) S dt + a (S + shift)^beta dW, da = nu a dZ, a(0) = alpha, absorbed at -shift unless beta is 0",
         [NonNegative("alpha", "Today's volatility a."), Beta, NonNegative("nu", "The volatility of the volatility.", 100), Rho, Shift]);
 
-    internal static BuiltInModel Heston { get; } = new(
+    public static BuiltInModel Heston { get; } = new(
         "heston",
         "dS = (r - q) S dt + sqrt(v) S dW, dv = kappa (theta - v) dt + xi sqrt(v) dZ, v(0) = v0",
         [
@@ -58,18 +58,18 @@ public static class BuiltInModels
     /// <summary>Each of them.</summary>
     public static IReadOnlyList<BuiltInModel> All { get; } = [BlackScholes, Bachelier, Cev, Sabr, Heston];
 
-    internal static SdeShape BlackScholesShape { get; } = Shape(BlackScholes, p => new([new("S", Carry, p("sigma") * S, 0)], ("sigma", 1)));
+    public static SdeShape BlackScholesShape { get; } = Shape(BlackScholes, p => new([new("S", Carry, p("sigma") * S, 0)], ("sigma", 1)));
 
-    internal static SdeShape BachelierShape { get; } = Shape(Bachelier, p => new([new("S", Carry, p("sigma"), null)], ("sigma", 1)));
+    public static SdeShape BachelierShape { get; } = Shape(Bachelier, p => new([new("S", Carry, p("sigma"), null)], ("sigma", 1)));
 
-    internal static SdeShape CevShape { get; } = Shape(Cev, p => new(
+    public static SdeShape CevShape { get; } = Shape(Cev, p => new(
         [new("S", Carry, p("sigma") * Power(S + p("shift"), p("beta")), -p("shift"))], ("sigma", Power(S + p("shift"), 1 - p("beta")))));
 
-    internal static SdeShape SabrShape { get; } = SabrWith(bounded: true);
+    public static SdeShape SabrShape { get; } = SabrWith(bounded: true);
 
-    internal static SdeShape NormalSabrShape { get; } = SabrWith(bounded: false);
+    public static SdeShape NormalSabrShape { get; } = SabrWith(bounded: false);
 
-    internal static SdeShape HestonShape { get; } = Shape(Heston, p => new(
+    public static SdeShape HestonShape { get; } = Shape(Heston, p => new(
         [new("S", Carry, Sqrt(Second) * S, 0), new("v", p("kappa") * (p("theta") - Second), p("xi") * Sqrt(Second), 0, p("v0"))],
         ("v0", 2 * Sqrt(Second)),
         p("rho")));

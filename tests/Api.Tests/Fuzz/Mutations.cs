@@ -1,0 +1,90 @@
+using System.Text;
+
+namespace AeWeak.Api.Tests.Fuzz;
+
+/// <summary>Random expressions, and random damage to valid JSON and CSV.</summary>
+internal sealed class Mutations(Random random)
+{
+    private static readonly string[] Functions = ["sqrt", "exp", "log", "abs", "tanh", "sin", "step", "max", "min", "pow"], Leaves = ["S", "S", "S", "c", "t", "r", "q", "0", "1", "2", "0.5", "100", "1e-9", "1e9", "pi"];
+    private static readonly double[] Numbers = [0, 1, -1, 2, 0.5, 0.999999999, 1e-6, 1e-12, 1e-300, 5e-324, 99, 100, 1000, 1e6, 1e12, -1e12, 1e308];
+
+    private static readonly string[] Splinters =
+    [
+        "", ",", ";", "\t", "\"", "\n", "\r\n", "-", ".", "%", "(", ")", "^", "e", "0", "1e999", "NaN", "Infinity", "\0", "é", "１", "😀", "[", "]", "{", "}", ":", "\\", "null",
+        "03/04/2026", "0001-01-01", "9999-12-31", "2026-02-30", "1,234.5", "1.234,5", "5Y", "99999999999M", "put", "strike", "bid", "=1+1", "SPX260320C99999999", "BTC-31FEB26-1-C",
+    ];
+
+    public T Any<T>(IReadOnlyList<T> items) => items[random.Next(items.Count)];
+
+    public string Expression(int depth) => random.Next(depth == 0 ? 1 : 8) switch
+    {
+        0 or 1 => Any(Leaves),
+        2 or 3 => Any(Functions) is var name && name is "max" or "min" or "pow" ? $"{name}({Expression(depth - 1)}, {Expression(depth - 1)})" : $"{name}({Expression(depth - 1)})",
+        _ => $"({Expression(depth - 1)} {Any(["+", "-", "*", "*", "/", "^"])} {Expression(depth - 1)})",
+    };
+
+    /// <summary>Cuts, repeats or replaces a few stretches.</summary>
+    public string OfText(string text)
+    {
+        for (var edits = random.Next(1, 4); edits > 0; edits--)
+        {
+            var start = random.Next(text.Length + 1);
+            var end = Math.Min(start + random.Next(random.Next(2) == 0 ? 3 : 30), text.Length);
+            text = text[..start] + (random.Next(5) == 0 ? string.Concat(Enumerable.Repeat(text[start..end], Any([2, 3, 40]))) : Any(Splinters)) + text[end..];
+        }
+
+        return text;
+    }
+
+    public byte[] Encoded(string text)
+    {
+        var bytes = (random.Next(10) == 0 ? Any([Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.Latin1, Encoding.UTF32]) : Encoding.UTF8).GetBytes(text);
+        if (bytes.Length > 0 && random.Next(20) == 0)
+            bytes[random.Next(bytes.Length)] = (byte)random.Next(256);
+        return bytes;
+    }
+
+    /// <summary>Mostly well formed, so that it gets past the reader and into the mathematics.</summary>
+    public string OfJson(string json)
+    {
+        if (random.Next(8) == 0)
+            return OfText(json);
+        var root = JsonNode.Parse(json)!;
+        for (var edits = random.Next(1, 4); edits > 0 && Within(root).ToArray() is { Length: > 0 } nodes; edits--)
+        {
+            var numbers = nodes.Where(node => node.GetValueKind() == System.Text.Json.JsonValueKind.Number).ToArray();
+            var choice = random.Next(10);
+            if (choice < 7 && numbers.Length > 0 && Any(numbers) is var number)
+                number.ReplaceWith(choice < 3 ? Any(Numbers) : Math.Clamp((double)number * Math.Pow(10, (3 * random.NextDouble()) - 1.5) * (choice == 3 ? -1 : 1), -1e308, 1e308));
+            else
+                Rearrange(Any(nodes), Any(nodes).DeepClone());
+        }
+
+        return root.ToJsonString();
+    }
+
+    private static IEnumerable<JsonNode> Within(JsonNode node) =>
+        (node switch { JsonObject fields => fields.Select(field => field.Value), JsonArray items => items, _ => [] }).OfType<JsonNode>().SelectMany(child => Within(child).Prepend(child));
+
+    private void Rearrange(JsonNode node, JsonNode other)
+    {
+        switch (random.Next(4), node.Parent)
+        {
+            case (0, _):
+                node.ReplaceWith(other);
+                break;
+            case (1, _) when node.GetValueKind() == System.Text.Json.JsonValueKind.String:
+                node.ReplaceWith(Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(OfText((string)node!))));
+                break;
+            case (2, JsonArray items):
+                items.Add(node.DeepClone());
+                break;
+            case (_, JsonArray items):
+                items.Remove(node);
+                break;
+            case (_, JsonObject fields):
+                fields.Remove(node.GetPropertyName());
+                break;
+        }
+    }
+}

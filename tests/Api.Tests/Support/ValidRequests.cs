@@ -1,0 +1,47 @@
+using static AeWeak.Api.Tests.Support.Bodies;
+
+namespace AeWeak.Api.Tests.Support;
+
+/// <summary>Quick requests that between them use every JSON route and field, to be damaged.</summary>
+internal static class ValidRequests
+{
+    private const string Rough = """{"type":"auto","tolerance":0.1}""";
+
+    private const string Calibration = """
+        {"model":{"type":"cev","beta":0.5},"fixed":["beta"],"bounds":{"sigma":[0.1,50]},"market":{"spot":100},"groupBy":"expiry","quotes":[
+        {"expiry":1,"strike":100,"right":"call","bid":8,"ask":8.2},{"expiry":1,"strike":100,"right":"put","price":7},{"expiry":2,"strikeOffset":5,"impliedVolatility":0.2,"weight":2}]}
+        """;
+
+    public static (string Route, string Body)[] All { get; } =
+    [
+        ("/v1/prices", Prices(TypedCev, """{"spot":100,"rate":0.01}""")),
+        ("/v1/prices", Prices(Sabr, """{"forward":100}""", Call.With("european", "digital"))),
+        ("/v1/prices", Prices("""{"type":"heston","v0":0.04,"kappa":1,"theta":0.04,"xi":0.3,"rho":-0.5}""", method: """{"type":"closedForm"}""").Asking("greeks", "impliedVolatility")),
+        ("/v1/prices", Prices(Sabr, method: """{"type":"hagan"}""").Asking("greeks", "impliedNormalVolatility")),
+        ("/v1/prices", Prices(options: """{"type":"payoff","payoff":"sqrt(S)","expiry":1}""", method: """{"type":"auto","tolerance":0.01}""")),
+        ("/v1/prices", Prices(method: """{"type":"euler","steps":4,"paths":128,"seed":1}""")),
+        ("/v1/prices", Prices(method: """{"type":"monteCarlo","order":2,"steps":2,"paths":128,"sampling":"sobol"}""")),
+        ("/v1/prices", Prices(Sabr, method: """{"type":"cubature","degree":5,"steps":2}""")),
+        (
+            "/v1/prices",
+            Prices(market: Spot.And("'valuationDate':'2026-01-01','dayCount':'act360'"), options: Call.With("'expiry':1", "'expiryDate':'2027-01-01','quantity':-2,'multiplier':3"), method: "null")
+                .And("'onInvalidOption':'report','scenarios':[{'id':'a','spotFactor':1.1,'volatilityBump':0.01,'timeShift':0.5,'parameters':{'beta':0.6}}]").Asking("greeks")),
+        ("/v1/prices", Prices(market: """{"forward":100,"annuity":4}""", method: """{"type":"auto","tolerance":0.01}""").Asking("greeks", "impliedVolatility")),
+        (
+            "/v1/prices",
+            Prices(BlackScholes, options: Call.With("european", "barrier").And("'barrier':{'kind':'upAndIn','level':120,'monitoringTimes':[0.5]}"), method: """{"type":"auto","tolerance":0.01}""")),
+        ("/v1/prices/batch", Batch(Prices(method: """{"type":"closedForm"}""").Asking("greeks", "impliedVolatility"))),
+        ("/v1/densities", Density(Cev, """ "expiry":1,"levels":[100],"tolerance":0.001 """)),
+        ("/v1/implied-volatilities", QuotedPrices("""{"spot":100,"rate":0.01,"volatilityShift":1}""")),
+        ("/v1/weights", Bodies.Weights("""{"type":"heston","v0":0.04,"kappa":1,"theta":0.04,"xi":0.3,"rho":-0.5}""")),
+        ("/v1/prices", Prices(market: Spot.And("'rateCurve':[{'time':0.5,'rate':0.01},{'time':2,'rate':0.03}],'forwardCurve':[{'time':1,'forward':102}]"), method: "null").Asking("greeks")),
+        ("/v1/prices", Prices(BlackScholes, Spot.And("'dividends':[{'time':0.5,'amount':2}]"), Call.With("european", "american"), Rough)),
+        ("/v1/prices", Prices(BlackScholes, options: Call.With("european", "asian").And("'fixingTimes':[0.5,1],'pastFixings':[98]"), method: Rough)),
+        ("/v1/prices", Prices(BlackScholes, options: Call.With("european", "bermudan").And("'exerciseTimes':[0.5],'quantity':2"), method: Rough).And("'scenarios':[{'spotFactor':0.9},{'spotFactor':1.1}]")),
+        ("/v1/calibrations", Calibration),
+        ("/v1/calibrations", """{"model":{"type":"heston"},"market":{"forward":100,"annuity":2},"quotes":[{"expiry":1,"strike":90,"impliedNormalVolatility":22},{"expiry":1,"strike":110,"forward":101,"impliedVolatility":0.18}]}"""),
+        ("/v1/jobs", JobCalls.PricesJob(Prices())),
+        ("/v1/jobs", $$"""{"type":"calibration","request":{{Calibration}}}"""),
+        ("/v1/jobs", $$"""{"type":"benchmark","request":{{Prices(method: "null")}},"methods":[{{Method}}],"reference":{"type":"closedForm"} }"""),
+    ];
+}
