@@ -16,6 +16,7 @@ public sealed class QuoteRefusalTests(Service service) : IClassFixture<Service>
     [InlineData("moneyness,T,vol\n0.9,0.5,0.2", "", "strikeScale", "give spot")]
     [InlineData(",0.5,1\n90,0.2,0.2", "", "strikeColumn", "nothing tells its strikes from its expiries")]
     [InlineData("strike,3M,1Y\n90,11,14\n120,0.1,2", "", "matrixOf", "as prices do")]
+    [InlineData("Expiry\\Delta,25,50,75\n3M,0.2,0.2,0.2", "", "$", "by delta")]
     [InlineData("strike,T,price\n100,0.5,5", "", "right", "right=call")]
     [InlineData("strike,vol\n100,0.2", "", "expiryDate", "'strike', 'vol'")]
     [InlineData("level,T,vol\n100,0.5,0.2", "", "strikeColumn", "'level', 'T', 'vol'")]

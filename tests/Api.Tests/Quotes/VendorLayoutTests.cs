@@ -166,6 +166,7 @@ public sealed class VendorLayoutTests(Service service) : IClassFixture<Service>
     [InlineData("XYZ US 03/20/26 P102.5 Equity")]
     [InlineData("XYZ 20MAR26 102.5 P")]
     [InlineData("XYZ Mar20'26 102.5 PUT")]
+    [InlineData("XYZ (XYZW) Mar20'26 102.5 PUT")]
     [InlineData("XYZ|20260320|102.50P")]
     [InlineData("XYZ_USDC-20MAR26-102d5-P")]
     public async Task A_symbol_under_any_heading_tells_its_option(string symbol)

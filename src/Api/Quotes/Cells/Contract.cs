@@ -70,7 +70,7 @@ internal sealed partial record Contract(string Root, LocalDate Expiry, OptionRig
 
     // SPY 03/17/2023 400.00 C, SPX US 03/17/23 C4150 Index, SPY 17MAR23 400 C, SPY Mar 17 2023 400 Call, AAPL|20230317|150.00C, SPY_031723C400
     [GeneratedRegex(
-        $@"^[$^]?{RootPart}(\s([a-z]{{2}}\s)?((?<month>[0-9]{{1,2}})/(?<day>[0-9]{{1,2}})/(?<year>(20)?[0-9]{{2}})|{Named}|(?<month>[a-z]{{3}})\s?(?<day>[0-9]{{1,2}}),?(\s'?|')(?<year>(20)?[0-9]{{2}}))\s|[|\s]{Digits}[|\s]|_(?<month>[0-9]{{2}})(?<day>[0-9]{{2}})(?<year>[0-9]{{2}}))(\$?{StrikePart}\s?W?{RightPart}|{RightPart}\s?{StrikePart})(\s(index|equity))?$",
+        $@"^[$^]?{RootPart}(\s([a-z]{{2}}\s|\([a-z]{{1,6}}\)\s)?((?<month>[0-9]{{1,2}})/(?<day>[0-9]{{1,2}})/(?<year>(20)?[0-9]{{2}})|{Named}|(?<month>[a-z]{{3}})\s?(?<day>[0-9]{{1,2}}),?(\s'?|')(?<year>(20)?[0-9]{{2}}))\s|[|\s]{Digits}[|\s]|_(?<month>[0-9]{{2}})(?<day>[0-9]{{2}})(?<year>[0-9]{{2}}))(\$?{StrikePart}\s?W?{RightPart}|{RightPart}\s?{StrikePart})(\s(index|equity))?$",
         Options)]
     private static partial Regex Broker();
 

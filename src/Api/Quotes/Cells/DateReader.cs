@@ -22,7 +22,12 @@ internal sealed class DateReader(DateOrder? given, Func<IEnumerable<DateOrder?>>
     public LocalDate? Settle(WrittenDate date, string text, int line)
     {
         if (TrySettle(date) is { } settled)
+        {
+            if (given is null && date.YearFirst is { } yearFirst && yearFirst != settled && text.Contains('-'))
+                warnings.Assume("dateOrder", () => $"Dates such as {CellText.Quoted(text)} on line {line} were read with the year last.");
             return settled;
+        }
+
         if (given is not null || date is not { DayFirst: { } dayFirst, MonthFirst: { } monthFirst })
             return null;
         if (_shown.Value is [] && text.Count(letter => letter == '.') == 2)

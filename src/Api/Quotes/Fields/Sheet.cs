@@ -111,7 +111,7 @@ internal sealed class Sheet
     {
         if (!TableFinder.IsHeader(row, Query))
             return false;
-        var same = Layout.Sides.SelectMany(side => side.Columns.Values).All(column => Headings.Read(row[column.Index])?.Key == Headings.Read(column.Title)?.Key);
+        var same = Layout.Sides.SelectMany(side => side.Columns.Values).All(column => row[column.Index].Length == 0 || Headings.Read(row[column.Index])?.Key == Headings.Read(column.Title)?.Key);
         return same ? true : throw InputErrors.Refusal(FieldPath.Root, $"Line {row.Line} heads a table with other columns than line {Table.Header.Line}. Send one table at a time.");
     }
 

@@ -76,6 +76,8 @@ internal static class Strikes
         {
             if (typical / level is > 20 or < 0.05 && level > 1)
                 sheet.Warnings.Assume(Parameter, () => $"Strikes such as {where} were taken as they are, though the underlying is at {level}.");
+            else if (level is null && DwarfPrices(sheet, cells, leastPrice: 2))
+                sheet.Warnings.Assume(Parameter, () => $"Strikes such as {where} were taken as they are, though beside the prices they look like thousandths.");
             return amount => amount.Value;
         }
 
@@ -90,8 +92,16 @@ internal static class Strikes
             return true;
         if (overLevel is not null)
             return overLevel is > 300 and < 3000;
-        var named = column.Key == "strikeprice" && (sheet.Layout[Meaning.Right]?.Key == "cpflag" || sheet.Layout[Meaning.Ask]?.Key == "bestoffer");
-        var dearest = sheet.Amounts(Meaning.Ask).Select(amount => amount.Value).DefaultIfEmpty().Max();
-        return named && cells.TrueForAll(cell => cell.Amount.Value >= 500 && cell.Amount.Value % 10 == 0) && dearest < 0.002 * cells.Max(cell => cell.Amount.Value) && cells.Exists(cell => cell.Amount.Value >= 10_000);
+        return column.Key == "strikeprice" && (sheet.Layout[Meaning.Right]?.Key == "cpflag" || sheet.Layout[Meaning.Ask]?.Key == "bestoffer") && DwarfPrices(sheet, cells, leastPrice: 0);
+    }
+
+    /// <summary>Whether the strikes are round, and far above even the dearest option. Prices in coins stay below 2.</summary>
+    private static bool DwarfPrices(Sheet sheet, List<(Draft Draft, Amount Amount)> cells, double leastPrice)
+    {
+        var highest = cells.Max(cell => cell.Amount.Value);
+        if (highest < 10_000 || !cells.TrueForAll(cell => cell.Draft.Contract is null && cell.Amount.Value % 10 == 0))
+            return false;
+        var dearest = sheet.Amounts(Meaning.Ask).Concat(sheet.Amounts(Meaning.Price)).Select(amount => amount.Value).DefaultIfEmpty().Max();
+        return dearest > leastPrice && dearest < 0.002 * highest;
     }
 }

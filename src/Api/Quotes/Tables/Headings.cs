@@ -43,11 +43,11 @@ internal static partial class Headings
         [Meaning.Symbol] = "contractsymbol optionsymbol instrumentname instrument contractname contractid instid localsymbol occsymbol opra tradingsymbol contract symbol ticker description name",
         [Meaning.Underlying] = "underlyingsymbol underlyingticker underlyingassetticker actsymbol undsymbol tckrsymb stock basecurrency underlying root rootsymbol secid",
         [Meaning.Right] = "right optiontype putcall callput cpflag cp pc contracttype opttype optiontyp optntp callorput putorcall putcallindicator iscall type typ side flag kind",
-        [Meaning.Strike] = "strike strikeprice strikes strikepx strikepr strkpric exerciseprice exercise strikerate basispreis k",
+        [Meaning.Strike] = "strike strikeprice strikes strikepx strikepr strkpric exerciseprice exercise implstrike strikerate basispreis k",
         [Meaning.StrikeOffset] = "strikeoffset offset strikespread relativestrike atmoffset",
         [Meaning.Moneyness] = "moneyness",
         [Meaning.Expiry] = "expirydate expirationdate expiredate expirdate expdate exdate maturitydate expirydt xprydt expiry expiration expires exp maturity expiries maturities "
-            + "lasttradedateorcontractmonth expirationtimestamp expireunix exptime verfall optiontenor optionterm daystoexpiry daystoexpiration daystomaturity daystoexp dte days "
+            + "lasttradedateorcontractmonth expirationtimestamp expireunix exptime verfall verfallstag fälligkeit laufzeit optiontenor optionterm daystoexpiry daystoexpiration daystomaturity daystoexp dte days "
             + "yearstoexpiry yearstoexpiration yearstomaturity yte years yearfraction months weeks timetoexpiry timetoexpiration timetomaturity ttm tte tau t term",
         [Meaning.Tenor] = "swaptenor underlyingtenor swapterm swaplength tenor tail",
         [Meaning.Bid] = "bid bidprice bestbid bestbidprice bidpx pxbid bid1price closebid geld",

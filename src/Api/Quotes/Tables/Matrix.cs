@@ -41,9 +41,12 @@ internal static class Matrix
         if (!meanings.Exists(IsAxis) && (meanings[0] is null || own == 1))
             headings[0] = strikesDown ? "strike" : "expiry";
 
+        if (Mentions(table, "delta") && !Mentions(table, "strike"))
+            throw InputErrors.Refusal(FieldPath.Root, $"The matrix below line {header.Line} is by delta. Only strikes, offsets from the forward and moneyness are read.");
+
         var offsets = across.Any(i => header[i][0] is '-' or '+' or '−' || IsAtTheMoney(header[i]));
         var swapsAcross = timesAcross && !strikesDown;
-        var axis = strikesDown ? "expiry" : swapsAcross ? "tenor" : offsets ? "strike offset" : "strike";
+        var axis = strikesDown ? "expiry" : swapsAcross ? "tenor" : Mentions(table, "moneyness") ? "moneyness" : offsets ? "strike offset" : "strike";
         if (corners.Find(corner => corner.Length == 2) is [_, var second] && Headings.Read(second)?.Meaning is { } named && named == (strikesDown ? Meaning.Expiry : Meaning.Moneyness))
             axis = second;
         if (swapsAcross)
@@ -59,6 +62,8 @@ internal static class Matrix
 
     public static bool IsAtTheMoney(string cell) => cell.StartsWith("ATM", StringComparison.OrdinalIgnoreCase);
 
+    private static bool Mentions(Table table, string word) => table.Titles.Append(table.Header).Any(row => row.Text.Contains(word, StringComparison.OrdinalIgnoreCase));
+
     private static bool IsAxis(Meaning? meaning) => meaning is Meaning.Strike or Meaning.StrikeOffset or Meaning.Moneyness or Meaning.Expiry or Meaning.Tenor;
 
     private static bool IsTime(string cell) => Term.Years(cell) is not null || (cell.Length <= 32 && WrittenDate.Within(cell) is not null);
@@ -68,8 +73,7 @@ internal static class Matrix
     /// <summary>The heading that the cells would have in a table.</summary>
     private static string ValuesOf(Table table, int[] across, QuoteQuery query, Warnings warnings)
     {
-        var words = string.Join(' ', table.Titles.Append(table.Header).Select(row => row.Text));
-        bool Says(string word) => words.Contains(word, StringComparison.OrdinalIgnoreCase);
+        bool Says(string word) => Mentions(table, word);
 
         if (query.MatrixOf == MatrixValues.Prices || (query.MatrixOf is null && !Says("vol") && (Says("prices") || Says("premium"))))
             return "price";

@@ -17,14 +17,14 @@ internal static class TableFinder
         Table Split(char separator, int header)
         {
             var rows = CsvRows.Read(text, separator, cancellation);
-            return new(rows[..header], rows[header], rows[(header + 1)..], separator);
+            return new(rows[..header], HeaderAt(rows, header), rows[(header + 1)..], separator);
         }
 
         // Any sentence has cells between its spaces, so they count only above a row that is as wide.
         var candidates = trials
             .SelectMany(trial => trial.Rows.Index()
                 .Where(row => trial.Separator != ' ' || trial.Rows.ElementAtOrDefault(row.Index + 1)?.Cells.Length - row.Item.Cells.Length is 0 or 1)
-                .Select(row => (trial.Separator, row.Index, Row: row.Item, Meanings: MeaningsOf(row.Item, query))))
+                .Select(row => (trial.Separator, row.Index, Row: row.Item, Meanings: MeaningsOf(HeaderAt(trial.Rows, row.Index), query))))
             .OrderByDescending(row => row.Meanings.Count + (row.Meanings.Contains(Meaning.Strike) ? 3 : 0) - (row.Separator == ' ' ? 1 : 0))
             .ToList();
         if (candidates.Find(row => IsHeader(row.Meanings)) is { Row: not null } header)
@@ -50,6 +50,15 @@ internal static class TableFinder
     }
 
     public static bool IsHeader(Row row, QuoteQuery query) => IsHeader(MeaningsOf(row, query));
+
+    /// <summary>A heading that was merged over two rows stands in the upper one.</summary>
+    private static Row HeaderAt(List<Row> rows, int index)
+    {
+        var row = rows[index];
+        if (index == 0 || row.HasDigit || rows[index - 1] is not { HasDigit: false, Cells.Length: <= ServiceLimits.FileColumns } above)
+            return row;
+        return row with { Cells = [.. row.Cells.Select((cell, i) => cell.Length == 0 && Headings.Read(above[i])?.Meaning is Meaning.Strike or Meaning.Expiry ? above[i] : cell)] };
+    }
 
     private static bool IsHeader(HashSet<Meaning> meanings) => meanings.Count >= 2 && meanings.Any(Headings.IsValue);
 
