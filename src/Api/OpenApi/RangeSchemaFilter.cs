@@ -21,7 +21,6 @@ internal sealed class RangeSchemaFilter : ISchemaFilter
             var field = (OpenApiSchema)fields[parameter.Name];
             field.Minimum = parameter.Minimum.ToString(CultureInfo.InvariantCulture);
             field.Maximum = parameter.Maximum.ToString(CultureInfo.InvariantCulture);
-            field.Default = parameter.Default;
         }
     }
 }
