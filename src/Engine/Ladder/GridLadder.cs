@@ -1,19 +1,7 @@
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Grids;
-using AeWeak.Engine.Products;
 
 namespace AeWeak.Engine.Ladder;
-
-/// <summary>An option's undiscounted value from the grid.</summary>
-/// <param name="Value">Extrapolated.</param>
-/// <param name="Error">Its estimate.</param>
-/// <param name="Last">The finest rung's own reading.</param>
-/// <param name="Method">That rung's size.</param>
-internal sealed record GridValue(double Value, double Error, Reading Last, MethodRun Method)
-{
-    /// <summary>By each move, and then gamma; null unless Greeks are wanted.</summary>
-    public double[]? Derivatives { get; init; }
-}
 
 /// <summary>
 /// Refines the axes and the time steps one at a time, always the one that holds the most error, until the tolerance or
@@ -26,11 +14,8 @@ internal sealed class GridLadder
     /// <summary>Refining goes on until the estimate is this share of the tolerance, so that a slightly low one is no miss.</summary>
     private const double Margin = 0.7;
 
-    /// <summary>Greeks need about this accuracy, as a share of the underlying's deviation, to be right to 0.1%. A loose tolerance loosens it in proportion.</summary>
-    private const double AccuracyForGreeks = 3e-5;
-
     private readonly PricingRequest _request;
-    private readonly Allowance _allowance;
+    private readonly GridAim _aim;
     private readonly Option[] _options;
     private readonly GridValue[]? _leaks;
     private readonly double _budget;
@@ -42,7 +27,7 @@ internal sealed class GridLadder
     /// <summary>The options are in order of expiry, and the leaks are by expiry. One with events comes alone.</summary>
     public GridLadder(PricingRequest request, Allowance allowance, Option[] options, GridValue[]? leaks, double budget)
     {
-        (_request, _allowance, _options, _leaks, _budget) = (request, allowance, options, leaks, request.Meter.Spent + budget);
+        (_request, _aim, _options, _leaks, _budget) = (request, new GridAim(request, allowance), options, leaks, request.Meter.Spent + budget);
         _levels = new int[request.Process.Dimension + 1];
     }
 
@@ -64,7 +49,7 @@ internal sealed class GridLadder
         _readings = rung.Read(_levels);
         while (true)
         {
-            _aims = Starts?.Aims ?? [.. _options.Select((option, i) => Aim(option, _readings[i].Value))];
+            _aims = Starts?.Aims ?? [.. _options.Select((option, i) => _aim.For(option, _readings[i].Value))];
             if (Next(rung, domain) is not { } next)
                 break;
             if (next == Widening)
@@ -168,7 +153,7 @@ internal sealed class GridLadder
         var (accuracy, payoffStates, typed) = (1.0, 0, false);
         foreach (var option in _options)
         {
-            accuracy = double.MinNumber(accuracy, Aim(option, null) / Unit(option));
+            accuracy = double.MinNumber(accuracy, _aim.For(option, null) / _aim.Unit(option));
             payoffStates |= option is StrikeOption ? process.Dynamics.Underlying.Variables : option.PayoffIn(process.Shape).Variables;
             typed |= option is not (European or Digital) || process.Dynamics.Underlying is not Symbol;
         }
@@ -197,27 +182,9 @@ internal sealed class GridLadder
         return (rung, domain);
     }
 
-    /// <summary>The size of an option's time value, or of a digital's or a density's counterpart.</summary>
-    private double Unit(Option option)
-    {
-        var scale = _request.Scales.Of(option);
-        var deviation = _request.Scales.Deviation(option.Expiry) is > 0 and var known ? Math.Min(known, scale) : scale;
-        return option switch { Digital => 2, DensityClaim density => 1 / density.Unit, _ => deviation };
-    }
-
-    private double Aim(Option option, double? value)
-    {
-        var discount = _request.Process.Discount(option.Expiry);
-
-        // A knock-in leaves half of its tolerance to its European.
-        var aim = _allowance.Aim(option, value * discount) / discount / (option is BarrierOption { KnocksIn: true } ? 2 : 1);
-        var forGreeks = AccuracyForGreeks * Unit(option);
-        return _request.WantsGreeks && !_allowance.IsPerOption ? Math.Min(aim, forGreeks * Math.Max(1, aim / (Allowance.DefaultShare * _request.Scales.Of(option)))) : aim;
-    }
-
     private double Error(int option)
     {
-        var size = Starts?.Size ?? (Unit(_options[option]) + Math.Abs(_options[option] is European european ? european.Strike : 0));
+        var size = Starts?.Size ?? (_aim.Unit(_options[option]) + Math.Abs(_options[option] is European european ? european.Strike : 0));
         var error = _readings[option].EdgeError + _readings[option].ReadingError + (1e-13 * (Math.Abs(_readings[option].Value) + size));
         foreach (var refinement in _refinements)
             error += refinement.Errors[option];
