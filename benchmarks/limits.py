@@ -94,7 +94,7 @@ SCALED: dict[str, tuple[int, Callable[[int], Request]]] = {
     "Requests of a batch": (100, lambda count: ("/v1/prices/batch", {"requests": [prices(options=strip(16))[1]] * count})),
     "Levels of a density": (200, lambda count: ("/v1/densities", {"model": CEV, "market": {"spot": 100}, "expiry": 1, "levels": [200 * share for share in times(count)]})),
     "Quotes to fit": (100, lambda count: fit(10, count)),
-    "Lines of a file": (9_000, chain),
+    "Lines of a file": (4_900, chain),
 }
 
 

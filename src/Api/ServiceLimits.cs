@@ -38,9 +38,9 @@ internal static class ServiceLimits
     public const int FirstYear = 1900, LastYear = 2999;
 
     /// <summary>Room for a whole index chain in the widest vendors' layouts, also in UTF-16.</summary>
-    public const int FileBytes = 16_000_000;
+    public const int FileBytes = 8_000_000;
 
-    public const int FileLines = 100_000;
+    public const int FileLines = 50_000;
 
     public const int FileColumns = 256;
 

@@ -42,6 +42,9 @@ internal static class EngineLimits
     /// <summary>The absolute value of a spot, a strike or a parameter.</summary>
     public static double Magnitude => 1e12;
 
+    /// <summary>Of a spot or a forward that is not 0. Far below it, a variance underflows.</summary>
+    public static double LeastMagnitude => 1e-30;
+
     /// <summary>The absolute value of a rate or a yield.</summary>
     public static double Rate => 2;
 

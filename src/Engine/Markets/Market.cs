@@ -91,6 +91,8 @@ public sealed class Market
     {
         var checks = new InputChecks();
         checks.Bounded(isForward ? "forward" : "spot", spot);
+        if (spot != 0 && Math.Abs(spot) < EngineLimits.LeastMagnitude)
+            checks.Add(isForward ? "forward" : "spot", $"Must be 0, or at least {EngineLimits.LeastMagnitude:G1} in size, but is {spot}.");
         checks.InRange("rate", rate, -EngineLimits.Rate, EngineLimits.Rate);
         checks.InRange("dividendYield", dividendYield, -EngineLimits.Rate, EngineLimits.Rate);
         checks.Bounded("volatilityShift", volatilityShift);

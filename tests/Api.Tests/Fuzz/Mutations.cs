@@ -6,7 +6,7 @@ namespace AeWeak.Api.Tests.Fuzz;
 internal sealed class Mutations(Random random)
 {
     private static readonly string[] Functions = ["sqrt", "exp", "log", "abs", "tanh", "sin", "step", "max", "min", "pow"], Leaves = ["S", "S", "S", "c", "t", "r", "q", "0", "1", "2", "0.5", "100", "1e-9", "1e9", "pi"];
-    private static readonly double[] Numbers = [0, 1, -1, 2, 0.5, 0.999999999, 1e-6, 1e-12, 1e-300, 5e-324, 99, 100, 1000, 1e6, 1e12, -1e12, 1e308];
+    private static readonly double[] Numbers = [0, 1, -1, 2, 0.5, 0.999999999, 1e-6, 1e-12, 1e-30, 1e-300, 5e-324, 99, 100, 1000, 1e6, 1e12, -1e12, 1e308];
 
     private static readonly string[] Splinters =
     [

@@ -38,6 +38,7 @@ internal static class ValidRequests
         ("/v1/prices", Prices(BlackScholes, Spot.And("'dividends':[{'time':0.5,'amount':2}]"), Call.With("european", "american"), Rough)),
         ("/v1/prices", Prices(BlackScholes, options: Call.With("european", "asian").And("'fixingTimes':[0.5,1],'pastFixings':[98]"), method: Rough)),
         ("/v1/prices", Prices(BlackScholes, options: Call.With("european", "bermudan").And("'exerciseTimes':[0.5],'quantity':2"), method: Rough).And("'scenarios':[{'spotFactor':0.9},{'spotFactor':1.1}]")),
+        ("/v1/prices", Prices(Heston, options: Call.With("european", "barrier").And("'barrier':{'kind':'downAndOut','level':80}"), method: Rough)),
         ("/v1/calibrations", Calibration),
         ("/v1/calibrations", """{"model":{"type":"heston"},"market":{"forward":100,"annuity":2},"quotes":[{"expiry":1,"strike":90,"impliedNormalVolatility":22},{"expiry":1,"strike":110,"forward":101,"impliedVolatility":0.18}]}"""),
         ("/v1/jobs", JobCalls.PricesJob(Prices())),
