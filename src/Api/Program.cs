@@ -11,6 +11,7 @@ using AeWeak.Api.Problems;
 using AeWeak.Api.Quotes;
 using AeWeak.Api.Volatilities;
 using AeWeak.Api.Weights;
+using AeWeak.Api.Workbench;
 
 if (CommandLine.SettingsToServeWith(args) is not { } settings)
 {
@@ -33,6 +34,7 @@ if (!await app.OpenJobStorageAsync())
 app.UseRequestLogs();
 app.UseMiddleware<ProblemMiddleware>();
 app.UseOpenApiPages();
+app.UseWorkbench();
 
 var v1 = app.MapGroup("/v1");
 v1.MapPrices();

@@ -55,6 +55,5 @@ internal static class OpenApiSetup
             options.EnableTryItOutByDefault();
             options.DisplayRequestDuration();
         });
-        app.MapGet("/", () => TypedResults.Redirect("swagger")).ExcludeFromDescription();
     }
 }

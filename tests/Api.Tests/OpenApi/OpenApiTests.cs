@@ -7,8 +7,8 @@ namespace AeWeak.Api.Tests.OpenApi;
 public sealed class OpenApiTests(Service service) : IClassFixture<Service>
 {
     [Fact]
-    public async Task The_root_leads_to_swagger_ui() =>
-        Assert.Contains("swagger-ui", await service.Client.GetStringAsync("/"), StringComparison.Ordinal);
+    public async Task Swagger_ui_is_served() =>
+        Assert.Contains("swagger-ui", await service.Client.GetStringAsync("/swagger"), StringComparison.Ordinal);
 
     [Theory]
     [InlineData("/v1/prices")]

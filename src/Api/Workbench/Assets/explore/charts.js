@@ -1,0 +1,88 @@
+import { onAxis, Volatilities } from '../models/volatilities.js';
+import { el } from '../ui/dom.js';
+import { ChoiceField } from '../ui/fields.js';
+import { Plot } from '../ui/plot.js';
+
+/** @typedef {import('./survey.js').Survey} Survey */
+/** @typedef {import('./survey.js').Layer} Layer */
+/** @typedef {import('../ui/plot.js').Point} Point */
+/** @typedef {import('../models/volatilities.js').VolatilityType} VolatilityType */
+
+export const Greeks = { delta: 'Delta', gamma: 'Gamma', vega: 'Vega', theta: 'Theta', rho: 'Rho', minimumVarianceDelta: 'Min-variance delta' };
+const ByParameter = 'By ';
+
+/** A difference below this is rounding, and would only stretch a logarithmic axis. */
+const LeastError = 1e-14;
+
+/** @param {number} x @param {number} y @param {number | null} error @returns {Point} */
+const withBar = (x, y, error) => (error === null ? { x, y } : { x, y, low: y - error, high: y + error });
+
+/** @param {string} label @param {Record<string, string>} choices @param {string} [value] */
+function chooser(label, choices, value) {
+  const field = new ChoiceField(label, choices, { value });
+  field.label.classList.add('unseen');
+  return field;
+}
+
+/** The charts of a survey, over those of a pinned one. */
+export class Charts {
+  volatilityType = chooser('Volatility', { lognormal: 'Black', normal: 'Normal' });
+  #smile = new Plot('Smile', this.volatilityType.element);
+  #price = new Plot('Price');
+  #density = new Plot('Density');
+  #errors = new Plot('Distance from the true price');
+  #greeks = ['delta', 'gamma'].map((greek, i) => {
+    const choice = chooser(`Greek ${i + 1}`, Greeks, greek);
+    return { choice, plot: new Plot('Greek', choice.element) };
+  });
+
+  element = el('div', { class: 'plots' }, ...[this.#smile, this.#price, this.#density, ...this.#greeks.map(greek => greek.plot), this.#errors].map(plot => plot.element));
+
+  /** @param {Survey} survey @param {Survey} [pinned] */
+  draw(survey, pinned) {
+    const [truth] = survey.layers, type = /** @type {VolatilityType} */ (this.volatilityType.value), { field, axis } = Volatilities[type];
+    const layers = [...survey.layers, ...(pinned ? [{ ...pinned.layers[0], name: 'Pinned', colour: 'pinned' }] : [])];
+    const series = (/** @type {(layer: Layer) => Point[]} */ points) => layers.map(layer => /** @type {import('../ui/plot.js').Series} */ (
+      { name: layer.name, colour: layer.colour, points: points(layer), look: layer === truth ? 'marked' : layer.colour === 'pinned' ? 'line' : 'dashed' }));
+
+    this.#smile.draw(series(layer => layer.smile.map((result, i) => {
+      const bar = layer === truth ? survey.smileBars[i] : undefined;
+      return { x: result.strike, y: onAxis(type, result[field]), low: onAxis(type, bar?.low[field]), high: onAxis(type, bar?.high[field]) };
+    })), { x: 'Strike', y: axis }, 'These prices have no such volatility.');
+    this.#price.draw(series(layer => layer.product.map(result => withBar(result.strike, result.price, result.errorEstimate))), { x: 'Strike', y: 'Price' });
+
+    const parameters = Object.keys(truth.product[0].greeks?.parameters ?? {}).map(name => [ByParameter + name, ByParameter + name]);
+    for (const { choice, plot } of this.#greeks) {
+      choice.offer({ ...Greeks, ...Object.fromEntries(parameters) });
+      const greek = choice.value, valueIn = (/** @type {any} */ greeks) => (greek in Greeks ? greeks?.[greek] : greeks?.parameters[greek.slice(ByParameter.length)]) ?? null;
+      plot.draw(series(layer => layer.product.map(result => ({ x: result.strike, y: valueIn(result.greeks) }))),
+        { x: 'Strike', y: choice.control.selectedOptions[0].text }, 'This Greek is not available here.');
+    }
+
+    this.#drawDensity(survey, pinned);
+    this.#drawErrors(survey);
+  }
+
+  /** @param {Survey} survey @param {Survey} [pinned] */
+  #drawDensity(survey, pinned) {
+    const levels = (/** @type {Survey | undefined} */ one) => /** @type {any[]} */ (one?.density?.points ?? []);
+
+    // A bar at each of a hundred levels would hide the line, so only those large enough to see are drawn.
+    const visible = Math.max(...levels(survey).map(point => point.density)) / 500;
+    const points = (/** @type {Survey | undefined} */ one) => levels(one)
+      .map(({ level, density, densityErrorEstimate: error }) => withBar(level, density, error > visible ? error : null));
+    this.#density.draw(
+      [{ name: 'True', colour: 'accent', look: 'area', points: points(survey) }, { name: 'Pinned', colour: 'pinned', look: 'line', points: points(pinned) }],
+      { x: 'Underlying at expiry', y: 'Density' }, 'There is no density here. The warnings say why.');
+  }
+
+  /** @param {Survey} survey */
+  #drawErrors({ layers: [truth, ...overlays] }) {
+    const point = (/** @type {number} */ x, /** @type {number} */ error) => ({ x, y: Math.abs(error) > LeastError ? Math.abs(error) : null });
+    this.#errors.draw([
+      { name: 'Error estimate', colour: 'accent', look: 'dotted', points: truth.product.map(result => point(result.strike, result.errorEstimate)) },
+      ...overlays.map(({ name, colour, product }) => (
+        { name, colour, look: /** @type {const} */ ('dashed'), points: product.map((result, i) => point(result.strike, result.price - truth.product[i].price)) })),
+    ], { x: 'Strike', y: 'Absolute error', logarithmic: true }, 'The prices are exact to rounding.');
+  }
+}

@@ -1,0 +1,118 @@
+import { Volatilities } from '../models/volatilities.js';
+import { Problem } from '../service/api.js';
+import { coalesced, Latest } from '../service/latest.js';
+import { button, el, fill, form } from '../ui/dom.js';
+import { counted } from '../ui/numbers.js';
+import { ProblemDisplay, warningList } from '../ui/problems.js';
+import { Charts } from './charts.js';
+import { MarketForm } from './market-form.js';
+import { OptionForm } from './option-form.js';
+import { OverlayForm } from './overlay-form.js';
+import { summaryOf, tableOf, warningsOf } from './report.js';
+import { slidingModel } from './sliding-model.js';
+import { Survey } from './survey.js';
+
+/** @typedef {import('../models/volatilities.js').VolatilityType} VolatilityType */
+/** @typedef {{ model: any, market: any, expiry: number, volatilityType: VolatilityType }} Fitted */
+
+const GraceMs = 400;
+
+/** All options of a strip share their fields, but for the strike. @param {string} path */
+const pathOfField = path => path.replace(/^options\[\d+\]\.strike$/, 'strikes.from').replace(/^options\[\d+\]/, 'option');
+
+/** Prices, the smile, the density and the Greeks, redrawn at each change of an input. */
+export class ExploreView {
+  #market = new MarketForm();
+  #options = new OptionForm();
+  #overlays = new OverlayForm();
+  #charts = new Charts();
+  #summary = el('p', { class: 'summary' }, 'Pricing…');
+  #warnings = el('div');
+  #table = el('div');
+  #warningCount = button('', () => this.#warnings.querySelector('ul')?.focus(), { class: 'warning-count', hidden: true });
+  #pin = button('Pin curves', () => this.#togglePin(), { 'aria-pressed': 'false', title: 'Keep these curves in grey, to see what a change does' });
+  #drawn = el('div', {}, this.#charts.element, this.#warnings, this.#table);
+  #refresh = coalesced(() => this.#latest.run(signal => this.#survey(signal), error => this.#fail(error)), GraceMs);
+  #model;
+  #problems;
+  #latest;
+  /** @type {Survey | undefined} */
+  #asked;
+  /** @type {Survey | undefined} */
+  #shown;
+  /** @type {Survey | undefined} */
+  #pinned;
+
+  /** @param {import('../models/model-form.js').ModelDescription[]} models */
+  constructor(models) {
+    this.#model = slidingModel(models, () => this.#market.level);
+    const inputs = form('Inputs', this.#refresh, this.#model.element, this.#overlays.element, this.#options.element, this.#market.element);
+    this.#problems = new ProblemDisplay(inputs);
+    const results = el('div', { class: 'results' }, el('div', { class: 'bar status' }, this.#summary, this.#problems.element, this.#warningCount, this.#pin), this.#drawn);
+    this.#latest = new Latest(results);
+    this.element = el('section', { class: 'view split', 'aria-label': 'Explore' }, inputs, results);
+    inputs.addEventListener('input', this.#refresh);
+    this.#charts.element.addEventListener('input', () => this.#draw());
+    this.#refresh();
+  }
+
+  calls() {
+    return this.#asked?.calls ?? [];
+  }
+
+  /** @param {Fitted} fitted */
+  load({ model, market, expiry, volatilityType }) {
+    this.#model.set(model);
+    this.#market.set(market);
+    this.#options.reset(expiry);
+    this.#charts.volatilityType.set(volatilityType);
+    this.#drawn.classList.add('stale');
+    this.#refresh();
+  }
+
+  /** A request for the Europeans of the smile that is drawn. @throws {Problem} */
+  europeans() {
+    const survey = this.#shown;
+    if (!survey || survey !== this.#asked) throw new Problem({ detail: 'A benchmark takes its model from Explore, which has no prices now.' });
+    return { model: survey.inputs.model, market: survey.inputs.market, options: survey.strikes.map(strike => ({ ...survey.europeanTerms, strike })) };
+  }
+
+  /** @param {AbortSignal} signal */
+  async #survey(signal) {
+    this.#asked = undefined;
+    const model = this.#model.value, { terms, strikeRange, tolerance } = this.#options;
+    const survey = new Survey({ model, market: this.#market.value, terms, strikeRange, tolerance, overlays: this.#overlays.chosenFor(model) }, signal);
+    this.#asked = survey;
+    await survey.run(this.#shown);
+    this.#shown = survey;
+    this.#problems.clear();
+    this.#summary.hidden = false;
+    this.#drawn.classList.remove('stale');
+    this.#draw();
+  }
+
+  /** The last results stay, faded, so that the page does not jump while a number is half typed. @param {Error} error */
+  #fail(error) {
+    this.#problems.show(error, pathOfField);
+    this.#summary.hidden = true;
+    this.#drawn.classList.add('stale');
+  }
+
+  #togglePin() {
+    this.#pinned = this.#pinned ? undefined : this.#shown;
+    this.#pin.setAttribute('aria-pressed', String(Boolean(this.#pinned)));
+    this.#draw();
+  }
+
+  #draw() {
+    const survey = this.#shown;
+    if (!survey) return;
+    const volatility = Volatilities[/** @type {VolatilityType} */ (this.#charts.volatilityType.value)], warnings = warningsOf(survey, volatility.field);
+    this.#charts.draw(survey, this.#pinned);
+    fill(this.#summary, summaryOf(survey));
+    fill(this.#warningCount, counted(warnings.length, 'warning'));
+    this.#warningCount.hidden = warnings.length === 0;
+    fill(this.#warnings, warningList(warnings));
+    fill(this.#table, tableOf(survey, volatility));
+  }
+}

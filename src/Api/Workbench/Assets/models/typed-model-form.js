@@ -1,0 +1,133 @@
+import { announceInput, button, el, fill, row } from '../ui/dom.js';
+import { NumberField, SliderField, TextField } from '../ui/fields.js';
+
+/** @typedef {{ name?: string, initial?: number, drift?: string, diffusion: (string | undefined)[], lowerBound?: number }} State */
+/** @typedef {{ state: State[], parameters?: Record<string, any>, correlation?: number[][], underlying?: string }} TypedModel */
+
+const Reserved = ['t', 'r', 'q', 'pi'];
+
+/** The names in an expression that call no function. Numbers are matched too, so that the e of 1e-3 is no name. */
+const namesIn = (expression = '') => [...expression.matchAll(/[\d.]+(?:e[+-]?\d+)?|([\p{L}_][\p{L}\d_]*)(\s*\()?/giu)]
+  .filter(([, name, bracket]) => name && !bracket).map(([, name]) => name);
+
+/** An SDE as text. Each name that is neither a state nor reserved gets a parameter's field. */
+export class TypedModelForm {
+  element = el('div');
+  #parameterList = el('div');
+  /** Those out of use too, so that a value survives an edit of its name. @type {Map<string, NumberField>} */
+  #parameters = new Map();
+  /** @type {StateForm[]} */
+  #states = [];
+  /** Below the diagonal. @type {SliderField[][]} */
+  #correlations = [];
+  #underlying;
+  #parameterField;
+
+  /** @param {TypedModel} model @param {import('./model-form.js').ParameterField} parameterField */
+  constructor(model, parameterField) {
+    this.#parameterField = parameterField;
+    this.#underlying = new TextField('Underlying', { path: 'model.underlying', value: model.underlying, placeholder: 'the first state' });
+    for (const [name, value] of Object.entries(model.parameters ?? {})) this.#fieldOf(name, value);
+    this.element.addEventListener('input', () => this.#listParameters());
+    this.#build(model);
+  }
+
+  /** @returns {TypedModel} */
+  get value() {
+    const below = this.#correlations;
+    return {
+      parameters: Object.fromEntries(this.#names().map(name => [name, this.#fieldOf(name).value])),
+      state: this.#states.map(state => state.value),
+      correlation: below.length > 1 ? below.map((_, i) => below.map((_, k) => (i === k ? 1 : below[Math.max(i, k)][Math.min(i, k)].value ?? 0))) : undefined,
+      underlying: this.#underlying.value,
+    };
+  }
+
+  /** @param {TypedModel} model */
+  #build({ state: states, correlation }) {
+    const motions = states[0].diffusion;
+    this.#states = states.map((state, i) => new StateForm(state, i, this.#parameterField));
+    this.#correlations = motions.map((_, i) => motions.slice(0, i).map((_, k) =>
+      new SliderField(`W${k + 1}·W${i + 1}`, { path: `model.correlation[${k}][${i}]`, value: correlation?.[i]?.[k] ?? 0, range: [-1, 1], hint: 'Their correlation.' })));
+    fill(this.element,
+      el('p', { class: 'hint' }, 'Expressions know the states, t, r, q and the usual functions. Any other name becomes a parameter.'),
+      this.#parameterList,
+      el('div', { 'data-path': 'model.correlation' }, ...this.#correlations.flat().map(field => field.element), el('p', { class: 'error' })),
+      ...this.#states.map(state => state.element),
+      this.#counter('States', 'state', states.length, count => this.#resize(count, count > states.length ? motions.length + 1 : motions.length)),
+      this.#counter('Brownian motions', 'Brownian motion', motions.length, count => this.#resize(states.length, count)),
+      this.#underlying.element);
+    this.#listParameters();
+  }
+
+  /** @param {string} label @param {string} noun @param {number} count @param {(count: number) => void} resize */
+  #counter(label, noun, count, resize) {
+    const step = (/** @type {string} */ sign, /** @type {string} */ name, /** @type {number} */ to) => button(sign, () => {
+      if (to > 0) resize(to);
+      /** @type {HTMLElement} */ (this.element.querySelector(`[aria-label="${name}"]`)).focus();
+    }, { 'aria-label': name, 'aria-disabled': String(to === 0) });
+    return el('div', { class: 'bar' }, el('span', {}, `${label}: ${count}`), step('−', `Remove the last ${noun}`, count - 1), step('+', `Add a ${noun}`, count + 1));
+  }
+
+  /** A new state has a Brownian motion of its own. @param {number} states @param {number} motions */
+  #resize(states, motions) {
+    const model = this.value;
+    const fresh = (/** @type {number} */ i) => ({ name: `x${i + 1}`, initial: 0, drift: '0', diffusion: [...Array(motions - 1).fill('0'), '1'] });
+    const state = Array.from({ length: states }, (_, i) => model.state[i] ?? fresh(i))
+      .map(one => ({ ...one, diffusion: Array.from({ length: motions }, (_, k) => one.diffusion[k] ?? '0') }));
+    this.#build({ ...model, state });
+    announceInput(this.element);
+  }
+
+  #names() {
+    const states = this.#states.map(state => state.value), known = [...Reserved, ...states.map(state => state.name)];
+    const expressions = [...states.flatMap(state => [state.drift, ...state.diffusion]), this.#underlying.value];
+    return [...new Set(expressions.flatMap(expression => namesIn(expression)))].filter(name => !known.includes(name));
+  }
+
+  /** @param {string} name @param {any} [value] */
+  #fieldOf(name, value) {
+    const field = this.#parameters.get(name) ?? this.#parameterField({ name }, `model.parameters.${name}`, value);
+    this.#parameters.set(name, field);
+    return field;
+  }
+
+  /** An unchanged list is left alone, or the field in use would lose the focus. */
+  #listParameters() {
+    const wanted = this.#names().map(name => this.#fieldOf(name).element), shown = this.#parameterList.children;
+    if (wanted.length !== shown.length || wanted.some((field, i) => field !== shown[i])) fill(this.#parameterList, ...wanted);
+  }
+}
+
+class StateForm {
+  #name;
+  #initial;
+  #drift;
+  #diffusion;
+  #lowerBound;
+
+  /** @param {State} state @param {number} index @param {import('./model-form.js').ParameterField} parameterField */
+  constructor(state, index, parameterField) {
+    const path = `model.state[${index}]`;
+    this.#name = new TextField('Name', { path: `${path}.name`, value: state.name });
+    this.#lowerBound = new NumberField('Lower bound', { path: `${path}.lowerBound`, value: state.lowerBound, placeholder: 'none' });
+    this.#initial = index === 0 ? undefined : parameterField({ name: 'Today' }, `${path}.initial`, state.initial);
+    this.#drift = new TextField('dt', { path: `${path}.drift`, value: state.drift, hint: 'The drift.' });
+    this.#diffusion = state.diffusion.map((value, k) => new TextField(`dW${k + 1}`, { path: `${path}.diffusion[${k}]`, value, placeholder: '0' }));
+    const terms = [this.#drift, ...this.#diffusion].map(field => field.element);
+    terms.forEach(term => term.classList.add('term'));
+    this.element = el('fieldset', { class: 'state', 'data-path': path },
+      el('legend', {}, `State ${index + 1}`), row(this.#name, this.#lowerBound), ...terms, this.#initial?.element, el('p', { class: 'error' }));
+  }
+
+  /** @returns {State} */
+  get value() {
+    return {
+      name: this.#name.value?.trim(),
+      initial: this.#initial?.value,
+      drift: this.#drift.value,
+      diffusion: this.#diffusion.map(field => field.value ?? '0'),
+      lowerBound: this.#lowerBound.value,
+    };
+  }
+}

@@ -1,0 +1,55 @@
+import { nameOf, parametersOf } from '../models/model-form.js';
+import { el, fill, group, row } from '../ui/dom.js';
+import { CheckField, NumberField, TextField } from '../ui/fields.js';
+import { counted, format, numberOrText } from '../ui/numbers.js';
+
+/** @type {[name: string, method: { type: string, order?: number, degree?: number }, isChosen: boolean][]} */
+const Families = [
+  ['Expansion, order 1', { type: 'expansion', order: 1 }, true],
+  ['Expansion, order 2', { type: 'expansion', order: 2 }, true],
+  ['Expansion, order 3', { type: 'expansion', order: 3 }, false],
+  ['Monte Carlo, order 2', { type: 'monteCarlo', order: 2 }, false],
+  ['Euler', { type: 'euler' }, true],
+  ['Cubature, degree 3', { type: 'cubature', degree: 3 }, false],
+  ['Cubature, degree 5', { type: 'cubature', degree: 5 }, false],
+];
+const Sampled = ['monteCarlo', 'euler'];
+
+/** The methods of a benchmark: each chosen family at each number of steps. */
+export class BenchmarkForm {
+  #subject = el('p', { class: 'hint' });
+  #families = Families.map(([name, method, isChosen]) => ({ method, field: new CheckField(name, isChosen) }));
+  #adaptive = new CheckField('Adaptive', true);
+  #steps = new TextField('Steps', { path: 'method.steps', value: '1, 2, 4, 8' });
+  #paths = new NumberField('Paths', { path: 'method.paths', value: '1e6' });
+  #request;
+
+  element = group('Benchmark', this.#subject,
+    el('div', { class: 'checks', 'data-path': 'methods' }, ...this.#families.map(family => family.field.element), this.#adaptive.element, el('p', { class: 'error' })),
+    row(this.#steps, this.#paths));
+
+  /** @param {() => any} request Gives the model, the market and the options. */
+  constructor(request) {
+    this.#request = request;
+  }
+
+  /** @throws {import('../service/api.js').Problem} */
+  get job() {
+    const steps = this.#steps.control.value.trim().split(/[\s,;]+/).map(numberOrText);
+    const methods = this.#families.filter(family => family.field.value)
+      .flatMap(({ method }) => steps.map(count => ({ ...method, steps: count, paths: Sampled.includes(method.type) ? this.#paths.value : undefined })));
+    return { type: 'benchmark', request: this.#request(), methods: [...methods, ...(this.#adaptive.value ? [{ type: 'adaptive' }] : [])] };
+  }
+
+  describeSubject() {
+    let subject = 'the model and the Europeans of Explore';
+    try {
+      const { model, options } = this.#request(), [{ right, expiry }] = options;
+      const parameters = parametersOf(model).filter(([, value]) => value !== undefined).map(([name, value]) => `${name} ${format(value, 4)}`);
+      subject = `what Explore shows: ${nameOf(model)} (${parameters.join(', ')}), ${counted(options.length, `European ${right}`)}, expiry ${format(expiry, 4)}`;
+    } catch {
+      // Explore has no prices yet, which matters only once a benchmark is started.
+    }
+    fill(this.#subject, `Measures each method’s error and time on ${subject}.`);
+  }
+}
