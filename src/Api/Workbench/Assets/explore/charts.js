@@ -6,13 +6,15 @@ import { Plot } from '../ui/plot.js';
 /** @typedef {import('./survey.js').Survey} Survey */
 /** @typedef {import('./survey.js').Layer} Layer */
 /** @typedef {import('../ui/plot.js').Point} Point */
-/** @typedef {import('../models/volatilities.js').VolatilityType} VolatilityType */
 
-export const Greeks = { delta: 'Delta', gamma: 'Gamma', vega: 'Vega', theta: 'Theta', rho: 'Rho', minimumVarianceDelta: 'Min-variance delta' };
+export const Greeks = { delta: 'Delta', gamma: 'Gamma', vega: 'Vega', theta: 'Theta', rho: 'Rho', minimumVarianceDelta: 'Min-var delta' };
 const ByParameter = 'By ';
 
 /** A difference below this is rounding, and would only stretch a logarithmic axis. */
 const LeastError = 1e-14;
+
+/** The last of a heavy upper tail would squeeze the density against the axis. */
+const HiddenTail = 0.003;
 
 /** @param {number} x @param {number} y @param {number | null} error @returns {Point} */
 const withBar = (x, y, error) => (error === null ? { x, y } : { x, y, low: y - error, high: y + error });
@@ -40,7 +42,7 @@ export class Charts {
 
   /** @param {Survey} survey @param {Survey} [pinned] */
   draw(survey, pinned) {
-    const [truth] = survey.layers, type = /** @type {VolatilityType} */ (this.volatilityType.value), { field, axis } = Volatilities[type];
+    const [truth] = survey.layers, type = survey.inputs.volatilityType, { field, axis } = Volatilities[type];
     const layers = [...survey.layers, ...(pinned ? [{ ...pinned.layers[0], name: 'Pinned', colour: 'pinned' }] : [])];
     const series = (/** @type {(layer: Layer) => Point[]} */ points) => layers.map(layer => /** @type {import('../ui/plot.js').Series} */ (
       { name: layer.name, colour: layer.colour, points: points(layer), look: layer === truth ? 'marked' : layer.colour === 'pinned' ? 'line' : 'dashed' }));
@@ -65,7 +67,7 @@ export class Charts {
 
   /** @param {Survey} survey @param {Survey} [pinned] */
   #drawDensity(survey, pinned) {
-    const levels = (/** @type {Survey | undefined} */ one) => /** @type {any[]} */ (one?.density?.points ?? []);
+    const levels = (/** @type {Survey | undefined} */ one) => /** @type {any[]} */ (one?.density?.points ?? []).filter(point => point.distribution < 1 - HiddenTail);
 
     // A bar at each of a hundred levels would hide the line, so only those large enough to see are drawn.
     const visible = Math.max(...levels(survey).map(point => point.density)) / 500;

@@ -16,7 +16,7 @@ export class OptionForm {
   #right = new ChoiceField('Right', { call: 'Call', put: 'Put' });
   #expiry = new SliderField('Expiry', { path: 'option.expiry', value: 1, range: [0.05, 10], hint: 'In years.' });
   #kind = new ChoiceField('Barrier', BarrierKinds);
-  #level = new NumberField('Level', { path: 'option.barrier', value: 80 });
+  #level = new NumberField('Level', { path: 'option.barrier' });
   #dates = new NumberField('Evenly spaced dates', { path: 'dates', value: 12 });
   #barrier = row(this.#kind, this.#level);
   #from = new NumberField('Strikes from', { path: 'strikes.from', placeholder: 'auto' });
@@ -30,14 +30,16 @@ export class OptionForm {
     this.#arrange();
   }
 
-  /** A request's option, but for its strike. @throws {Problem} */
-  get terms() {
+  /** A request's option, but for its strike. @param {number} underlying Today's, which places a barrier with no level. @throws {Problem} */
+  termsAt(underlying) {
     const type = this.#type.value, dateField = DateFields[type];
+    const usualLevel = tidy(underlying + (this.#kind.value.startsWith('up') ? 0.3 : -0.2) * Math.abs(underlying), 3) || 0;
+    this.#level.control.placeholder = String(usualLevel);
     return {
       type,
       right: this.#right.value,
       expiry: this.#expiry.value,
-      ...(type === 'barrier' && { barrier: { kind: this.#kind.value, level: this.#level.value } }),
+      ...(type === 'barrier' && { barrier: { kind: this.#kind.value, level: this.#level.value ?? usualLevel } }),
       ...(dateField && { [dateField]: this.#times() }),
     };
   }

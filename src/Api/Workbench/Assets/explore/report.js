@@ -1,3 +1,4 @@
+import { onAxis, Volatilities } from '../models/volatilities.js';
 import { counted, format } from '../ui/numbers.js';
 import { table } from '../ui/table.js';
 import { Greeks } from './charts.js';
@@ -14,16 +15,11 @@ export function summaryOf({ layers: [{ product }], density }) {
   ].join(' · ');
 }
 
-/**
- * One warning of each code from each source, with the message of its first strike.
- * @param {Survey} survey
- * @param {string} shownVolatility The field of the smile. That the other convention has no volatility is of no interest.
- */
-export function warningsOf({ layers, density, refusals }, shownVolatility) {
+/** One warning of each code from each source, with the message of its first strike. @param {Survey} survey */
+export function warningsOf({ layers, density, refusals }) {
   const ofLayers = layers.flatMap(({ name, product, smile }, index) => {
     const all = [...new Set([...product, ...smile])]
-      .flatMap(result => result.warnings.map((/** @type {any} */ warning) => ({ ...warning, result })))
-      .filter(({ code, result }) => !(code === 'noImpliedVolatility' && result[shownVolatility] !== null) && !(code === 'greeksUnavailable' && index > 0));
+      .flatMap(result => result.warnings.map((/** @type {any} */ warning) => ({ ...warning, result })));
     return [...new Set(all.map(warning => warning.code))].map(code => {
       const same = all.filter(warning => warning.code === code), others = new Set(same.map(warning => warning.result.strike)).size - 1;
       const where = `at ${format(same[0].result.strike)}${others ? ` and ${counted(others, 'more strike')}` : ''}`;
@@ -37,17 +33,17 @@ export function warningsOf({ layers, density, refusals }, shownVolatility) {
   ];
 }
 
-/** The numbers behind the charts. @param {Survey} survey @param {{ field: string, axis: string, factor: number }} volatility */
-export function tableOf({ layers: [truth, ...overlays] }, { field, axis, factor }) {
+/** The numbers behind the charts. @param {Survey} survey */
+export function tableOf({ layers: [truth, ...overlays], inputs: { volatilityType } }) {
   /** @typedef {[string, (index: number) => string]} Column */
-  const results = truth.product;
+  const results = truth.product, { field, axis } = Volatilities[volatilityType];
   const column = (/** @type {string} */ heading, /** @type {(result: any, index: number) => number | null} */ value, digits = 6) =>
     /** @type {Column} */ ([heading, i => format(value(results[i], i), digits)]);
   return table('Prices', [...results.keys()], [
     column('Strike', result => result.strike, 12),
     column('Price', result => result.price, 8),
     column('Error estimate', result => result.errorEstimate, 2),
-    ...(results === truth.smile ? [column(axis, result => result[field] && result[field] * factor)] : []),
+    ...(results === truth.smile ? [column(axis, result => onAxis(volatilityType, result[field]))] : []),
     ...Object.entries(Greeks).map(([greek, heading]) => column(heading, result => result.greeks?.[greek], 5)),
     ...overlays.filter(overlay => overlay.product.length > 0).map(overlay => column(overlay.name, (_, i) => overlay.product[i].price, 8)),
   ]);

@@ -20,7 +20,7 @@ export function slidingModel(models, underlying) {
       return field;
     }
 
-    const field = new SliderField(name, { path, value, hint: description, range: UsualRanges.get(name) });
+    const field = new SliderField(name, { path, value, hint: description, range: UsualRanges.get(name), placeholder: 'a value' });
     if (path === 'model.beta') holdVolatility(field);
     return field;
   });

@@ -1,5 +1,5 @@
 import { Problem } from '../service/api.js';
-import { roundUp, tidy } from '../ui/numbers.js';
+import { format, roundNumbers } from '../ui/numbers.js';
 
 /** @typedef {{ from: number, to: number }} Range */
 
@@ -27,8 +27,6 @@ export function likelyRange(density, underlying, before) {
 
 /** Round strikes within a range. @param {Range} range @throws {Problem} */
 export function strikesIn({ from, to }) {
-  const step = roundUp((to - from) / MostStrikes);
-  if (!(step > 1e-10 * Math.abs(to) && Number.isFinite(step))) throw Problem.at('strikes.to', `Must be above the first strike, ${tidy(from, 6)}.`);
-  const first = Math.ceil(tidy(from / step)), last = Math.floor(tidy(to / step));
-  return Array.from({ length: last - first + 1 }, (_, i) => tidy((first + i) * step));
+  if (!(to - from > 1e-8 * Math.abs(to) && Number.isFinite(to - from))) throw Problem.at('strikes.to', `Must be above the first strike, ${format(from)}.`);
+  return roundNumbers(from, to, MostStrikes);
 }

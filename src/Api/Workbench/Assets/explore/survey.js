@@ -10,6 +10,7 @@ import { likelyRange, strikesIn } from './strikes.js';
  * @property {{ type: string, right: string, expiry: number }} terms
  * @property {Partial<import('./strikes.js').Range>} strikeRange
  * @property {number} [tolerance]
+ * @property {import('../models/volatilities.js').VolatilityType} volatilityType
  * @property {import('./overlay-form.js').Overlay[]} overlays
  */
 
@@ -22,11 +23,16 @@ import { likelyRange, strikesIn } from './strikes.js';
  * @property {any[]} smile Of Europeans. It is the same list if they are the product.
  */
 
-const VolatilityFields = Object.values(Volatilities).map(volatility => volatility.field);
 const PaidAtExpiry = ['european', 'digital'];
 
-/** An option that depends on its path costs a sweep of its own, so those get fewer strikes, and a looser tolerance by default. */
-const PathStrikes = 9, PathTolerance = 1e-4;
+/** An option that depends on its path costs a sweep of its own, so those get fewer strikes. */
+const PathStrikes = 9;
+
+/** Slow work gets a looser tolerance by default than the service would choose, as a share of the strikes' range. */
+const PathTolerance = 1e-4, SimulatedTolerance = 3e-4, MostGridStates = 2;
+
+/** Finer than a chart can show. */
+const DensityTolerance = 5e-4;
 
 /** Everything that the view draws for one set of inputs. */
 export class Survey {
@@ -55,7 +61,7 @@ export class Survey {
   /** @param {Survey} [before] @throws {Problem} If there are no true prices. */
   async run(before) {
     const { model, market, terms, strikeRange, overlays } = this.inputs;
-    const density = { title: 'Density', path: 'v1/densities', json: { model, market, expiry: terms.expiry } };
+    const density = { title: 'Density', path: 'v1/densities', json: { model, market, expiry: terms.expiry, tolerance: DensityTolerance } };
     this.density = await this.#optional('Density', fetchJson(density, this.#signal));
     this.range = likelyRange(this.density, market.spot ?? market.forward, before?.range);
     try {
@@ -75,15 +81,19 @@ export class Survey {
 
   /** @returns {Promise<Layer>} */
   async #truth() {
-    const { terms, tolerance } = this.inputs, { strikes } = this;
-    const auto = (/** @type {number | undefined} */ tolerance) => (tolerance === undefined ? undefined : { type: 'auto', tolerance });
-    const stride = Math.ceil(strikes.length / PathStrikes), width = strikes[strikes.length - 1] - strikes[0];
-    const product = PaidAtExpiry.includes(terms.type)
-      ? this.#price('Prices and Greeks', terms, strikes, auto(tolerance), ['greeks'])
-      : this.#price('Prices and Greeks', terms, strikes.filter((_, i) => i % stride === 0), auto(tolerance ?? roundUp(PathTolerance * width)), ['greeks']);
-    const layer = await this.#layer({ name: 'True', colour: 'accent' }, product, auto(tolerance));
+    const { terms } = this.inputs, stride = PaidAtExpiry.includes(terms.type) ? 1 : Math.ceil(this.strikes.length / PathStrikes);
+    const product = this.#price('Prices and Greeks', terms, this.strikes.filter((_, i) => i % stride === 0), this.#methodFor(terms.type), ['greeks']);
+    const layer = await this.#layer({ name: 'True', colour: 'accent' }, product, this.#methodFor('european'));
     this.smileBars = await this.#optional('Error bars of the smile', this.#bars(layer.smile)) ?? [];
     return layer;
+  }
+
+  /** @param {string} product */
+  #methodFor(product) {
+    const share = this.inputs.model.state?.length > MostGridStates ? SimulatedTolerance : PaidAtExpiry.includes(product) ? undefined : PathTolerance;
+    const scale = product === 'digital' ? 1 : this.strikes[this.strikes.length - 1] - this.strikes[0];
+    const tolerance = this.inputs.tolerance ?? (share && roundUp(share * scale));
+    return tolerance === undefined ? undefined : { type: 'auto', tolerance };
   }
 
   /** @param {import('./overlay-form.js').Overlay} overlay */
@@ -100,8 +110,8 @@ export class Survey {
 
   /** @param {string} title @param {{ type: string }} terms @param {number[]} strikes @param {object} [method] @param {string[]} outputs */
   async #price(title, terms, strikes, method, outputs = []) {
-    const { model, market } = this.inputs;
-    const json = { model, market, method, outputs: [...outputs, ...(terms.type === 'european' ? VolatilityFields : [])], options: strikes.map(strike => ({ ...terms, strike })) };
+    const { model, market, volatilityType } = this.inputs, volatility = terms.type === 'european' ? [Volatilities[volatilityType].field] : [];
+    const json = { model, market, method, outputs: [...outputs, ...volatility], options: strikes.map(strike => ({ ...terms, strike })) };
     const call = { title, path: 'v1/prices', json };
     this.calls.push(call);
     const { results } = await fetchJson(call, this.#signal);

@@ -1,4 +1,3 @@
-import { Volatilities } from '../models/volatilities.js';
 import { Problem } from '../service/api.js';
 import { coalesced, Latest } from '../service/latest.js';
 import { button, el, fill, form } from '../ui/dom.js';
@@ -30,7 +29,7 @@ export class ExploreView {
   #warnings = el('div');
   #table = el('div');
   #warningCount = button('', () => this.#warnings.querySelector('ul')?.focus(), { class: 'warning-count', hidden: true });
-  #pin = button('Pin curves', () => this.#togglePin(), { 'aria-pressed': 'false', title: 'Keep these curves in grey, to see what a change does' });
+  #pin = button('Pin curves', () => this.#setPinned(this.#pinned ? undefined : this.#shown), { 'aria-pressed': 'false', title: 'Keep these curves in grey, to see what a change does' });
   #drawn = el('div', {}, this.#charts.element, this.#warnings, this.#table);
   #refresh = coalesced(() => this.#latest.run(signal => this.#survey(signal), error => this.#fail(error)), GraceMs);
   #model;
@@ -52,6 +51,7 @@ export class ExploreView {
     this.#latest = new Latest(results);
     this.element = el('section', { class: 'view split', 'aria-label': 'Explore' }, inputs, results);
     inputs.addEventListener('input', this.#refresh);
+    this.#charts.volatilityType.control.addEventListener('input', this.#refresh);
     this.#charts.element.addEventListener('input', () => this.#draw());
     this.#refresh();
   }
@@ -66,6 +66,7 @@ export class ExploreView {
     this.#market.set(market);
     this.#options.reset(expiry);
     this.#charts.volatilityType.set(volatilityType);
+    this.#setPinned(undefined);
     this.#drawn.classList.add('stale');
     this.#refresh();
   }
@@ -80,8 +81,9 @@ export class ExploreView {
   /** @param {AbortSignal} signal */
   async #survey(signal) {
     this.#asked = undefined;
-    const model = this.#model.value, { terms, strikeRange, tolerance } = this.#options;
-    const survey = new Survey({ model, market: this.#market.value, terms, strikeRange, tolerance, overlays: this.#overlays.chosenFor(model) }, signal);
+    const model = this.#model.value, terms = this.#options.termsAt(this.#market.level), { strikeRange, tolerance } = this.#options;
+    const volatilityType = /** @type {VolatilityType} */ (this.#charts.volatilityType.value);
+    const survey = new Survey({ model, market: this.#market.value, terms, strikeRange, tolerance, volatilityType, overlays: this.#overlays.chosenFor(model) }, signal);
     this.#asked = survey;
     await survey.run(this.#shown);
     this.#shown = survey;
@@ -94,12 +96,13 @@ export class ExploreView {
   /** The last results stay, faded, so that the page does not jump while a number is half typed. @param {Error} error */
   #fail(error) {
     this.#problems.show(error, pathOfField);
-    this.#summary.hidden = true;
+    this.#summary.hidden = this.#warningCount.hidden = true;
     this.#drawn.classList.add('stale');
   }
 
-  #togglePin() {
-    this.#pinned = this.#pinned ? undefined : this.#shown;
+  /** @param {Survey | undefined} survey */
+  #setPinned(survey) {
+    this.#pinned = survey;
     this.#pin.setAttribute('aria-pressed', String(Boolean(this.#pinned)));
     this.#draw();
   }
@@ -107,12 +110,12 @@ export class ExploreView {
   #draw() {
     const survey = this.#shown;
     if (!survey) return;
-    const volatility = Volatilities[/** @type {VolatilityType} */ (this.#charts.volatilityType.value)], warnings = warningsOf(survey, volatility.field);
+    const warnings = warningsOf(survey);
     this.#charts.draw(survey, this.#pinned);
     fill(this.#summary, summaryOf(survey));
     fill(this.#warningCount, counted(warnings.length, 'warning'));
     this.#warningCount.hidden = warnings.length === 0;
     fill(this.#warnings, warningList(warnings));
-    fill(this.#table, tableOf(survey, volatility));
+    fill(this.#table, tableOf(survey));
   }
 }

@@ -51,9 +51,9 @@ export class TypedModelForm {
       new SliderField(`W${k + 1}·W${i + 1}`, { path: `model.correlation[${k}][${i}]`, value: correlation?.[i]?.[k] ?? 0, range: [-1, 1], hint: 'Their correlation.' })));
     fill(this.element,
       el('p', { class: 'hint' }, 'Expressions know the states, t, r, q and the usual functions. Any other name becomes a parameter.'),
+      ...this.#states.map(state => state.element),
       this.#parameterList,
       el('div', { 'data-path': 'model.correlation' }, ...this.#correlations.flat().map(field => field.element), el('p', { class: 'error' })),
-      ...this.#states.map(state => state.element),
       this.#counter('States', 'state', states.length, count => this.#resize(count, count > states.length ? motions.length + 1 : motions.length)),
       this.#counter('Brownian motions', 'Brownian motion', motions.length, count => this.#resize(states.length, count)),
       this.#underlying.element);

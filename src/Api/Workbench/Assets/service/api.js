@@ -1,4 +1,7 @@
 import { apiKey, askForKey } from './key.js';
+import { pause } from './latest.js';
+
+const MostWaitSeconds = 3;
 
 /**
  * A request, as data, so that the page and a curl command send the same.
@@ -30,13 +33,14 @@ export class Problem extends Error {
 /** @param {Call} call */
 export const contentTypeOf = call => (call.json ? 'application/json' : call.csv === undefined ? undefined : 'text/csv');
 
-/** Waits for a key if the service wants one. @param {Call} call @param {AbortSignal} [signal] @throws {Problem} */
+/** Waits for a key if the service wants one, and a little for a busy service. @param {Call} call @param {AbortSignal} [signal] @throws {Problem} */
 export async function send(call, signal) {
-  for (;;) {
-    const response = await attempt(call, signal);
+  for (let waited = 0; ;) {
+    const response = await attempt(call, signal), wait = Number(response.headers.get('Retry-After')) || Infinity;
     if (response.ok) return response;
-    if (response.status !== 401) throw await problemIn(response);
-    await askForKey();
+    if (response.status === 401) await askForKey();
+    else if (response.status === 429 && (waited += wait) <= MostWaitSeconds) await pause(1000 * wait);
+    else throw await problemIn(response);
   }
 }
 

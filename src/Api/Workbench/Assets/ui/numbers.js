@@ -14,8 +14,14 @@ export function roundUp(value) {
   return tidy(decade * ([1, 2, 5].find(factor => tidy(factor * decade) >= tidy(value)) ?? 10));
 }
 
+/** The multiples of a round step within a range, with at most so many steps between them. @param {number} from @param {number} to @param {number} most */
+export function roundNumbers(from, to, most) {
+  const step = roundUp((to - from) / most), first = Math.ceil(tidy(from / step)), last = Math.floor(tidy(to / step));
+  return Array.from({ length: last - first + 1 }, (_, i) => tidy((first + i) * step));
+}
+
 /** @param {number} count @param {string} noun */
-export const counted = (count, noun, plural = `${noun}s`) => `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
+export const counted = (count, noun) => `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 /**
  * What a request gets for a typed number. Text that is no number goes as it is, so that the service names the fault at its field.

@@ -1,5 +1,5 @@
 import { el, fill } from './dom.js';
-import { format } from './numbers.js';
+import { format, roundNumbers } from './numbers.js';
 
 /** @typedef {{ x: number, y: number | null, low?: number | null, high?: number | null }} Point With both ends, it has a bar. */
 
@@ -17,7 +17,7 @@ const { Chart } = /** @type {any} */ (globalThis);
 const Looks = {
   line: { borderWidth: 2, pointRadius: 0 },
   marked: { borderWidth: 2, pointRadius: 1.5 },
-  dashed: { borderWidth: 1.75, pointRadius: 0, borderDash: [6, 4] },
+  dashed: { borderWidth: 1.75, pointRadius: 0, borderDash: [5, 5], order: -1 },
   dotted: { borderWidth: 2, pointRadius: 0, borderDash: [2, 3] },
   area: { borderWidth: 2, pointRadius: 0, fill: 'origin' },
   dots: { borderWidth: 1, pointRadius: 1.5, showLine: false },
@@ -99,13 +99,12 @@ function datasetOf({ name, colour, points, look }) {
 /** @param {Series[]} series @param {Axes} axes */
 function optionsOf(series, { x, y, logarithmic }) {
   const color = colourOf('muted');
-  const axis = (/** @type {string | undefined} */ text, /** @type {(value: number) => string | null} */ callback) => ({
+  const axis = (/** @type {string | undefined} */ text, /** @type {(value: number) => string} */ label) => ({
     title: { display: Boolean(text), text, color, padding: 2 },
-    ticks: { color, callback, maxRotation: 0, autoSkipPadding: 12, includeBounds: false },
+    ticks: { color, callback: (/** @type {number} */ value) => label(value), maxRotation: 0, autoSkip: false, maxTicksLimit: 9 },
     grid: { color: colourOf('grid') },
     border: { display: false },
   });
-  const decades = (/** @type {number} */ value) => (value.toExponential(3).startsWith('1.000') ? value.toExponential(0) : null);
   const values = series.flatMap(one => one.points).flatMap(point => (hasBar(point) ? [point.low, point.high] : [point.y])).filter(value => typeof value === 'number');
   const least = Math.min(...values), greatest = Math.max(...values);
 
@@ -116,17 +115,30 @@ function optionsOf(series, { x, y, logarithmic }) {
     maintainAspectRatio: false,
     interaction: { mode: 'nearest', axis: 'x', intersect: false },
     scales: {
-      x: { type: 'linear', bounds: 'data', ...axis(x, format) },
+      x: { type: 'linear', bounds: 'data', afterBuildTicks: roundTicks, ...axis(x, format) },
       y: logarithmic
-        ? { type: 'logarithmic', min: 10 ** Math.floor(Math.log10(least)), max: 10 ** Math.ceil(Math.log10(greatest)), ...axis(y, decades) }
+        ? { type: 'logarithmic', min: 10 ** Math.floor(Math.log10(least)), max: 10 ** Math.ceil(Math.log10(greatest)), afterBuildTicks: decadeTicks, ...axis(y, powerOfTen) }
         : { type: 'linear', suggestedMin: least - margin, suggestedMax: greatest + margin, ...axis(y, format) },
     },
     plugins: {
-      legend: { position: 'bottom', onClick: () => {}, labels: { color, boxWidth: 16, boxHeight: 0, padding: 8 } },
+      legend: { position: 'bottom', onClick: () => {}, labels: { color, boxWidth: 16, boxHeight: 0, padding: 8, sort: (/** @type {any} */ a, /** @type {any} */ b) => a.datasetIndex - b.datasetIndex } },
       tooltip: { callbacks: { title: (/** @type {any[]} */ [item]) => `${x} ${format(item.raw.x)}`, label: describe } },
     },
   };
 }
+
+/** Chart.js would count from the first value, however odd. @param {any} scale */
+function roundTicks(scale) {
+  scale.ticks = roundNumbers(scale.min, scale.max, Math.max(5, scale.chart.width / 55)).map(value => ({ value }));
+}
+
+/** @param {any} scale */
+function decadeTicks(scale) {
+  scale.ticks = roundNumbers(Math.log10(scale.min), Math.log10(scale.max), 8).filter(Number.isInteger).map(power => ({ value: 10 ** power }));
+}
+
+/** @param {number} value */
+const powerOfTen = value => (value > 0.5 ? format(value) : value.toExponential(0));
 
 /** @param {{ dataset: { label: string }, raw: Point }} item */
 const describe = ({ dataset, raw }) => `${dataset.label}: ${format(raw.y, 7)}${hasBar(raw) ? ` (${format(raw.low, 7)} to ${format(raw.high, 7)})` : ''}`;

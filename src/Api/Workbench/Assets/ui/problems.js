@@ -1,7 +1,9 @@
 import { Problem } from '../service/api.js';
 import { el, fill } from './dom.js';
 
-/** Puts each error of a problem at the field with its path, and the rest in a banner. */
+const MostInBanner = 3;
+
+/** Puts each error of a problem at the field with its path, and says them in a banner too, since the field may be out of sight. */
 export class ProblemDisplay {
   element = el('div', { class: 'problem', role: 'alert' });
   #form;
@@ -28,9 +30,9 @@ export class ProblemDisplay {
     for (const [path, messages] of faults) {
       const field = this.#fieldAt(pathOfField(path)), message = messages.join(' ');
       if (field) mark(field, message);
-      lines.add(field ? `Check ${field.querySelector(':scope > label')?.textContent ?? pathOfField(path)}.` : path === '$' ? message : `${path}: ${message}`);
+      lines.add(path === '$' ? message : `${field?.querySelector(':scope > label')?.textContent ?? path}: ${message}`);
     }
-    fill(this.element, [...lines].slice(0, 8).join(' '));
+    fill(this.element, [...lines].slice(0, MostInBanner).join(' '));
   }
 
   /** The field of this path, or else of its nearest parent. @param {string} path */
