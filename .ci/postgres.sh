@@ -8,12 +8,7 @@ as_server_user() {
 }
 
 start_postgres() {
-  if [[ -z $(postgres_programs) ]]; then
-    local as_root=()
-    ((EUID == 0)) || as_root=(sudo)
-    "${as_root[@]}" apt-get update -qq
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends postgresql
-  fi
+  [[ -n $(postgres_programs) ]] || install_packages postgresql
   postgres_home=$(as_server_user mktemp -d /tmp/aeweak-postgres.XXXXXX)
   as_server_user "$(postgres_programs)/initdb" --pgdata "$postgres_home/data" --username aeweak --auth trust --encoding UTF8 --no-locale --no-sync >/dev/null
   as_server_user "$(postgres_programs)/pg_ctl" start --silent --pgdata "$postgres_home/data" --log "$postgres_home/log" \

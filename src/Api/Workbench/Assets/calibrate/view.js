@@ -1,6 +1,6 @@
 import { fetchJson, Problem } from '../service/api.js';
 import { Latest } from '../service/latest.js';
-import { button, disclosure, el, fill, form } from '../ui/dom.js';
+import { button, disclosure, el, fill, form, reveal } from '../ui/dom.js';
 import { counted, format } from '../ui/numbers.js';
 import { ProblemDisplay, warningList } from '../ui/problems.js';
 import { table } from '../ui/table.js';
@@ -88,13 +88,15 @@ export class CalibrateView {
     this.#problems.clear();
     this.#report.clear();
     this.#running.hidden = false;
-    this.#running.scrollIntoView({ block: 'nearest' });
+    reveal(this.#running);
     this.#fitting.run(async signal => {
       this.#report.show(await fetchJson(call, signal), call.json.quotes);
       this.#running.hidden = true;
+      reveal(this.#report.element);
     }, error => {
       this.#running.hidden = true;
       this.#problems.show(error, pathOfField);
+      reveal(this.#problems.element);
     });
   }
 
@@ -111,7 +113,7 @@ function describe({ quotes, market = {}, skipped, warnings }) {
   return [
     el('div', { class: 'bar status' }, el('h2', {}, counted(quotes.length, 'quote')), el('p', { class: 'summary' }, [smiles, ...stated].join(' · '))),
     warningList(warnings),
-    skipped.length > 0 && disclosure(`${counted(skipped.length, 'row')} skipped`,
+    skipped.length > 0 && disclosure(`Skipped rows, or sides of rows: ${skipped.length}`,
       table('Skipped rows', skipped, [['Line', row => String(row.line)], ['Reason', row => row.reason, 'text']])),
   ];
 }

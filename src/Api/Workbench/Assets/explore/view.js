@@ -74,7 +74,7 @@ export class ExploreView {
   /** A request for the Europeans of the smile that is drawn. @throws {Problem} */
   europeans() {
     const survey = this.#shown;
-    if (!survey || survey !== this.#asked) throw new Problem({ detail: 'A benchmark takes its model from Explore, which has no prices now.' });
+    if (!survey || survey !== this.#asked) throw new Problem({ detail: 'A benchmark takes its model from Explore, which is still pricing or shows an error.' });
     return { model: survey.inputs.model, market: survey.inputs.market, options: survey.strikes.map(strike => ({ ...survey.europeanTerms, strike })) };
   }
 

@@ -74,7 +74,7 @@ class BuiltInModelForm {
   /** @param {ModelDescription} description @param {any} model @param {ParameterField} parameterField */
   constructor({ equation, parameters }, model, parameterField) {
     this.fields = new Map(parameters.map(parameter => [parameter.name, parameterField(parameter, `model.${parameter.name}`, model[parameter.name])]));
-    const clauses = equation.split(/(?<=,) /).map(clause => el('span', {}, clause));
+    const clauses = equation.split(/(?<=,) /).flatMap(clause => [el('span', {}, clause), ' ']);
     this.element = el('div', {}, el('p', { class: 'equation' }, ...clauses), ...[...this.fields.values()].map(field => field.element));
   }
 

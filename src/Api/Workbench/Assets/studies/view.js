@@ -1,5 +1,5 @@
 import { fetchJson } from '../service/api.js';
-import { button, el, fill, form, group } from '../ui/dom.js';
+import { button, el, fill, form, group, reveal } from '../ui/dom.js';
 import { ProblemDisplay } from '../ui/problems.js';
 import { BenchmarkForm } from './benchmark-form.js';
 import { JobPanel, StudyNames } from './job-panel.js';
@@ -69,6 +69,7 @@ export class StudiesView {
       this.#open(await fetchJson(call()));
     } catch (error) {
       this.#problems.show(/** @type {Error} */ (error), path => path.replace(/^methods\[\d+\]\.(steps|paths)$/, 'method.$1'));
+      reveal(this.#problems.element);
     }
   }
 
@@ -77,7 +78,7 @@ export class StudiesView {
     this.#welcome.hidden = true;
     this.#panel.show(job);
     this.#listed.forEach(({ entry }, id) => entry.setAttribute('aria-current', String(id === job.id)));
-    this.#panel.element.scrollIntoView({ block: 'nearest' });
+    reveal(this.#panel.element);
   }
 
   /** Adds a job to the list, or renews its line. @param {Job} job */

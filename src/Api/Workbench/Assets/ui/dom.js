@@ -47,6 +47,9 @@ export function form(name, submit, ...children) {
 /** Tells a form of a change that no input made. @param {Element} element */
 export const announceInput = element => element.dispatchEvent(new Event('input', { bubbles: true }));
 
+/** In a narrow window, what a button brings about stands below the form. @param {Element} element */
+export const reveal = element => element.scrollIntoView({ block: 'nearest' });
+
 /** @param {string} id */
 export const byId = id => /** @type {HTMLElement} */ (document.getElementById(id));
 

@@ -101,7 +101,7 @@ function optionsOf(series, { x, y, logarithmic }) {
   const color = colourOf('muted');
   const axis = (/** @type {string | undefined} */ text, /** @type {(value: number) => string} */ label) => ({
     title: { display: Boolean(text), text, color, padding: 2 },
-    ticks: { color, callback: (/** @type {number} */ value) => label(value), maxRotation: 0, autoSkip: false, maxTicksLimit: 9 },
+    ticks: { color, callback: (/** @type {number} */ value) => label(value), maxRotation: 0, autoSkip: false },
     grid: { color: colourOf('grid') },
     border: { display: false },
   });
@@ -110,6 +110,9 @@ function optionsOf(series, { x, y, logarithmic }) {
 
   // A flat line stays flat: the axis does not magnify its last digits.
   const margin = Math.max(0, Math.abs(greatest) / 100 - (greatest - least)) / 2;
+
+  // Nor does a dip below zero that is too small to see get a whole tick.
+  const floor = least < 0 && -least < greatest / 200 ? 0 : undefined;
   return {
     animation: false,
     maintainAspectRatio: false,
@@ -118,7 +121,7 @@ function optionsOf(series, { x, y, logarithmic }) {
       x: { type: 'linear', bounds: 'data', afterBuildTicks: roundTicks, ...axis(x, format) },
       y: logarithmic
         ? { type: 'logarithmic', min: 10 ** Math.floor(Math.log10(least)), max: 10 ** Math.ceil(Math.log10(greatest)), afterBuildTicks: decadeTicks, ...axis(y, powerOfTen) }
-        : { type: 'linear', suggestedMin: least - margin, suggestedMax: greatest + margin, ...axis(y, format) },
+        : { type: 'linear', min: floor, suggestedMin: least - margin, suggestedMax: greatest + margin, ...axis(y, format) },
     },
     plugins: {
       legend: { position: 'bottom', onClick: () => {}, labels: { color, boxWidth: 16, boxHeight: 0, padding: 8, sort: (/** @type {any} */ a, /** @type {any} */ b) => a.datasetIndex - b.datasetIndex } },
@@ -129,7 +132,7 @@ function optionsOf(series, { x, y, logarithmic }) {
 
 /** Chart.js would count from the first value, however odd. @param {any} scale */
 function roundTicks(scale) {
-  scale.ticks = roundNumbers(scale.min, scale.max, Math.max(5, scale.chart.width / 55)).map(value => ({ value }));
+  scale.ticks = roundNumbers(scale.min, scale.max, Math.max(7, scale.chart.width / 55)).map(value => ({ value }));
 }
 
 /** @param {any} scale */

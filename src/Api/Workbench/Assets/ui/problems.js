@@ -26,13 +26,15 @@ export class ProblemDisplay {
   show(error, pathOfField = path => path) {
     this.clear();
     const faults = Object.entries(error instanceof Problem ? error.errors : {});
-    const lines = new Set(faults.length ? [] : [error.message]);
+    /** One line for each field. @type {Map<string, string>} */
+    const lines = new Map(faults.length ? [] : [['$', error.message]]);
     for (const [path, messages] of faults) {
       const field = this.#fieldAt(pathOfField(path)), message = messages.join(' ');
       if (field) mark(field, message);
-      lines.add(path === '$' ? message : `${field?.querySelector(':scope > label')?.textContent ?? path}: ${message}`);
+      const place = field?.dataset.path ?? path, label = field?.querySelector(':scope > label')?.textContent ?? path;
+      if (!lines.has(place)) lines.set(place, path === '$' ? message : `${label}: ${message}`);
     }
-    fill(this.element, [...lines].slice(0, MostInBanner).join(' '));
+    fill(this.element, [...lines.values()].slice(0, MostInBanner).join(' '));
   }
 
   /** The field of this path, or else of its nearest parent. @param {string} path */
