@@ -32,7 +32,10 @@ class Service:
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
     def peak_megabytes(self) -> float:
-        line = next(line for line in (self.proc / "status").read_text().splitlines() if line.startswith("VmHWM"))
+        return self.megabytes("VmHWM")
+
+    def megabytes(self, field: str) -> float:
+        line = next(line for line in (self.proc / "status").read_text().splitlines() if line.startswith(field))
         return int(line.split()[1]) * 1024 / 1e6
 
 

@@ -1,3 +1,4 @@
+using AeWeak.Api.Access;
 using AeWeak.Api.Batches;
 using AeWeak.Api.Calibrations;
 using AeWeak.Api.Commands;
@@ -9,6 +10,7 @@ using AeWeak.Api.OpenApi;
 using AeWeak.Api.Pricing;
 using AeWeak.Api.Problems;
 using AeWeak.Api.Quotes;
+using AeWeak.Api.Telemetry;
 using AeWeak.Api.Volatilities;
 using AeWeak.Api.Weights;
 using AeWeak.Api.Workbench;
@@ -22,21 +24,26 @@ if (CommandLine.SettingsToServeWith(args) is not { } settings)
 // Settings files are read from beside the program, so it behaves alike from any directory.
 var builder = WebApplication.CreateBuilder(new WebApplicationOptions { Args = settings, ContentRootPath = AppContext.BaseDirectory });
 builder.ListenOnLoopbackByDefault();
-builder.Services.AddJsonLogs().AddComputeGate().AddJobs(builder.Configuration).AddOpenApiDocument().AddHealthChecks();
+builder.Services
+    .AddTelemetry()
+    .AddAccess()
+    .AddBrowserPolicies()
+    .AddRequestLimits()
+    .AddComputeGate()
+    .AddJobs(builder.Configuration)
+    .AddGracefulShutdown()
+    .AddOpenApiDocument();
 
 var app = builder.Build();
-if (!await app.OpenJobStorageAsync())
-{
-    Environment.ExitCode = 1;
-    return;
-}
-
 app.UseRequestLogs();
+app.UseBrowserPolicies();
 app.UseMiddleware<ProblemMiddleware>();
+app.UseAccess();
+app.UseRequestLimits();
 app.UseOpenApiPages();
 app.UseWorkbench();
 
-var v1 = app.MapGroup("/v1");
+var v1 = app.MapGroup(AccessSetup.ApiPath);
 v1.MapPrices();
 v1.MapBatches();
 v1.MapDensities();
@@ -47,6 +54,6 @@ v1.MapQuotes();
 v1.MapModels();
 v1.MapJobs();
 app.MapHealth();
+app.MapMetrics();
 
-await app.WarmUpAsync();
-app.Run();
+await app.ServeAsync();

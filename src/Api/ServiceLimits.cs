@@ -8,6 +8,12 @@ internal static class ServiceLimits
 
     public const int JsonDepth = 32;
 
+    /// <summary>A larger body must wait for room within <see cref="HeldBodyBytes"/>.</summary>
+    public const int SmallBodyBytes = 65_536;
+
+    /// <summary>Over all the large bodies in memory, and over all that wait for room.</summary>
+    public const int HeldBodyBytes = 32_000_000, WaitingBodyBytes = 256_000_000;
+
     public const int BatchRequests = 1000;
 
     /// <summary>Over all the requests of a batch, which bounds the size of its answer.</summary>
@@ -23,9 +29,6 @@ internal static class ServiceLimits
 
     /// <summary>Options times scenarios.</summary>
     public const int ScenarioPrices = 200_000;
-
-    /// <summary>For all the scenarios of a request that a client waits for.</summary>
-    public const int ScenarioSeconds = 120;
 
     public const int CalibrationQuotes = 30_000;
 

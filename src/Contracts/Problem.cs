@@ -20,4 +20,7 @@ public sealed record Problem
 
     /// <summary>On a 400, what is wrong and what is allowed, keyed by path such as <c>options[3].strike</c>. The whole body is <c>$</c>.</summary>
     public IReadOnlyDictionary<string, IReadOnlyList<string>>? Errors { get; init; }
+
+    /// <summary>Finds the failure in the service's log. The problem of one item within an answer has none, unless it is the service's fault.</summary>
+    public string? TraceId { get; init; }
 }

@@ -28,14 +28,14 @@ internal static class BatchEndpoints
     };
 
     public static void MapBatches(this IEndpointRouteBuilder routes) => routes
-        .MapComputeBytes<BatchRequest, BatchResponse>("/prices/batch", (body, context) => ActivatorUtilities.CreateInstance<BatchPricer>(context.RequestServices).Price(body, context.RequestAborted))
+        .MapComputeBytes<BatchRequest, BatchResponse>("/prices/batch", (body, context) => ActivatorUtilities.CreateInstance<BatchPricer>(context.RequestServices).Price(body, context))
         .WithName("priceBatch")
         .WithTags("Pricing")
         .WithSummary("Price many independent requests")
         .WithDescription($"""
             Runs the requests on all free cores, and gives each the same digits as `/v1/prices` would. A bad request holds a `problem`
             and spoils no other. A batch may have {ServiceLimits.BatchRequests:N0} requests and {ServiceLimits.BatchOptions:N0} options in all.
-            Requests not done when its time is up ({new ComputeSettings().BatchSeconds} seconds by default) hold the problem `workLimit`.
+            Requests not done when its time is up ({new LimitSettings().DeadlineSeconds} seconds by default) hold the problem `workLimit`.
             Closing the connection stops the batch.
             """)
         .WithMetadata(new RequestExamples([("twoModels", Example)]));

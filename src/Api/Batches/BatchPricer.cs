@@ -3,6 +3,7 @@ using AeWeak.Api.Hosting;
 using AeWeak.Api.Json;
 using AeWeak.Api.Pricing;
 using AeWeak.Api.Problems;
+using AeWeak.Api.Telemetry;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 using Microsoft.Extensions.Options;
@@ -11,16 +12,15 @@ using Serilog;
 namespace AeWeak.Api.Batches;
 
 /// <summary>Reads, prices and writes each request of a batch by itself. For quick prices the JSON is most of the work, so it too runs in parallel.</summary>
-internal sealed class BatchPricer(ComputeGate gate, IOptions<ComputeSettings> settings, IDiagnosticContext requestLog)
+internal sealed class BatchPricer(ComputeGate gate, IOptions<LimitSettings> limits, ServiceMetrics metrics, IDiagnosticContext requestLog)
 {
-    public byte[] Price(byte[] body, CancellationToken cancellation)
+    public byte[] Price(byte[] body, HttpContext context)
     {
         var items = RequestReader.Read<Envelope>(body).Requests;
         if (items.Count is < 1 or > ServiceLimits.BatchRequests)
             throw InputErrors.Refusal("requests", $"Must have 1 to {ServiceLimits.BatchRequests} requests, but has {items.Count}.");
 
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(TimeSpan.FromSeconds(settings.Value.BatchSeconds));
+        var cancellation = context.RequestAborted;
         var requests = new PriceRequest[items.Count];
         var answers = new byte[]?[items.Count];
         ForEachUnanswered(answers, i => requests[i] = RequestReader.Read<PriceRequest>(RequestReader.WithoutByteOrderMark(body)[items[i].Bytes]));
@@ -32,10 +32,13 @@ internal sealed class BatchPricer(ComputeGate gate, IOptions<ComputeSettings> se
 
         ForEachUnanswered(answers, i =>
         {
-            deadline.Token.ThrowIfCancellationRequested();
-            answers[i] = ContractJson.Write(PricingEndpoints.Price(requests[i], deadline.Token));
+            cancellation.ThrowIfCancellationRequested();
+            answers[i] = ContractJson.Write(metrics.Counted(PricingEndpoints.Price(requests[i], cancellation)));
         });
-        cancellation.ThrowIfCancellationRequested();
+
+        // At the deadline, what is done is still worth sending.
+        if (!context.IsOutOfTime())
+            cancellation.ThrowIfCancellationRequested();
         return Joined(answers!);
     }
 
@@ -87,10 +90,10 @@ internal sealed class BatchPricer(ComputeGate gate, IOptions<ComputeSettings> se
 
     private Problem ProblemFor(Exception exception)
     {
-        var problem = exception is OperationCanceledException ? KnownProblems.BatchOutOfTime(settings.Value.BatchSeconds) : KnownProblems.For(exception);
+        var problem = exception is OperationCanceledException ? KnownProblems.BatchOutOfTime(limits.Value.DeadlineSeconds) : KnownProblems.For(exception);
         if (problem is null)
             requestLog.SetException(exception);
-        return problem ?? KnownProblems.InternalError;
+        return problem ?? KnownProblems.InternalError with { TraceId = Traces.CurrentId };
     }
 
     /// <summary>A <see cref="BatchRequest"/> whose requests are not read yet.</summary>

@@ -1,6 +1,5 @@
 using AeWeak.Api.Json;
 using AeWeak.Api.Mapping;
-using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 
@@ -46,22 +45,13 @@ internal sealed record PricedBook(Book Book, IReadOnlyList<Valuation> Today, IRe
 
     private static bool IsPosition(OptionSpec option) => (option.Quantity ?? option.Multiplier) is not null || option is UnreadableOption { IsPosition: true };
 
-    /// <summary>Each has the engine's work limit to itself, as it would by hand, so only the clock can bound them all.</summary>
-    private static ScenarioResult[] PriceScenarios(Book book, IReadOnlyList<Valuation> today, CancellationToken cancellation)
-    {
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(TimeSpan.FromSeconds(ServiceLimits.ScenarioSeconds));
-        try
+    /// <summary>Each has the engine's work limit to itself, as it would by hand, so only the request's deadline bounds them all.</summary>
+    private static ScenarioResult[] PriceScenarios(Book book, IReadOnlyList<Valuation> today, CancellationToken cancellation) =>
+    [
+        .. BookDivision.OfScenarios(book, today, cancellation).Select((division, index) =>
         {
-            return [.. BookDivision.OfScenarios(book, today, deadline.Token).Select((division, index) =>
-            {
-                deadline.Token.ThrowIfCancellationRequested();
-                return ResultOf(book, index, division, book.Under(index, inputs => inputs.Price(deadline.Token), division.Left));
-            })];
-        }
-        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
-        {
-            throw new ProblemException(KnownProblems.ScenariosOutOfTime);
-        }
-    }
+            cancellation.ThrowIfCancellationRequested();
+            return ResultOf(book, index, division, book.Under(index, inputs => inputs.Price(cancellation), division.Left));
+        }),
+    ];
 }

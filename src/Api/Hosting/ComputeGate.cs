@@ -1,5 +1,4 @@
 using System.Threading.RateLimiting;
-using AeWeak.Api.Problems;
 using Microsoft.Extensions.Options;
 
 namespace AeWeak.Api.Hosting;
@@ -11,22 +10,24 @@ namespace AeWeak.Api.Hosting;
 internal sealed class ComputeGate : IDisposable
 {
     private readonly ConcurrencyLimiter _limiter;
+    private readonly TimeSpan _longestWait;
 
-    public ComputeGate(IOptions<ComputeSettings> options)
+    public ComputeGate(IOptions<ComputeSettings> options, IOptions<LimitSettings> limits)
     {
         var settings = options.Value;
+        (Slots, _longestWait) = (settings.Slots, limits.Value.LongestWait);
         _limiter = new(new ConcurrencyLimiterOptions { PermitLimit = settings.Slots, QueueLimit = settings.Queue });
         ThreadPool.GetMinThreads(out var workers, out var completionPorts);
         ThreadPool.SetMinThreads(Math.Max(workers, settings.Slots + (2 * Environment.ProcessorCount)), completionPorts);
     }
 
+    public int Slots { get; }
+
+    public long Waiting => _limiter.GetStatistics()!.CurrentQueuedCount;
+
     public long FreeSlots => _limiter.GetStatistics()!.CurrentAvailablePermits;
 
-    public async ValueTask<IDisposable> EnterAsync(CancellationToken cancellation)
-    {
-        var slot = await _limiter.AcquireAsync(cancellationToken: cancellation);
-        return slot.IsAcquired ? slot : throw new ProblemException(KnownProblems.Overloaded);
-    }
+    public ValueTask<IDisposable> EnterAsync(CancellationToken cancellation) => _limiter.WaitOrRefuseAsync(1, _longestWait, cancellation);
 
     /// <summary>A slot only if one is free now, for work that can also do without it.</summary>
     public IDisposable? TryEnter() => _limiter.AttemptAcquire() is { IsAcquired: true } slot ? slot : null;
@@ -41,9 +42,6 @@ internal sealed class ComputeSettings
 
     public int Queue { get; set; } = 128;
 
-    /// <summary>Each request of a batch has the engine's own limit on work; this bounds their sum.</summary>
-    public double BatchSeconds { get; set; } = 120;
-
     public bool WarmUp { get; set; } = true;
 }
 
@@ -54,7 +52,6 @@ internal static class ComputeGateRegistration
         services.AddOptions<ComputeSettings>()
             .BindConfiguration("Compute")
             .Validate(settings => settings is { Slots: >= 1, Queue: >= 0 }, "Compute:Slots must be at least 1, and Compute:Queue at least 0.")
-            .Validate(settings => settings.BatchSeconds is > 0 and <= 86_400, "Compute:BatchSeconds must be above 0 and at most 86400.")
             .ValidateOnStart();
         return services.AddSingleton<ComputeGate>();
     }

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.IO.Pipelines;
 using AeWeak.Api.Problems;
 using Microsoft.Net.Http.Headers;
 
@@ -21,11 +20,15 @@ internal static class HttpBodies
 
         try
         {
-            return await ReadToEndAsync(request.BodyReader, limit);
+            return await ReadToEndAsync(request, limit);
         }
         catch (IOException broken)
         {
             throw new ProblemException(KnownProblems.UnreadableBody((broken as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status400BadRequest));
+        }
+        catch (OperationCanceledException) when (request.HttpContext.IsOutOfTime())
+        {
+            throw new ProblemException(KnownProblems.UnreadableBody(StatusCodes.Status408RequestTimeout));
         }
     }
 
@@ -33,15 +36,26 @@ internal static class HttpBodies
     {
         response.ContentType = contentType;
         response.ContentLength = body.Length;
-        response.Headers.XContentTypeOptions = "nosniff";
-        await response.BodyWriter.WriteAsync(body);
+
+        // In slices, since the server copies what it is given and holds the copy until the client has read it.
+        for (var sent = 0; sent < body.Length; sent += ServiceLimits.SmallBodyBytes)
+            await response.BodyWriter.WriteAsync(body.AsMemory(sent, Math.Min(ServiceLimits.SmallBodyBytes, body.Length - sent)));
     }
 
-    private static async ValueTask<byte[]> ReadToEndAsync(PipeReader reader, int limit)
+    private static async ValueTask<byte[]> ReadToEndAsync(HttpRequest request, int limit)
     {
+        var (reader, context, hasRoom) = (request.BodyReader, request.HttpContext, false);
+        var knownLength = request.ContentLength ?? 0;
         while (true)
         {
-            var read = await reader.ReadAsync();
+            // A body of unknown length that outgrows the small ones takes all the room it may need, so that none waits while holding some.
+            if (!hasRoom && knownLength > ServiceLimits.SmallBodyBytes)
+            {
+                await context.RequestServices.GetRequiredService<BodyBudget>().ReserveAsync(context, request.ContentLength ?? limit);
+                hasRoom = true;
+            }
+
+            var read = await reader.ReadAsync(context.RequestAborted);
             var received = read.Buffer;
             var tooLarge = received.Length > limit;
             if (tooLarge || read.IsCompleted)
@@ -51,6 +65,7 @@ internal static class HttpBodies
                 return body ?? throw new ProblemException(KnownProblems.BodyTooLarge(limit));
             }
 
+            knownLength = received.Length;
             reader.AdvanceTo(received.Start, received.End);
         }
     }

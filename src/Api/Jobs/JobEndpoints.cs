@@ -29,7 +29,8 @@ internal static class JobEndpoints
             .Produces<Job>();
         jobs.MapGet("/{id}/events", JobHandlers.StreamAsync)
             .Described("followJob", "Follow a job", "Server-sent events whose data is the job: at once, at each change, and at least every 15 seconds. The stream ends with a final status.", 404, 429)
-            .Produces<string>(contentType: MediaTypeNames.Text.EventStream);
+            .Produces<string>(contentType: MediaTypeNames.Text.EventStream)
+            .DisableRequestTimeout();
         jobs.MapGet("/{id}/result", JobHandlers.GetResultAsync)
             .Described(GetResult, "Get a job's result", "JSON, or CSV with `format=csv` or `Accept: text/csv`.", 400, 404, 409)
             .Produces<string>(contentType: JobParameters.CsvMediaType);

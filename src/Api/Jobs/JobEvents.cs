@@ -2,6 +2,7 @@ using System.Net.ServerSentEvents;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Threading.RateLimiting;
+using AeWeak.Api.Access;
 using AeWeak.Api.Jobs.Storage;
 using AeWeak.Api.Json;
 using AeWeak.Api.Problems;
@@ -28,21 +29,21 @@ internal sealed class JobEvents(JobStore jobs, IOptions<JobSettings> settings, I
 
         // Without this, nginx holds events back until its buffer is full.
         context.Response.Headers["X-Accel-Buffering"] = "no";
-        await TypedResults.ServerSentEvents(Changes(job, context.RequestAborted)).ExecuteAsync(context);
+        await TypedResults.ServerSentEvents(Changes(context.Owner(), job, context.RequestAborted)).ExecuteAsync(context);
     }
 
     public void Dispose() => _streams.Dispose();
 
     private static SseItem<string> EventOf(Job job) => new(JsonSerializer.Serialize(job, ContractJson.Options));
 
-    private async IAsyncEnumerable<SseItem<string>> Changes(Job sent, [EnumeratorCancellation] CancellationToken clientLeft)
+    private async IAsyncEnumerable<SseItem<string>> Changes(string owner, Job sent, [EnumeratorCancellation] CancellationToken clientLeft)
     {
         yield return EventOf(sent);
         var silentPolls = 0;
         while (sent.FinishedAt is null && !lifetime.ApplicationStopping.IsCancellationRequested)
         {
             await Task.Delay(PollInterval, clientLeft);
-            if (await LatestAsync(sent) is not { } job)
+            if (await LatestAsync(owner, sent) is not { } job)
                 yield break;
             if (job == sent && ++silentPolls < MostSilentPolls)
                 continue;
@@ -52,11 +53,11 @@ internal sealed class JobEvents(JobStore jobs, IOptions<JobSettings> settings, I
     }
 
     /// <summary>Null once the job is deleted. A stream waits out an outage.</summary>
-    private async Task<Job?> LatestAsync(Job known)
+    private async Task<Job?> LatestAsync(string owner, Job known)
     {
         try
         {
-            return await jobs.FindAsync(known.Id);
+            return await jobs.FindAsync(owner, known.Id);
         }
         catch (StorageUnavailableException)
         {

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net.Mime;
+using AeWeak.Api.Access;
 using AeWeak.Api.Hosting;
 using AeWeak.Api.Jobs.Running;
 using AeWeak.Api.Jobs.Storage;
@@ -8,13 +9,14 @@ using AeWeak.Api.Json;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
+using Serilog;
 
 namespace AeWeak.Api.Jobs;
 
 /// <summary>What each job route does.</summary>
 internal static class JobHandlers
 {
-    public static async Task SubmitAsync(HttpContext context, ComputeGate gate, JobTypes types, JobStore jobs, DispatchSignal signal)
+    public static async Task SubmitAsync(HttpContext context, ComputeGate gate, JobTypes types, JobStore jobs, DispatchSignal signal, IDiagnosticContext requestLog)
     {
         var body = await context.Request.ReadJsonBytesAsync();
         var key = JobParameters.IdempotencyKey(context.Request);
@@ -22,8 +24,9 @@ internal static class JobHandlers
         using (await gate.EnterAsync(context.RequestAborted))
             request = ReadAndCheck(body, types);
 
-        var job = await jobs.AddAsync(request, key);
+        var job = await jobs.AddAsync(context.Owner(), request, key);
         signal.Raise();
+        requestLog.Set("JobId", job.Id);
         context.Response.StatusCode = StatusCodes.Status202Accepted;
         context.Response.Headers.Location = $"{context.Request.PathBase}/v1/jobs/{job.Id}";
         await WriteAsync(context, job);
@@ -32,7 +35,7 @@ internal static class JobHandlers
     public static async Task ListAsync(HttpContext context, JobStore jobs)
     {
         var (limit, cursor, status) = JobParameters.Page(context.Request.Query);
-        var rows = await jobs.ListAsync(cursor, status, limit + 1);
+        var rows = await jobs.ListAsync(context.Owner(), cursor, status, limit + 1);
         await WriteAsync(context, new JobPage
         {
             Jobs = [.. rows.Take(limit).Select(row => row.ToJob())],
@@ -40,15 +43,15 @@ internal static class JobHandlers
         });
     }
 
-    public static async Task GetAsync(string id, HttpContext context, JobStore jobs) => await WriteAsync(context, await FindAsync(id, jobs));
+    public static async Task GetAsync(string id, HttpContext context, JobStore jobs) => await WriteAsync(context, await FindAsync(id, context, jobs));
 
-    public static async Task StreamAsync(string id, HttpContext context, JobStore jobs, JobEvents events) => await events.StreamAsync(await FindAsync(id, jobs), context);
+    public static async Task StreamAsync(string id, HttpContext context, JobStore jobs, JobEvents events) => await events.StreamAsync(await FindAsync(id, context, jobs), context);
 
     public static async Task GetResultAsync(string id, HttpContext context, JobStore jobs)
     {
         var csv = JobParameters.WantsCsv(context.Request);
-        var job = await FindSucceededAsync(id, jobs);
-        var content = await ReadFileAsync(job, csv ? JobFiles.CsvResult : JobFiles.JsonResult, jobs);
+        var job = await FindSucceededAsync(id, context, jobs);
+        var content = await ReadFileAsync(job, csv ? JobFiles.CsvResult : JobFiles.JsonResult, context, jobs);
         context.Response.Headers.Vary = "Accept";
         if (csv)
             context.Response.Headers.ContentDisposition = $"attachment; filename=\"{job.Type}-{job.Id}.csv\"";
@@ -57,10 +60,10 @@ internal static class JobHandlers
 
     public static async Task GetFigureAsync(string id, string name, HttpContext context, JobStore jobs)
     {
-        var job = await FindSucceededAsync(id, jobs);
+        var job = await FindSucceededAsync(id, context, jobs);
         var figures = job.Figures ?? [];
         var figure = figures.FirstOrDefault(known => name == known || name == $"{known}.svg") ?? throw new ProblemException(JobProblems.NoSuchFigure(figures));
-        var content = await ReadFileAsync(job, JobFiles.Figure(figure), jobs);
+        var content = await ReadFileAsync(job, JobFiles.Figure(figure), context, jobs);
 
         // A figure may hold a user's text, and a browser runs the scripts of an SVG that is opened by itself.
         context.Response.Headers.ContentSecurityPolicy = "default-src 'none'; style-src 'unsafe-inline'";
@@ -69,13 +72,13 @@ internal static class JobHandlers
 
     public static async Task CancelAsync(string id, HttpContext context, JobStore jobs)
     {
-        await jobs.CancelAsync(WellFormed(id));
-        var job = await FindAsync(id, jobs);
+        await jobs.CancelAsync((await FindAsync(id, context, jobs)).Id);
+        var job = await FindAsync(id, context, jobs);
         await WriteAsync(context, job.Status == JobStatus.Cancelled ? job : throw new ProblemException(JobProblems.TooLateToCancel(job)));
     }
 
     public static async Task DeleteAsync(string id, HttpContext context, JobStore jobs) =>
-        context.Response.StatusCode = await jobs.DeleteAsync(WellFormed(id)) ? StatusCodes.Status204NoContent : throw new ProblemException(JobProblems.NoSuchJob);
+        context.Response.StatusCode = await jobs.DeleteAsync(context.Owner(), WellFormed(id)) ? StatusCodes.Status204NoContent : throw new ProblemException(JobProblems.NoSuchJob);
 
     private static JobRequest ReadAndCheck(byte[] body, JobTypes types)
     {
@@ -94,15 +97,20 @@ internal static class JobHandlers
     /// <summary>Other text names no job, and some of it PostgreSQL would refuse to compare.</summary>
     private static string WellFormed(string id) => id.All(char.IsAsciiHexDigitLower) ? id : throw new ProblemException(JobProblems.NoSuchJob);
 
-    private static async Task<Job> FindAsync(string id, JobStore jobs) => await jobs.FindAsync(WellFormed(id)) ?? throw new ProblemException(JobProblems.NoSuchJob);
+    private static async Task<Job> FindAsync(string id, HttpContext context, JobStore jobs) =>
+        await jobs.FindAsync(context.Owner(), WellFormed(id)) ?? throw new ProblemException(JobProblems.NoSuchJob);
 
-    private static async Task<Job> FindSucceededAsync(string id, JobStore jobs)
+    private static async Task<Job> FindSucceededAsync(string id, HttpContext context, JobStore jobs)
     {
-        var job = await FindAsync(id, jobs);
+        var job = await FindAsync(id, context, jobs);
         return job.Status == JobStatus.Succeeded ? job : throw new ProblemException(JobProblems.NoResult(job));
     }
 
-    private static async Task<byte[]> ReadFileAsync(Job job, string name, JobStore jobs) => await jobs.ReadFileAsync(job.Id, name) ?? throw new ProblemException(JobProblems.NoSuchJob);
+    private static async Task<byte[]> ReadFileAsync(Job job, string name, HttpContext context, JobStore jobs)
+    {
+        await context.RequestServices.GetRequiredService<BodyBudget>().ReserveAsync(context, await jobs.FileLengthAsync(job.Id, name));
+        return await jobs.ReadFileAsync(job.Id, name) ?? throw new ProblemException(JobProblems.NoSuchJob);
+    }
 
     private static Task WriteAsync<T>(HttpContext context, T answer) => context.Response.WriteBytesAsync(ContractJson.Write(answer), MediaTypeNames.Application.Json);
 }

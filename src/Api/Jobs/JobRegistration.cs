@@ -28,34 +28,29 @@ internal static class JobRegistration
         services.AddSingleton<Database>(_ => string.IsNullOrWhiteSpace(postgres) ? new SqliteDatabase(configuration["Storage:Directory"]) : new PostgresDatabase(postgres));
         services.AddQuartz(quartz => Configure(quartz, postgres));
         services.AddOptions<ThreadPoolOptions>().Configure<IOptions<JobSettings>>((pool, settings) => pool.MaxConcurrency = Math.Max(1, settings.Value.Workers));
+        services.AddHealthChecks().AddCheck<JobCensus>("database");
         return services
             .AddSingleton(TimeProvider.System)
             .AddSingleton<JobTypes>()
             .AddSingleton<JobStore>()
+            .AddSingleton<JobCensus>()
             .AddSingleton<StepStore>()
             .AddSingleton<JobEvents>()
             .AddSingleton<DispatchSignal>()
             .AddHostedService<Dispatcher>();
     }
 
-    /// <summary>False, with the cause on standard error, if the service must not start. An outage is no such cause: prices need no database.</summary>
-    public static async Task<bool> OpenJobStorageAsync(this WebApplication app)
+    /// <summary>An outage does not keep the service from starting, since prices need no database.</summary>
+    public static async Task OpenJobStorageAsync(this WebApplication app)
     {
         try
         {
             await app.Services.GetRequiredService<Database>().PrepareAsync();
         }
-        catch (StorageRefusedException refusal)
-        {
-            await Console.Error.WriteLineAsync(refusal.Message);
-            return false;
-        }
         catch (StorageUnavailableException)
         {
             // The dispatcher logs the cause, and keeps trying.
         }
-
-        return true;
     }
 
     /// <summary>Triggers are made again from the job tables whenever they are missing, so one process alone keeps them in memory.</summary>

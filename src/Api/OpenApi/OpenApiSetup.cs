@@ -1,3 +1,4 @@
+using AeWeak.Api.Access;
 using AeWeak.Api.Jobs;
 using AeWeak.Api.Json;
 using AeWeak.Api.Quotes;
@@ -10,6 +11,8 @@ namespace AeWeak.Api.OpenApi;
 
 internal static class OpenApiSetup
 {
+    private const string KeyScheme = "apiKey";
+
     private static readonly string Conventions = $"""
         Prices options under any diffusion by the asymptotic expansion with Malliavin weights of Takahashi and Yamada (2016).
 
@@ -25,7 +28,7 @@ internal static class OpenApiSetup
           The order may be {EngineLimits.Order(1)} for one state, {EngineLimits.Order(2)} for two and {EngineLimits.Order(3)} for up to {EngineLimits.States}.
           `partitionExponent` is from {EngineLimits.LeastPartitionExponent} to {EngineLimits.GreatestPartitionExponent}.
           An expression may have {EngineLimits.ExpressionLength:N0} characters and nest {EngineLimits.ExpressionDepth} deep.
-        - `GET /health/live` and `GET /health/ready` answer 200 with the text `Healthy`.
+        - `GET /health/live` and `GET /health/ready` answer 200 with the text `Healthy`. The second answers 503 while the job database is down or the service is stopping.
         """;
 
     public static IServiceCollection AddOpenApiDocument(this IServiceCollection services) => services
@@ -34,11 +37,23 @@ internal static class OpenApiSetup
         .AddSwaggerGen(options =>
         {
             options.SwaggerDoc("v1", new OpenApiInfo { Title = "AeWeak", Version = "v1", Description = Conventions });
+            options.AddSecurityDefinition(KeyScheme, new OpenApiSecurityScheme
+            {
+                Type = SecuritySchemeType.ApiKey,
+                In = ParameterLocation.Header,
+                Name = ApiKeys.Header,
+                Description = "Needed only if the service has keys set. A key sees only its own jobs.",
+            });
+
+            // The empty requirement makes the key optional, so that one document serves every installation.
+            options.AddSecurityRequirement(document => new() { [new(KeyScheme, document)] = [] });
+            options.AddSecurityRequirement(_ => []);
             options.IncludeXmlComments(typeof(PriceRequest).Assembly);
             options.SchemaFilter<VariantSchemaFilter>();
             options.SchemaFilter<RangeSchemaFilter>();
             options.SchemaFilter<DatedTwinSchemaFilter>();
             options.SchemaFilter<NullabilitySchemaFilter>();
+            options.OperationFilter<AccessOperationFilter>();
             options.OperationFilter<OperationDetailsFilter>();
             options.OperationFilter<JobOperationFilter>();
             options.OperationFilter<QuoteOperationFilter>();

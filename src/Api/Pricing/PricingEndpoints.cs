@@ -4,6 +4,7 @@ using AeWeak.Api.Hosting;
 using AeWeak.Api.Models;
 using AeWeak.Api.OpenApi;
 using AeWeak.Api.Problems;
+using AeWeak.Api.Telemetry;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 
@@ -12,7 +13,7 @@ namespace AeWeak.Api.Pricing;
 internal static class PricingEndpoints
 {
     public static void MapPrices(this IEndpointRouteBuilder routes) => routes
-        .MapCompute<PriceRequest, PriceResponse>("/prices", Price)
+        .MapCompute<PriceRequest, PriceResponse>("/prices", Counting(routes.ServiceProvider.GetRequiredService<ServiceMetrics>()))
         .WithName("price")
         .WithTags("Pricing")
         .WithSummary("Price options under a model")
@@ -36,6 +37,8 @@ internal static class PricingEndpoints
             throw new ProblemException(KnownProblems.TooLongToWaitFor(limit));
         }
     }
+
+    private static Func<PriceRequest, CancellationToken, PriceResponse> Counting(ServiceMetrics metrics) => (request, cancellation) => metrics.Counted(Price(request, cancellation));
 
     private static (string Name, object Body)[] SimulationExamples()
     {

@@ -8,6 +8,8 @@ namespace AeWeak.Api.Problems;
 /// <summary>The problems that any route may answer with: the status, the code and the words of each.</summary>
 internal static class KnownProblems
 {
+    public const string RateLimited = "rateLimited";
+
     public static Problem NotFound { get; } = Of(404, "notFound", "No route has this path. /swagger lists the routes.");
 
     public static Problem UnsupportedMediaType { get; } =
@@ -20,8 +22,7 @@ internal static class KnownProblems
     public static Problem StorageUnavailable { get; } =
         Of(503, "storageUnavailable", "The job database does not answer. Accepted jobs are kept, and go on when it does. Try again after the seconds in Retry-After.");
 
-    public static Problem ScenariosOutOfTime { get; } =
-        Of(422, "workLimit", $"The scenarios were not done in {ServiceLimits.ScenarioSeconds} seconds. Ask for fewer, or send the request to /v1/jobs.");
+    public static Problem OutOfMemory { get; } = Of(429, "overloaded", "The service has too little memory free for this request. Try again after the seconds in Retry-After.");
 
     public static Problem BodyTooLarge(int limit) => Of(413, "bodyTooLarge", $"A body may have {limit} bytes. Split the request.");
 
@@ -30,6 +31,12 @@ internal static class KnownProblems
     public static Problem UnreadableBody(int status) => Of(status, "unreadableBody", "The body was cut short, arrived too slowly or broke HTTP's framing.");
 
     public static Problem MalformedJson(string message) => BadInput([new(FieldPath.Root, message)], "malformedJson");
+
+    public static Problem TooOften(int limit) => Of(429, RateLimited, $"A caller may send {limit} requests a second. Try again after the seconds in Retry-After.");
+
+    public static Problem TooManyAtOnce(int limit) => Of(429, RateLimited, $"A caller may have {limit} requests open at once. Try again after the seconds in Retry-After.");
+
+    public static Problem OutOfTime(double seconds) => Of(422, "workLimit", $"The request was not done in {seconds} seconds. Ask for less, or send it to /v1/jobs.");
 
     public static Problem BatchOutOfTime(double seconds) =>
         Of(422, "workLimit", $"The batch used up its {seconds} seconds before this request was done. Send it again, in a smaller batch.");
@@ -62,6 +69,7 @@ internal static class KnownProblems
         WorkLimitException limit => Of(422, "workLimit", limit.Message),
         NumericalFailureException failure => NumericalFailure(failure.Message),
         StorageUnavailableException => StorageUnavailable,
+        OutOfMemoryException => OutOfMemory,
         _ => null,
     };
 

@@ -1,8 +1,10 @@
 using System.Net.Mime;
 using AeWeak.Api.Hosting;
 using AeWeak.Api.Json;
+using AeWeak.Api.Telemetry;
 using AeWeak.Contracts;
 using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Http.Features;
 using Serilog;
 
 namespace AeWeak.Api.Problems;
@@ -28,7 +30,7 @@ internal sealed class ProblemMiddleware(RequestDelegate next, IDiagnosticContext
         catch (Exception exception) when (!response.HasStarted)
         {
             problem = KnownProblems.For(exception);
-            if (problem is null or { Status: >= 500 })
+            if (problem is null or { Status: >= 500 } || exception is OutOfMemoryException)
                 requestLog.SetException(exception);
             problem ??= KnownProblems.InternalError;
         }
@@ -51,9 +53,10 @@ internal sealed class ProblemMiddleware(RequestDelegate next, IDiagnosticContext
     private Task WriteAsync(HttpResponse response, Problem problem)
     {
         requestLog.Set("ProblemCode", problem.Code);
+        response.HttpContext.Features.Get<IHttpMetricsTagsFeature>()?.Tags.Add(new("problem.code", problem.Code));
         response.StatusCode = problem.Status;
         if (problem.Status is StatusCodes.Status429TooManyRequests or StatusCodes.Status503ServiceUnavailable)
-            response.Headers.RetryAfter = problem.Code == KnownProblems.Overloaded.Code ? "1" : "5";
-        return response.WriteBytesAsync(ContractJson.Write(problem), MediaTypeNames.Application.ProblemJson);
+            response.Headers.RetryAfter = problem.Code == KnownProblems.Overloaded.Code || problem.Code == KnownProblems.RateLimited ? "1" : "5";
+        return response.WriteBytesAsync(ContractJson.Write(problem with { TraceId = Traces.CurrentId }), MediaTypeNames.Application.ProblemJson);
     }
 }

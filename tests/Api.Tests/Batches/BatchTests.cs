@@ -60,12 +60,12 @@ public sealed class BatchTests(Service service) : IClassFixture<Service>
     [Fact]
     public async Task Requests_left_when_time_is_up_say_so()
     {
-        using var hurried = new Service(("Compute:BatchSeconds", "0.01"));
+        using var hurried = new Service(("Limits:DeadlineSeconds", "2"));
 
-        var responses = Responses(await hurried.Post(Route, Batch(Repeat(Heavy, 8))));
+        var responses = Responses(await hurried.Post(Route, Batch(Repeat(Heavy, 100))));
 
         Assert.Equal("workLimit", (string?)responses[^1]!["problem"]!["code"]);
-        Assert.Contains("0.01 seconds", (string)responses[^1]!["problem"]!["detail"]!, StringComparison.Ordinal);
+        Assert.Contains("2 seconds", (string)responses[^1]!["problem"]!["detail"]!, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -64,12 +64,41 @@ public sealed class CrashTests
             Assert.All(answers, answer => answer.Problem(503, "storageUnavailable"));
             Assert.All(answers, answer => Assert.NotNull(answer.Response.Headers.RetryAfter));
             (await replica.Price(Prices())).Ok();
+            Assert.Equal((200, 503), ((await replica.Get("/health/live")).Status, (await replica.Get("/health/ready")).Status));
+            Assert.Contains("aeweak_prices_total", await replica.Client.GetStringAsync("/metrics"), StringComparison.Ordinal);
         }
 
         storage.EndOutage();
 
         await AssertUndisturbedDigits(latecomer, job);
         Assert.Contains("succeeded", await events.ReadToEndAsync(), StringComparison.Ordinal);
+        await Eventually(async () => (await latecomer.Get("/health/ready")).Status == 200);
+    }
+
+    [LinuxFact]
+    public async Task A_stop_turns_readiness_first_ends_streams_finishes_requests_and_leaves_jobs_to_resume()
+    {
+        using var storage = new TestStorage(Store.Sqlite);
+        using var service = await ServiceProcess.Launch(storage, ("Shutdown:DrainSeconds", "3"));
+        var endless = await service.Start(Endless);
+        var job = await service.Start(SeveralShards);
+        using var events = new StreamReader(await service.Client.GetStreamAsync($"{endless}/events"));
+        using var upload = new HeldBody(Prices());
+        var inFlight = service.Price(upload);
+        await service.Reached(job, 0.01);
+
+        var stopped = service.Terminate();
+
+        await Eventually(async () => (await service.Get("/health/ready")).Status == 503);
+        Assert.DoesNotContain("finishedAt", await events.ReadToEndAsync(), StringComparison.Ordinal);
+        await Assert.ThrowsAsync<HttpRequestException>(() => Eventually(async () => (await service.Get("/health/live")).Status != 200));
+        upload.Finish();
+        Assert.Equal(15.87795949, (await inFlight).Prices()[0], 1e-5);
+        await stopped;
+
+        using var restarted = await ServiceProcess.Launch(storage);
+        (await restarted.Cancel(endless)).Ok();
+        await AssertUndisturbedDigits(restarted, job);
     }
 
     [LinuxFact]

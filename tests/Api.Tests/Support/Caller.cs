@@ -7,6 +7,15 @@ public abstract class Caller
 {
     public HttpClient Client { get; } = new(new SocketsHttpHandler { UseProxy = false });
 
+    /// <summary>Another client of the same service, which sends an API key.</summary>
+    public Caller WithKey(string key)
+    {
+        var keyed = new Keyed();
+        keyed.Client.BaseAddress = Client.BaseAddress;
+        keyed.Client.DefaultRequestHeaders.Add("X-Api-Key", key);
+        return keyed;
+    }
+
     public Task<Answer> Get(string path) => Send(new HttpRequestMessage(HttpMethod.Get, path));
 
     public Task<Answer> Post(string path, string json, CancellationToken cancellation = default) =>
@@ -21,4 +30,6 @@ public abstract class Caller
         var response = await Client.SendAsync(request, cancellation);
         return new Answer(response, await response.Content.ReadAsStringAsync(cancellation));
     }
+
+    private sealed class Keyed : Caller;
 }

@@ -1,5 +1,6 @@
 using System.Threading.Channels;
 using AeWeak.Api.Hosting;
+using AeWeak.Api.Telemetry;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Mvc.Testing;
 using Microsoft.Extensions.DependencyInjection;
@@ -36,15 +37,20 @@ public sealed class Service : Caller, IDisposable
 
     internal ComputeGate Gate => _host.Services.GetRequiredService<ComputeGate>();
 
+    internal BodyBudget Bodies => _host.Services.GetRequiredService<BodyBudget>();
+
     /// <summary>The next request's entry for this path, as the console shows it.</summary>
-    public async Task<string> LogOf(string pathPrefix)
+    public Task<string> LogOf(string pathPrefix) => LogWith("RequestPath", pathPrefix);
+
+    /// <summary>The next entry with a property that begins so.</summary>
+    public async Task<string> LogWith(string property, string prefix)
     {
         // Only ends a test that would otherwise hang.
         using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(5));
         while (true)
         {
             var entry = await _log.Entries.Reader.ReadAsync(patience.Token);
-            if (((string?)JsonNode.Parse(entry)!["RequestPath"])?.StartsWith(pathPrefix, StringComparison.Ordinal) == true)
+            if (((string?)JsonNode.Parse(entry)![property])?.StartsWith(prefix, StringComparison.Ordinal) == true)
                 return entry;
         }
     }

@@ -3,22 +3,27 @@ using System.Globalization;
 
 namespace AeWeak.Api.Tests.Support;
 
-/// <summary>The built service as a process of its own, on a free loopback port.</summary>
+/// <summary>The built service as a process of its own, on a free loopback port. Settings that begin with ASPNETCORE_ go in its environment.</summary>
 internal sealed class ServiceProcess : Caller, IDisposable
 {
     private const string Listening = "Now listening on";
 
     private readonly Process _process;
+    private Task<string>? _log;
 
     private ServiceProcess(TestStorage storage, (string Key, string Value)[] settings)
     {
-        (string Key, string Value)[] all = [.. storage.Settings, ("urls", "http://127.0.0.1:0"), ("Jobs:Workers", "1"), ("Jobs:LowPriority", "false"), .. settings];
-        _process = Process.Start(
-            new ProcessStartInfo("dotnet", [typeof(Program).Assembly.Location, .. all.SelectMany(setting => (string[])[$"--{setting.Key}", setting.Value])])
-            {
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            })!;
+        var start = new ProcessStartInfo("dotnet", [typeof(Program).Assembly.Location]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        (string Key, string Value)[] all = [.. storage.Settings, ("ASPNETCORE_URLS", "http://127.0.0.1:0"), ("Jobs:Workers", "1"), ("Jobs:LowPriority", "false"), .. settings];
+        foreach (var (key, value) in all)
+        {
+            if (key.StartsWith("ASPNETCORE_", StringComparison.Ordinal))
+                start.Environment[key] = value;
+            else
+                start.ArgumentList.Add($"--{key}={value}");
+        }
+
+        _process = Process.Start(start)!;
     }
 
     public static async Task<ServiceProcess> Launch(TestStorage storage, params (string Key, string Value)[] settings)
@@ -31,7 +36,7 @@ internal sealed class ServiceProcess : Caller, IDisposable
             service.Client.BaseAddress = new Uri((string)JsonNode.Parse(line)!["address"]!);
 
             // A full pipe would stop the service.
-            _ = service._process.StandardOutput.BaseStream.CopyToAsync(Stream.Null);
+            service._log = service._process.StandardOutput.ReadToEndAsync();
             return service;
         }
 
@@ -45,11 +50,21 @@ internal sealed class ServiceProcess : Caller, IDisposable
         using var service = new ServiceProcess(storage, settings);
         await JobCalls.Eventually(() => service._process.HasExited);
         Assert.Equal(1, service._process.ExitCode);
+        Assert.DoesNotContain(Listening, await service._process.StandardOutput.ReadToEndAsync(), StringComparison.Ordinal);
         return Assert.Single((await service._process.StandardError.ReadToEndAsync()).Trim().Split('\n'));
     }
 
     /// <summary>Each thread's name and nice value, as Linux reports them.</summary>
     public (string Name, int Nice)[] Threads() => [.. Directory.GetDirectories($"/proc/{_process.Id}/task").SelectMany(ReadThread)];
+
+    /// <summary>Sends SIGTERM, and gives the log once the service has ended well.</summary>
+    public async Task<string> Terminate()
+    {
+        Process.Start("sh", ["-c", $"kill -TERM {_process.Id}"]).Dispose();
+        await JobCalls.Eventually(() => _process.HasExited);
+        Assert.Equal(0, _process.ExitCode);
+        return await _log!;
+    }
 
     /// <summary>As <c>kill -9</c> does.</summary>
     public void Kill()
@@ -82,5 +97,5 @@ internal sealed class ServiceProcess : Caller, IDisposable
 
 public sealed class LinuxFactAttribute : FactAttribute
 {
-    public LinuxFactAttribute() => Skip = OperatingSystem.IsLinux() ? null : "Needs Linux, whose /proc shows another process's threads.";
+    public LinuxFactAttribute() => Skip = OperatingSystem.IsLinux() ? null : "Needs Linux, for /proc or signals.";
 }

@@ -1,4 +1,6 @@
+using AeWeak.Api.Hosting;
 using AeWeak.Api.Jobs.Storage;
+using AeWeak.Api.Telemetry;
 using Microsoft.Extensions.Options;
 using Quartz;
 
@@ -28,6 +30,10 @@ internal sealed partial class Dispatcher(
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        // A process that then fails to listen would use up an attempt at each step that it began.
+        using (var startedOrStopping = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stoppingToken))
+            await Task.Delay(Timeout.Infinite, startedOrStopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
         var failing = false;
         while (!stoppingToken.IsCancellationRequested)
         {
@@ -38,7 +44,7 @@ internal sealed partial class Dispatcher(
                     LogRecovered();
                 failing = false;
             }
-            catch (StorageRefusedException refusal)
+            catch (StartRefusedException refusal)
             {
                 LogRefused(refusal.Message);
                 Environment.ExitCode = 1;
@@ -94,7 +100,10 @@ internal sealed partial class Dispatcher(
         if (database.IsShared && Environment.TickCount64 - _reachableSince < ChoreMilliseconds)
             return;
         foreach (var id in await steps.AdoptAsync())
-            LogAdopted(id);
+        {
+            using (Traces.OfJob(id))
+                LogAdopted(id);
+        }
     }
 
     private async Task TopUpAsync(IScheduler scheduler, CancellationToken stopping)

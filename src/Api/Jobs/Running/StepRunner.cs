@@ -2,6 +2,7 @@ using AeWeak.Api.Jobs.Storage;
 using AeWeak.Api.Jobs.Types;
 using AeWeak.Api.Json;
 using AeWeak.Api.Problems;
+using AeWeak.Api.Telemetry;
 using AeWeak.Contracts;
 using AeWeak.Engine.Sharding;
 using Microsoft.Extensions.Options;
@@ -17,6 +18,7 @@ internal sealed partial class StepRunner(
     DispatchSignal signal,
     IOptions<JobSettings> settings,
     TimeProvider clock,
+    ServiceMetrics metrics,
     ILogger<StepRunner> log) : IJob
 {
     /// <summary>Quartz carries an interruption to other replicas only at their next check-in, which is too slow for a cancel.</summary>
@@ -25,6 +27,7 @@ internal sealed partial class StepRunner(
     public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken = default)
     {
         var step = StepTriggers.StepOf(context.Trigger.Key);
+        using var trace = Traces.OfJob(step.JobId);
         try
         {
             if (await steps.BeginAsync(step) is { } begun)
@@ -52,9 +55,12 @@ internal sealed partial class StepRunner(
         }
         catch (Exception failure) when (failure is not (OperationCanceledException or StorageUnavailableException))
         {
-            var problem = JobProblems.For(failure);
-            if (await jobs.FailAsync(step.JobId, problem ?? KnownProblems.InternalError))
-                LogFailed(problem is null ? LogLevel.Error : LogLevel.Information, problem is null ? failure : null, step.JobId, (problem ?? KnownProblems.InternalError).Code);
+            var known = JobProblems.For(failure);
+            var problem = (known ?? KnownProblems.InternalError) with { TraceId = Traces.CurrentId };
+            if (!await jobs.FailAsync(step.JobId, problem))
+                return;
+            metrics.CountFinishedJob(JobStatus.Failed);
+            LogFailed(known is null ? LogLevel.Error : LogLevel.Information, known is null ? failure : null, step.JobId, problem.Code);
         }
     }
 
@@ -67,8 +73,10 @@ internal sealed partial class StepRunner(
         var standing = await ComputeAsync(step, cancellation => Open(begun).Advance(finished, cancellation), stopping);
         if (standing.Result is { } output)
         {
-            if (await jobs.SucceedAsync(step.JobId, output))
-                LogSucceeded(step.JobId);
+            if (!await jobs.SucceedAsync(step.JobId, output))
+                return;
+            metrics.CountFinishedJob(JobStatus.Succeeded);
+            LogSucceeded(step.JobId);
             return;
         }
 

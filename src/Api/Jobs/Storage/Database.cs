@@ -1,5 +1,6 @@
 using System.Data.Common;
 using System.Net.Sockets;
+using AeWeak.Api.Hosting;
 
 namespace AeWeak.Api.Jobs.Storage;
 
@@ -17,7 +18,7 @@ internal abstract class Database : IDisposable
     public abstract string SerialKeyType { get; }
 
     /// <summary>Brings the schema up to date. Until that has worked, every use of the database counts as an outage.</summary>
-    /// <exception cref="StorageRefusedException">The schema is from a later release.</exception>
+    /// <exception cref="StartRefusedException">The schema is from a later release.</exception>
     public async Task PrepareAsync()
     {
         if (_prepared)
@@ -84,6 +85,3 @@ internal abstract class Database : IDisposable
 
 /// <summary>The database failed, and may work again later.</summary>
 internal sealed class StorageUnavailableException(Exception? cause) : Exception(cause?.Message ?? "The database has not been reached yet.", cause);
-
-/// <summary>The storage cannot be used until an operator acts, as the message says.</summary>
-internal sealed class StorageRefusedException(string message) : Exception(message);

@@ -15,6 +15,9 @@ internal static class JobFiles
     public static Task AddAsync(DbTransaction transaction, string id, string name, byte[] content) =>
         transaction.Connection!.ExecuteAsync("INSERT INTO job_files (job_id, name, content) VALUES (@id, @name, @content)", new { id, name, content }, transaction);
 
+    public static Task<long> LengthAsync(DbConnection connection, string id, string name) =>
+        connection.ExecuteScalarAsync<long>("SELECT length(content) FROM job_files WHERE job_id = @id AND name = @name", new { id, name });
+
     public static Task<byte[]?> ReadAsync(DbConnection connection, string id, string name, DbTransaction? transaction = null) =>
         connection.ExecuteScalarAsync<byte[]?>("SELECT content FROM job_files WHERE job_id = @id AND name = @name", new { id, name }, transaction);
 }

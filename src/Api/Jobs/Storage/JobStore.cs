@@ -16,19 +16,22 @@ internal sealed class JobStore(Database database, IOptions<JobSettings> settings
     /// <summary>A job is gone once it expires, even before it is swept away.</summary>
     private const string Expired = "(finished_at IS NOT NULL AND expires_at <= @now)";
 
+    /// <summary>To any other owner it is as if the job did not exist.</summary>
+    private const string Visible = $"owner = @owner AND NOT {Expired}";
+
     private long Now => clock.GetUtcNow().ToUnixTimeMilliseconds();
 
     private long Retention => (long)TimeSpan.FromDays(settings.Value.RetentionDays).TotalMilliseconds;
 
     /// <summary>Stores a job, or finds the one that this key has made before.</summary>
     /// <exception cref="ProblemException">The key came with another request, or there is no room.</exception>
-    public Task<Job> AddAsync(JobRequest request, string? idempotencyKey) => database.TransactAsync(async (connection, transaction) =>
+    public Task<Job> AddAsync(string owner, JobRequest request, string? idempotencyKey) => database.TransactAsync(async (connection, transaction) =>
     {
         var json = JsonSerializer.SerializeToUtf8Bytes(request, ContractJson.Lenient);
         await database.TakeTurnAsync(transaction);
         var now = Now;
         await connection.ExecuteAsync($"DELETE FROM jobs WHERE {Expired}", new { now }, transaction);
-        if (idempotencyKey is not null && await FindEarlierAsync(transaction, idempotencyKey, json) is { } earlier)
+        if (idempotencyKey is not null && await FindEarlierAsync(transaction, owner, idempotencyKey, json) is { } earlier)
             return earlier;
 
         if (await connection.ExecuteScalarAsync<long>($"SELECT COUNT(*) FROM jobs WHERE {Schema.Unfinished}", transaction: transaction) >= settings.Value.Queue)
@@ -38,30 +41,32 @@ internal sealed class JobStore(Database database, IOptions<JobSettings> settings
 
         var row = await connection.QuerySingleAsync<JobRow>(
             $"""
-            INSERT INTO jobs (id, idempotency_key, type, status, created_at, expires_at, engine_build, tended_at)
-            VALUES (@id, @idempotencyKey, @type, 'queued', @now, @expiry, @build, @now) RETURNING {JobRow.Columns}
+            INSERT INTO jobs (id, owner, idempotency_key, type, status, created_at, expires_at, engine_build, tended_at)
+            VALUES (@id, @owner, @idempotencyKey, @type, 'queued', @now, @expiry, @build, @now) RETURNING {JobRow.Columns}
             """,
-            new { id = Guid.NewGuid().ToString("N"), idempotencyKey, type = JobTypes.NameOf(request), now, expiry = now + Retention, build = EngineInfo.Build },
+            new { id = Guid.NewGuid().ToString("N"), owner, idempotencyKey, type = JobTypes.NameOf(request), now, expiry = now + Retention, build = EngineInfo.Build },
             transaction);
         await JobFiles.AddAsync(transaction, row.Id, JobFiles.Request, json);
         return row.ToJob();
     });
 
-    public Task<Job?> FindAsync(string id) => database.UseAsync(async connection =>
-        (await connection.QuerySingleOrDefaultAsync<JobRow>($"SELECT {JobRow.Columns} FROM jobs WHERE id = @id AND NOT {Expired}", new { id, now = Now }))?.ToJob());
+    public Task<Job?> FindAsync(string owner, string id) => database.UseAsync(async connection =>
+        (await connection.QuerySingleOrDefaultAsync<JobRow>($"SELECT {JobRow.Columns} FROM jobs WHERE id = @id AND {Visible}", new { owner, id, now = Now }))?.ToJob());
 
     /// <summary>Paging goes by number, so that jobs that come and go meanwhile shift nothing.</summary>
-    public Task<JobRow[]> ListAsync(long belowNumber, JobStatus? status, int count) => database.UseAsync<JobRow[]>(async connection =>
+    public Task<JobRow[]> ListAsync(string owner, long belowNumber, JobStatus? status, int count) => database.UseAsync<JobRow[]>(async connection =>
     [
         .. await connection.QueryAsync<JobRow>(
-            $"SELECT {JobRow.Columns} FROM jobs WHERE number < @belowNumber AND @status IN ('', status) AND NOT {Expired} ORDER BY number DESC LIMIT @count",
-            new { belowNumber, status = status is null ? "" : ContractJson.NameOf(status), count, now = Now }),
+            $"SELECT {JobRow.Columns} FROM jobs WHERE number < @belowNumber AND @status IN ('', status) AND {Visible} ORDER BY number DESC LIMIT @count",
+            new { owner, belowNumber, status = status is null ? "" : ContractJson.NameOf(status), count, now = Now }),
     ]);
+
+    public Task<long> FileLengthAsync(string id, string name) => database.UseAsync(connection => JobFiles.LengthAsync(connection, id, name));
 
     public Task<byte[]?> ReadFileAsync(string id, string name) => database.UseAsync(connection => JobFiles.ReadAsync(connection, id, name));
 
-    public Task<bool> DeleteAsync(string id) =>
-        database.UseAsync(async connection => await connection.ExecuteAsync($"DELETE FROM jobs WHERE id = @id AND NOT {Expired}", new { id, now = Now }) > 0);
+    public Task<bool> DeleteAsync(string owner, string id) =>
+        database.UseAsync(async connection => await connection.ExecuteAsync($"DELETE FROM jobs WHERE id = @id AND {Visible}", new { owner, id, now = Now }) > 0);
 
     public Task DeleteExpiredAsync() => database.UseAsync(connection => connection.ExecuteAsync($"DELETE FROM jobs WHERE {Expired}", new { now = Now }));
 
@@ -82,10 +87,10 @@ internal sealed class JobStore(Database database, IOptions<JobSettings> settings
         return true;
     });
 
-    private static async Task<Job?> FindEarlierAsync(DbTransaction transaction, string key, byte[] request)
+    private static async Task<Job?> FindEarlierAsync(DbTransaction transaction, string owner, string key, byte[] request)
     {
         var connection = transaction.Connection!;
-        var row = await connection.QuerySingleOrDefaultAsync<JobRow>($"SELECT {JobRow.Columns} FROM jobs WHERE owner = '' AND idempotency_key = @key", new { key }, transaction);
+        var row = await connection.QuerySingleOrDefaultAsync<JobRow>($"SELECT {JobRow.Columns} FROM jobs WHERE owner = @owner AND idempotency_key = @key", new { owner, key }, transaction);
         if (row is null || await JobFiles.ReadAsync(connection, row.Id, JobFiles.Request, transaction) is not { } earlier)
             return null;
         return AreAlike(earlier, request) ? row.ToJob() : throw new ProblemException(JobProblems.IdempotencyConflict(row.Id));

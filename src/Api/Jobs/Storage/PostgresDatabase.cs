@@ -1,4 +1,5 @@
 using System.Data.Common;
+using AeWeak.Api.Hosting;
 using Dapper;
 using Npgsql;
 
@@ -22,7 +23,7 @@ internal sealed class PostgresDatabase : Database
         catch (ArgumentException)
         {
             // The driver's message may quote part of a password.
-            throw new StorageRefusedException("ConnectionStrings:Postgres must have the form Host=...;Database=...;Username=...;Password=..., with only keys that Npgsql knows.");
+            throw new StartRefusedException("ConnectionStrings:Postgres must have the form Host=...;Database=...;Username=...;Password=..., with only keys that Npgsql knows.");
         }
     }
 

@@ -1,3 +1,4 @@
+using AeWeak.Api.Hosting;
 using Dapper;
 
 namespace AeWeak.Api.Jobs.Storage;
@@ -15,7 +16,7 @@ internal static class Schema
         CREATE TABLE jobs (
             number          {database.SerialKeyType},
             id              TEXT NOT NULL UNIQUE,
-            owner           TEXT NOT NULL DEFAULT '', -- empty for a caller who is not identified
+            owner           TEXT NOT NULL DEFAULT '', -- a hash of the API key; empty where none is set
             idempotency_key TEXT,
             type            TEXT NOT NULL,
             status          TEXT NOT NULL,
@@ -33,6 +34,7 @@ internal static class Schema
             UNIQUE (owner, idempotency_key)
         );
         CREATE INDEX jobs_unfinished ON jobs (engine_build) WHERE finished_at IS NULL;
+        CREATE INDEX jobs_by_owner ON jobs (owner, number);
         CREATE INDEX jobs_expiry ON jobs (expires_at);
 
         CREATE TABLE job_files (
@@ -64,7 +66,7 @@ internal static class Schema
         var version = await connection.ExecuteScalarAsync<int>("SELECT COALESCE(MAX(version), 0) FROM job_schema_versions", transaction: transaction);
         if (version > migrations.Count)
         {
-            throw new StorageRefusedException(
+            throw new StartRefusedException(
                 $"The job database has schema version {version}, but this release knows only up to {migrations.Count}. Run the later release that wrote it, or restore a backup.");
         }
 

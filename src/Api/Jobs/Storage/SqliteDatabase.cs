@@ -1,4 +1,5 @@
 using System.Data.Common;
+using AeWeak.Api.Hosting;
 using Dapper;
 using Microsoft.Data.Sqlite;
 
@@ -24,7 +25,7 @@ internal sealed class SqliteDatabase : Database
         catch (StorageUnavailableException failure)
         {
             Dispose();
-            throw new StorageRefusedException($"Cannot open {file}: {failure.Message} Restore it from a backup, or set Storage:Directory to another directory.");
+            throw new StartRefusedException($"Cannot open {file}: {failure.Message} Restore it from a backup, or set Storage:Directory to another directory.");
         }
     }
 
@@ -63,12 +64,12 @@ internal sealed class SqliteDatabase : Database
         }
         catch (IOException) when (File.Exists(file))
         {
-            throw new StorageRefusedException(
+            throw new StartRefusedException(
                 $"Another process keeps its jobs in {directory}. Stop it, set Storage:Directory to another directory, or share jobs through ConnectionStrings:Postgres.");
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new StorageRefusedException($"Cannot keep jobs in {directory}: {failure.Message} Set Storage:Directory to a directory that this user may write to.");
+            throw new StartRefusedException($"Cannot keep jobs in {directory}: {failure.Message} Set Storage:Directory to a directory that this user may write to.");
         }
     }
 }

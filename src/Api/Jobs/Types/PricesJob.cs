@@ -2,12 +2,13 @@ using AeWeak.Api.Books;
 using AeWeak.Api.Models;
 using AeWeak.Api.Pricing;
 using AeWeak.Api.Problems;
+using AeWeak.Api.Telemetry;
 using AeWeak.Contracts;
 using AeWeak.Engine.Sharding;
 
 namespace AeWeak.Api.Jobs.Types;
 
-internal sealed class PricesJob : JobType<PricesJobRequest, PricedBook, PriceResponse>
+internal sealed class PricesJob(ServiceMetrics metrics) : JobType<PricesJobRequest, PricedBook, PriceResponse>
 {
     protected override PricesJobRequest Example { get; } = new()
     {
@@ -28,7 +29,7 @@ internal sealed class PricesJob : JobType<PricesJobRequest, PricedBook, PriceRes
         return work;
     }
 
-    protected override PriceResponse Answer(PricesJobRequest job, PricedBook result, TimeSpan elapsed) => result.Answer(elapsed);
+    protected override PriceResponse Answer(PricesJobRequest job, PricedBook result, TimeSpan elapsed) => metrics.Counted(result.Answer(elapsed));
 
     protected override CsvTable Table(PricesJobRequest job, PriceResponse answer) => PriceTable.Of(job.Request, answer);
 }

@@ -3,7 +3,7 @@ using Serilog.Events;
 using Serilog.Formatting;
 using Serilog.Formatting.Compact;
 
-namespace AeWeak.Api.Hosting;
+namespace AeWeak.Api.Telemetry;
 
 internal static class Logs
 {
@@ -13,6 +13,7 @@ internal static class Logs
     public static IServiceCollection AddJsonLogs(this IServiceCollection services) => services.AddSerilog(
         (provider, logger) => logger
             .MinimumLevel.Override("Microsoft.AspNetCore", LogEventLevel.Warning)
+            .MinimumLevel.Override("Microsoft.AspNetCore.Http.Timeouts", LogEventLevel.Error)
             .MinimumLevel.Override("Quartz", LogEventLevel.Warning)
             .ReadFrom.Configuration(provider.GetRequiredService<IConfiguration>())
             .ReadFrom.Services(provider)
