@@ -18,7 +18,10 @@ COPY --from=build /app .
 
 # SQLite keeps jobs here unless ConnectionStrings__Postgres is set. Mount a volume, or they go with the container.
 RUN install -d -o $APP_UID -m 700 /data
-ENV ASPNETCORE_HTTP_PORTS=8080 Storage__Directory=/data
+ENV Storage__Directory=/data
+
+# This is beyond loopback, so the service starts only with Auth__ApiKeys__0 or Auth__AllowAnonymous=true.
+ENV ASPNETCORE_HTTP_PORTS=8080
 EXPOSE 8080
 USER $APP_UID
 

@@ -11,7 +11,14 @@ x-replica: &replica
   <<: *service
   build: .
   cap_drop: [ALL]
+  # Longer than a request's deadline, so that those in flight can finish.
+  stop_grace_period: 135s
   environment:
+    # A container must listen on all its addresses. Only the published port leads there, and only these names are served.
+    Auth__AllowAnonymous: "true"
+    AllowedHosts: localhost;127.0.0.1;api;worker
+    # Taken from the shell or .env if set there, and then required of every caller.
+    Auth__ApiKeys__0:
     ConnectionStrings__Postgres: Host=postgres;Database=aeweak;Username=aeweak;Password=${POSTGRES_PASSWORD:-aeweak};GSS Encryption Mode=Disable
   depends_on:
     postgres:
@@ -22,7 +29,7 @@ services:
     <<: *replica
     networks: [default, storage]
     ports:
-      # Loopback only: the service does not authenticate its callers.
+      # Loopback only. Before widening it, set a key and add the public name to AllowedHosts.
       - "127.0.0.1:5080:8080"
 
   # The same program with no published port, so that there can be any number: docker compose up --scale worker=3

@@ -14,11 +14,7 @@ internal static class AccessSetup
         services.AddOptions<AuthSettings>().BindConfiguration("Auth").ValidateOnStart();
 
         // Kestrel calls this before it binds each endpoint, however the address was given, so no setting is parsed twice.
-        services.AddOptions<KestrelServerOptions>().Configure<ApiKeys, IOptions<AuthSettings>>((kestrel, keys, settings) =>
-        {
-            if (!keys.AreSet && !settings.Value.AllowAnonymous)
-                kestrel.ConfigureEndpointDefaults(RefuseBeyondLoopback);
-        });
+        services.Configure<KestrelServerOptions>(kestrel => kestrel.ConfigureEndpointDefaults(RefuseUnguarded));
         return services.AddSingleton<ApiKeys>();
     }
 
@@ -29,8 +25,11 @@ internal static class AccessSetup
     /// <summary>Whose jobs a request may see. It is empty where no key is set.</summary>
     public static string Owner(this HttpContext context) => context.Features.Get<ApiKey>()?.Owner ?? "";
 
-    private static void RefuseBeyondLoopback(ListenOptions endpoint)
+    private static void RefuseUnguarded(ListenOptions endpoint)
     {
+        var services = endpoint.ApplicationServices;
+        if (services.GetRequiredService<ApiKeys>().AreSet || services.GetRequiredService<IOptions<AuthSettings>>().Value.AllowAnonymous)
+            return;
         if (endpoint.IPEndPoint is { } wide && !IPAddress.IsLoopback(wide.Address))
         {
             throw new StartRefusedException(

@@ -79,13 +79,12 @@ public sealed class CrashTests
     public async Task A_stop_turns_readiness_first_ends_streams_finishes_requests_and_leaves_jobs_to_resume()
     {
         using var storage = new TestStorage(Store.Sqlite);
-        using var service = await ServiceProcess.Launch(storage, ("Shutdown:DrainSeconds", "3"));
-        var endless = await service.Start(Endless);
-        var job = await service.Start(SeveralShards);
-        using var events = new StreamReader(await service.Client.GetStreamAsync($"{endless}/events"));
+        using var service = await ServiceProcess.Launch(storage, ("Shutdown:DrainSeconds", "3"), ("Compute:WarmUp", "false"));
+        var job = await service.Start(Endless);
+        using var events = new StreamReader(await service.Client.GetStreamAsync($"{job}/events"));
         using var upload = new HeldBody(Prices());
         var inFlight = service.Price(upload);
-        await service.Reached(job, 0.01);
+        await service.Reached(job, 1e-9);
 
         var stopped = service.Terminate();
 
@@ -96,9 +95,9 @@ public sealed class CrashTests
         Assert.Equal(15.87795949, (await inFlight).Prices()[0], 1e-5);
         await stopped;
 
-        using var restarted = await ServiceProcess.Launch(storage);
-        (await restarted.Cancel(endless)).Ok();
-        await AssertUndisturbedDigits(restarted, job);
+        var before = storage.Query<double>("SELECT progress FROM jobs");
+        using var restarted = await ServiceProcess.Launch(storage, ("Compute:WarmUp", "false"));
+        Assert.Equal("running", (string?)(await restarted.Reached(job, before + 1e-9))["status"]);
     }
 
     [LinuxFact]

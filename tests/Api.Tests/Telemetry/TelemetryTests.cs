@@ -26,7 +26,7 @@ public sealed class TelemetryTests
             """aeweak_jobs{status="succeeded"} 1""", """aeweak_jobs{status="queued"} 0""", """aeweak_jobs_finished_total{status="succeeded"} 1""",
             "aeweak_compute_free_slots 3", "aeweak_compute_busy_slots 0", "aeweak_compute_waiting 0", "aeweak_bodies_held_bytes 0",
         ];
-        Assert.All(expected, line => Assert.Contains(line, text.Split('\n')));
+        Assert.All(expected, line => Assert.Contains(line, text.Replace("{}", "", StringComparison.Ordinal).Split('\n')));
         Assert.Matches("""http_server_request_duration_seconds_count{.*http_route="/v1/prices".*} 1\n""", text);
         Assert.DoesNotContain("invented", text, StringComparison.OrdinalIgnoreCase);
         Assert.DoesNotContain(job, text, StringComparison.Ordinal);
