@@ -132,7 +132,9 @@ function optionsOf(series, { x, y, logarithmic }) {
 
 /** Chart.js would count from the first value, however odd. @param {any} scale */
 function roundTicks(scale) {
-  scale.ticks = roundNumbers(scale.min, scale.max, Math.max(7, scale.chart.width / 55)).map(value => ({ value }));
+  const ticks = (/** @type {number} */ most) => roundNumbers(scale.min, scale.max, most);
+  const characters = Math.max(3, ...ticks(10).map(value => format(value).length));
+  scale.ticks = ticks(Math.min(12, Math.max(3, (scale.chart.width - 60) / (7 * characters + 14)))).map(value => ({ value }));
 }
 
 /** @param {any} scale */
