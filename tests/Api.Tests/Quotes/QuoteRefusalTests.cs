@@ -43,7 +43,7 @@ public sealed class QuoteRefusalTests(Service service) : IClassFixture<Service>
         (await service.Quotes(file, query)).HasOnlyError(path, words);
 
     [Theory]
-    [InlineData("\n", ServiceLimits.FileLines, "100000 lines")]
+    [InlineData("\n", ServiceLimits.FileLines, "50000 lines")]
     [InlineData("1,", ServiceLimits.FileColumns, "may have 256")]
     [InlineData(",", ServiceLimits.FileCells, "3000000 cells")]
     [InlineData("x", ServiceLimits.FileCellLength + 1, "1000 characters")]
