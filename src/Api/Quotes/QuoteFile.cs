@@ -36,6 +36,7 @@ internal static class QuoteFile
         }
 
         WarnOfMixtures(quotes, warnings);
+        Identities.WarnOfAdjusted(sheet);
         return new() { Quotes = quotes, Market = market, Skipped = skipped, Warnings = warnings.All, Columns = sheet.Layout.Describe(table) };
     }
 

@@ -54,6 +54,19 @@ public sealed class PlainTableTests(Service service) : IClassFixture<Service>
     [InlineData(",0.5,1\n90,12,14", "strikeColumn=1&matrixOf=prices&right=call", "call 90 0.5 12; call 90 1 14", "")]
     [InlineData("Normal vols (bp)\nExpiry,Tenor,-50bp,ATM\n1Y,5Y,71,70", "", "atm-0.005 1 5Y n0.0071; atm0 1 5Y n0.007", "")]
     [InlineData("Normal vols (bp)\n,2Y,5Y\n1Y,71,70", "tenor=5Y", "atm0 1 5Y n0.007", "assumed")]
+    [InlineData("strike,T,right,Price (change),Last,IV (chg),IV\n100,0.5,C,0.2,5,0.01,0.2", "", "call 100 0.5 5 v0.2", "")]
+    [InlineData("strike,T,right,Bid (size),Bid (price),Ask (price),Ask (size)\n100,0.5,C,10,5,6,20", "", "call 100 0.5 5 6", "")]
+    [InlineData("strike,T,right,Price (Bid),Price (Ask)\n100,0.5,C,5,6", "", "call 100 0.5 5 6", "")]
+    [InlineData("price,bid_px_00,ask_px_00,symbol\n4,5,6,XYZ   260320C00100000", "valuationDate=2026-01-15", "call 100 2026-03-20 5 6", "")]
+    [InlineData("T,strike,Black vol (shift 3%)\n0.5,0.01,0.18", "", "0.01 0.5 v0.18", "")]
+    [InlineData("T,strike,shifted Black vol\n0.5,0.01,0.18", "", "0.01 0.5 v0.18", "assumed")]
+    [InlineData("T,k,iv\n0.5,-0.4,0.25", "", "-0.4 0.5 v0.25", "assumed")]
+    [InlineData("Spot: 4500\nT,strike,iv\n0.5,0.9,0.25", "", "0.9 0.5 v0.25", "assumed")]
+    [InlineData("T,moneyness,forward,iv\n0.5,0.9,100,0.25\n2,0.9,110,0.24", "", "90 0.5 v0.25 f100; 99 2 v0.24 f110", "assumed")]
+    [InlineData("strike,T,right,price,dividend\n100,0.5,C,5,0.02", "", "call 100 0.5 5", "columnIgnored")]
+    [InlineData("strike,T,right,price,dividend\n100,0.5,C,5,0.02", "dividendYieldColumn=dividend", "call 100 0.5 5", "")]
+    [InlineData("underlying,symbol,price\nXYZ,XYZ260320C00100000,5\nXYZ,XYZ1260320C00100000,15", "valuationDate=2026-01-15", "call 100 2026-03-20 5; call 100 2026-03-20 15", "adjustedContracts")]
+    [InlineData("underlying,symbol,price\nXYZ,XYZ260320C00100000,5\nXYZ,XYZ1260320C00100000,15", "valuationDate=2026-01-15&underlyingColumn=none&underlying=XYZ", "call 100 2026-03-20 5", "")]
     public async Task A_table_gives_its_quotes_and_tells_what_it_assumed(string file, string query, string quotes, string warnings)
     {
         var answer = await service.Quotes(file, query);
@@ -70,6 +83,12 @@ public sealed class PlainTableTests(Service service) : IClassFixture<Service>
     [InlineData("expiry,dte,strike,vol\n2026-03-20,64,100,0.2", "", "{valuationDate:2026-01-15}")]
     [InlineData("date,expiry,dte,strike,vol\n01/02/2026,03/04/2026,61,100,0.2", "dateOrder=dayFirst", "{valuationDate:2026-02-01}")]
     [InlineData("date,expiry,dte,strike,vol\n01/02/2026,01/05/2026,89,100,0.2", "", "{valuationDate:2026-02-01}")]
+    [InlineData("T,strike,shift,Black vol\n0.5,0.01,0.03,0.18", "", "{volatilityShift:0.03}")]
+    [InlineData("T,strike,shift,Black vol\n0.5,0.01,0.03,0.18", "volatilityShift=0.02", "{volatilityShift:0.02}")]
+    [InlineData("T,strike,shift,normal vol\n0.5,0.01,0.03,0.006", "", "")]
+    [InlineData("T,strike,Black vol (shift 3%)\n0.5,0.01,0.18", "", "{volatilityShift:0.03}")]
+    [InlineData("Shift: 200bp\nT,strike,Black vol\n0.5,0.01,0.18", "", "{volatilityShift:0.02}")]
+    [InlineData("Black vols with a 1.5% shift\nT,strike,Black vol\n0.5,0.01,0.18", "", "{volatilityShift:0.015}")]
     public async Task The_market_is_what_the_query_or_else_the_file_states(string file, string query, string market) =>
         Assert.Equal(market, (await service.Quotes(file, query)).Market());
 

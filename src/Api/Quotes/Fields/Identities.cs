@@ -29,6 +29,14 @@ internal static class Identities
         }
     }
 
+    /// <summary>After a split or a merger, the older options get a digit after their root, and deliver something else.</summary>
+    public static void WarnOfAdjusted(Sheet sheet)
+    {
+        var roots = sheet.Live.Select(draft => draft.Contract?.Root).OfType<string>().ToHashSet();
+        if (roots.Order(StringComparer.Ordinal).FirstOrDefault(root => char.IsAsciiDigit(root[^1]) && roots.Contains(root[..^1])) is { } adjusted)
+            sheet.Warnings.Add("adjustedContracts", $"Options of {CellText.Quoted(adjusted)} stand among those of {CellText.Quoted(adjusted[..^1])}, and may deliver something else. To leave them out, give underlyingColumn=none and select with underlying.");
+    }
+
     public static void ReadRights(Sheet sheet)
     {
         var bySections = sheet.Query.Right is null || sheet.Drafts.DistinctBy(draft => draft.Section.Right).Skip(1).Any();

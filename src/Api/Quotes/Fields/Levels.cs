@@ -39,9 +39,10 @@ internal static partial class Levels
         if (sheet.Table.Titles.FirstOrDefault(title => TickerAndName().IsMatch(title[0]) && Headings.Read(title[0]) is null) is { } named && Read(sheet, named[1], named) is { } level)
             amounts = amounts.Append(level);
 
-        // A title may be about anything, so a number far from every strike is none of ours.
+        // A title may be about anything, so a number far from every strike is none of ours, unless it is called the spot.
+        var isNamed = sheet.Table.Titles.Any(title => title.Cells.Any(cell => Headings.Read(cell.Split(':', '=')[0])?.Key is "spot" or "spotprice"));
         var strikes = sheet.Amounts(Meaning.Strike).Where(amount => amount.Unit is null).Select(amount => amount.Value).Concat(sheet.Live.Select(draft => draft.Contract?.Strike).OfType<double>()).ToList();
-        var (least, greatest) = strikes.Count == 0 ? (0, Sizes.Greatest) : (strikes.Min() / 10, Math.Min(strikes.Max() * 10, Sizes.Greatest));
+        var (least, greatest) = strikes.Count == 0 || isNamed ? (0, Sizes.Greatest) : (strikes.Min() / 10, Math.Min(strikes.Max() * 10, Sizes.Greatest));
         return amounts.Where(amount => amount.Unit is null && amount.Value > least && amount.Value <= greatest).Select(amount => (double?)amount.Value).FirstOrDefault();
     }
 

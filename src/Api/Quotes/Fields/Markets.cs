@@ -37,6 +37,9 @@ internal static class Markets
             market = market with { DividendYield = flat, DividendCurve = curve };
         }
 
+        if (market.VolatilityShift is null && sheet.Live.Any(draft => draft.Quote.ImpliedVolatility is not null))
+            market = market with { VolatilityShift = Shift(sheet) };
+        WarnOfUnread(sheet);
         return market == new MarketSpec() ? null : market;
     }
 
@@ -46,6 +49,46 @@ internal static class Markets
         if (sheet.Query.Market.Spot is null && Levels.Spots(sheet) is { Count: > 1 } spots && spots.Max() - spots.Min() > SpotDrift * spot)
             sheet.Warnings.Assume("spot", () => $"{sheet.Layout[Meaning.Spot]!.Name} runs from {spots.Min()} to {spots.Max()}, and its median was taken for the spot. It may hold forwards, which forwardColumn reads.");
         return spot;
+    }
+
+    /// <summary>From a column, the volatilities' own heading, or a title.</summary>
+    private static double? Shift(Sheet sheet)
+    {
+        const string Parameter = "volatilityShift";
+        string[] texts = [sheet.Layout[Meaning.Volatility]?.Title ?? "", .. sheet.Notes.Select(note => note.Text)];
+        var column = sheet.Layout[Meaning.VolatilityShift];
+        var amounts = column is not null ? sheet.Amounts(column.Meaning) : [.. Levels.Labelled(sheet, Meaning.VolatilityShift)];
+        if (amounts.Count == 0)
+            amounts = [.. texts.Select(Headings.ShiftIn).OfType<string>().Select(text => Amount.Parse(text.Trim().Replace(',', '.'), DecimalMark.Point)).OfType<Amount>()];
+        var unit = OnRates(sheet) ? RateUnit(sheet, column?.Name ?? "the shift", amounts, column?.Unit) : column?.Unit;
+        var shifts = amounts.Select(amount => amount.In(unit)).Distinct().ToList();
+        if (shifts.Count > 1 || shifts.Exists(shift => !(Math.Abs(shift) <= Sizes.Greatest)))
+            throw InputErrors.Refusal(Parameter, $"A market has one shift, within ±1e12, but the file gives {CellText.Listed(shifts.Select(shift => $"{shift}"))}. Select quotes that share one, or give {Parameter}.");
+        if (shifts is [var only])
+            return only;
+
+        if (texts.Any(text => text.Contains("shifted", StringComparison.OrdinalIgnoreCase)))
+            sheet.Warnings.Assume(Parameter, () => "The volatilities are called shifted, but the file gives no shift, so it was taken as 0.");
+        else if (sheet.Live.FirstOrDefault(draft => draft.Quote is { Strike: < 0, ImpliedVolatility: not null }) is { } negative)
+            sheet.Warnings.Assume(Parameter, () => $"Line {negative.Row.Line} has a Black volatility at a strike below 0, which was taken as it is, with no shift. Logarithms of moneyness are not read.");
+        return null;
+    }
+
+    /// <summary>A fit would go wrong without these, and the user may think that they were read.</summary>
+    private static void WarnOfUnread(Sheet sheet)
+    {
+        foreach (var (index, title) in sheet.Table.Header.Cells.Index().DistinctBy(heading => CellText.Key(heading.Item)))
+        {
+            var remedy = CellText.Key(title) switch
+            {
+                "annuity" or "pv01" or "pvbp" => "Give it to a calibration as market.annuity",
+                "discountfactor" or "discount" or "df" => "Give rate, or market.rateCurve to a calibration",
+                "dividend" or "dividends" or "div" or "yield" => "If it is a yield, name it with dividendYieldColumn",
+                _ => null,
+            };
+            if (remedy is not null && sheet.Layout.Sides.All(side => side.Columns.Values.All(column => column.Index != index)))
+                sheet.Warnings.Add("columnIgnored", $"{CellText.Quoted(title)} was not read. {remedy}.");
+        }
     }
 
     private static bool OnRates(Sheet sheet) => QuotedVolatilities.SuggestRates(sheet) || sheet.Live.All(draft => draft.Quote.Strike <= Strikes.HighestRate);

@@ -21,8 +21,8 @@ internal static class Strikes
         foreach (var (draft, amount) in cells)
         {
             var atTheMoneyAmongLevels = !isOffset && column is not null && Matrix.IsAtTheMoney(draft[column.Meaning]);
-            var strike = amount is { } written && !atTheMoneyAmongLevels ? convert!(written) : isOffset ? null : draft.Contract?.Strike;
-            if (strike is not { } value || Math.Abs(value) > Sizes.Greatest)
+            var strike = amount is { } written && !atTheMoneyAmongLevels ? convert!(draft, written) : isOffset ? null : draft.Contract?.Strike;
+            if (strike is not { } value || !(Math.Abs(value) <= Sizes.Greatest))
                 draft.SkipFor(column ?? sheet.Layout[Meaning.Symbol]!, column is null ? "a symbol that tells its strike" : "a number within ±1e12");
             else if (!isOffset && draft.Contract is { } contract && !IsNear(value, contract.Strike) && !IsNear(value * 1000, contract.Strike))
                 draft.SkipForSymbol("strike");
@@ -39,12 +39,12 @@ internal static class Strikes
         return !Matrix.IsAtTheMoney(cell) ? sheet.Read(draft, column.Meaning) : cell[3..].TrimStart('F', 'f', ' ') is { Length: > 0 } rest ? sheet.Numbers.Read(rest, draft.Row.Line) : new(0, null);
     }
 
-    private static Func<Amount, double> Conversion(Sheet sheet, Column column, bool isOffset, List<(Draft Draft, Amount Amount)> cells)
+    private static Func<Draft, Amount, double> Conversion(Sheet sheet, Column column, bool isOffset, List<(Draft Draft, Amount Amount)> cells)
     {
         if (sheet.Query.StrikeScale is { } given)
-            return amount => Amount.Scaled(amount.Value, given);
+            return (_, amount) => Amount.Scaled(amount.Value, given);
         if (cells.Count == 0)
-            return amount => amount.Value;
+            return (_, amount) => amount.Value;
 
         var (draft, largest) = cells.MaxBy(cell => Math.Abs(cell.Amount.Value));
         var where = $"{CellText.Quoted(draft[column.Meaning])} under {column.Name}";
@@ -58,8 +58,9 @@ internal static class Strikes
         {
             if (level is not > 0 || cells.Exists(cell => cell.Amount.Value <= 0))
                 throw Refusal("is a moneyness. If it is the strike over the spot, give spot or forward; or give strikeScale, by which to multiply it.");
-            sheet.Warnings.Assume(Parameter, () => $"Moneyness such as {where} was read as the strike over {level}.");
-            return amount => Amount.Scaled(amount.Value, level.Value / (typical >= 30 ? 100 : 1));
+            var byRow = (Levels.Spot(sheet) ?? sheet.Query.Market.Forward) is null;
+            sheet.Warnings.Assume(Parameter, () => $"Moneyness such as {where} was read as the strike over {(byRow ? "its row's forward" : level)}.");
+            return (row, amount) => Amount.Scaled(amount.Value, (byRow ? sheet.Read(row, Meaning.Forward)?.In(null) ?? double.NaN : level.Value) / (typical >= 30 ? 100 : 1));
         }
 
         if (isOffset && unit is not null && level > 1)
@@ -71,18 +72,18 @@ internal static class Strikes
         }
 
         if (unit is not null || isOffset)
-            return amount => amount.In(unit);
+            return (_, amount) => amount.In(unit);
         if (!AreThousandths(sheet, column, cells, typical / level))
         {
             if (typical / level is > 20 or < 0.05 && level > 1)
                 sheet.Warnings.Assume(Parameter, () => $"Strikes such as {where} were taken as they are, though the underlying is at {level}.");
             else if (level is null && DwarfPrices(sheet, cells, leastPrice: 2))
                 sheet.Warnings.Assume(Parameter, () => $"Strikes such as {where} were taken as they are, though beside the prices they look like thousandths.");
-            return amount => amount.Value;
+            return (_, amount) => amount.Value;
         }
 
         sheet.Warnings.Assume(Parameter, () => $"Strikes such as {where} were read as thousandths.");
-        return amount => amount.Value / 1000;
+        return (_, amount) => amount.Value / 1000;
     }
 
     /// <summary>With nothing to compare them to, OptionMetrics' names for its columns tell of its habit.</summary>

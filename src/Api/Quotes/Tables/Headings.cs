@@ -30,6 +30,7 @@ internal enum Meaning
     Forward,
     Rate,
     DividendYield,
+    VolatilityShift,
 }
 
 /// <summary>What a heading says. Of two with one meaning, the lower rank is preferred.</summary>
@@ -50,23 +51,24 @@ internal static partial class Headings
             + "lasttradedateorcontractmonth expirationtimestamp expireunix exptime verfall verfallstag fälligkeit laufzeit optiontenor optionterm daystoexpiry daystoexpiration daystomaturity daystoexp dte days "
             + "yearstoexpiry yearstoexpiration yearstomaturity yte years yearfraction months weeks timetoexpiry timetoexpiration timetomaturity ttm tte tau t term",
         [Meaning.Tenor] = "swaptenor underlyingtenor swapterm swaplength tenor tail",
-        [Meaning.Bid] = "bid bidprice bestbid bestbidprice bidpx pxbid bid1price closebid geld",
-        [Meaning.Ask] = "ask askprice bestask bestoffer bestaskprice askpx pxask ask1price offer offerprice closeask brief",
+        [Meaning.Bid] = "bid bidprice bestbid bestbidprice bidpx pxbid bid1price bidpx00 pricebid closebid geld",
+        [Meaning.Ask] = "ask askprice bestask bestoffer bestaskprice askpx pxask ask1price askpx00 priceask offer offerprice closeask brief",
         [Meaning.Price] = "mid midprice midpoint midpx pxmid mark markprice markpx price optionprice marketprice premium prices preis settlementprice settlement settle settlepr sttlmpric "
             + "last lastprice lastsale lasttradeprice latest ltp pxlast close closeprice closingprice clspric value",
-        [Meaning.Volatility] = "blackvol blackvolatility blackiv lognormalvol lognormalvolatility shiftedlognormalvol shiftedblackvol impliedvolatility impliedvolatilities impliedvol implvolatility implvol "
+        [Meaning.Volatility] = "blackvol blackvolatility blackiv lognormalvol lognormalvolatility shiftedlognormalvol shiftedlognormalvolatility shiftedblackvol shiftedblackvolatility shiftedvol shiftedvolatility impliedvolatility impliedvolatilities impliedvol implvolatility implvol "
             + "impvol impvolatility midiv ivmid markiv markvol midvol iv ivol ivm marketvol marketiv bsvol volatility volatilities sigma vola vols vol",
         [Meaning.NormalVolatility] = "impliednormalvolatility impliednormalvol normalimpliedvolatility normalimpliedvol normalvolatility normalvol normaliv normvol volnormal nvol bacheliervolatility bacheliervol bpvol bpsvol",
         [Meaning.BidVolatility] = "bidiv ivbid bidvolatility bidimpliedvolatility bid1iv bidvol volbid",
         [Meaning.AskVolatility] = "askiv ivask askvolatility askimpliedvolatility ask1iv askvol volask",
         [Meaning.Weight] = "weight weights",
         [Meaning.ValuationDate] = "valuationdate quotedate asofdate asof datadate pricingdate snapshotdate businessdate tradedate traddt date quotedatetime quotetime quotereadtime datetime timestamp creationtimestamp datum",
-        [Meaning.LastTradeDate] = "lasttradedate lasttradetime lasttradedatetime lasttrade lastquotelastupdated lastupdated time",
+        [Meaning.LastTradeDate] = "lasttradedate lasttradetime lasttradedatetime lasttrade lastquotelastupdated lastupdated updatedat tsrecv time",
         [Meaning.Spot] = "spot spotprice spotpx indexprice estimateddeliveryprice underlyinglast activeunderlyingprice underlyingprice underlyingassetprice underlyinglastprice underlyingclose "
-            + "underlyingvalue underlyingmid undprice undrlygpric stockprice stkpx s0 s",
+            + "underlyingvalue underlyingmid undprice undrlygpric stockprice stockpriceclose stkpx s0 s",
         [Meaning.Forward] = "forward forwardprice forwardrate fwd fwdpx fwdprice atmforward forwardswaprate swaprate futureprice futuresprice future futures f",
         [Meaning.Rate] = "zerorate riskfreerate interestrate riskfree rate irate rf r",
         [Meaning.DividendYield] = "dividendyield divyield dividendrate divrate q",
+        [Meaning.VolatilityShift] = "volatilityshift lognormalshift blackshift displacement shift",
     }.SelectMany(words => words.Value.Split(' ').Select((key, rank) => new Heading(words.Key, rank, key))).ToFrozenDictionary(heading => heading.Key);
 
     private static readonly string[] SideWords = ["calls", "call", "puts", "put", "ce", "pe", "c", "p"];
@@ -86,14 +88,19 @@ internal static partial class Headings
             return null;
         var bare = CellText.Key(Remark().Replace(text, ""));
         var heading = WithSide(CellText.Key(Repeat().Replace(text, ""))) ?? WithSide(bare) ?? WithSide(Affix().Replace(bare, ""));
+        if (Remark().Matches(text).Any(remark => OtherQuantity().IsMatch(remark.Value) || (heading?.Meaning != Meaning.Price && OtherClock().IsMatch(remark.Value))))
+            return null;
 
         // "Last %" is a change, and no price.
         return heading is { Meaning: Meaning.Price } && UnitIn(text) == Unit.Percent ? null : heading;
     }
 
-    public static Unit? UnitIn(string text) => Units().Match(text) is { Success: true } match
+    public static Unit? UnitIn(string text) => Units().Match(Shift().Replace(text, "")) is { Success: true } match
         ? Enum.GetValues<Unit>().First(unit => match.Groups[unit.ToString()].Success)
         : null;
+
+    /// <summary>The number and its unit in "Black vol (shift 3%)" or "2% shifted".</summary>
+    public static string? ShiftIn(string text) => Shift().Match(text) is { Success: true } match ? match.Groups["amount"].Value : null;
 
     private static Heading? WithSide(string key)
     {
@@ -116,6 +123,18 @@ internal static partial class Headings
 
     [GeneratedRegex(@"(?<=\w\s*)(\([^)]*\)|\[[^\]]*\])|(\.1|_[xy])$")]
     private static partial Regex Remark();
+
+    // Remarks that make a column something else, as in "Bid (size)" or "Price (change)".
+    [GeneratedRegex(@"\b(change|chg|chng|diff|size|qty|quantity|volume|lots|prev|previous|prior|hist|historical|reali[sz]ed|rank|percentile|cents|pence|ticks|pips|per contract)\b", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex OtherQuantity();
+
+    [GeneratedRegex(@"\b(daily|per day|(trading|business|working) days)\b|/day\b", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex OtherClock();
+
+    [GeneratedRegex(
+        @"\bshift(ed)?( of| by)?[ :=]{1,3}(?<amount>[0-9]{1,6}([.,][0-9]{1,6})? ?(%|bps?)?)|(?<amount>[0-9]{1,6}([.,][0-9]{1,6})? ?(%|bps?))[ -]shift",
+        RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex Shift();
 
     [GeneratedRegex("^(details|greeks|lastquote|day|market|options?)|(in)?(pct|percent|bps?|days|weeks|months|years?|yrs|usd|eur|btc|eth|1545|eod)$")]
     private static partial Regex Affix();
