@@ -42,7 +42,7 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResponse>
             throw InputErrors.Refusal("quotes", $"None can be fitted. For one, quotes[{first.Quote.Index}]: {first.Reason}");
     }
 
-    public CalibrationResponse Run(CancellationToken cancellation) => Answer([.. _groups.Select(group => Search(group, cancellation))], cancellation);
+    public CalibrationResponse Run(CancellationToken cancellation) => Answer([.. _groups.Select(group => Find(group, cancellation))], cancellation);
 
     public Standing<CalibrationResponse> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation)
     {
@@ -50,9 +50,9 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResponse>
         return keys.All(finished.ContainsKey) ? new(Answer([.. keys.Select(key => Found.Of(finished[key]))], cancellation), [], 1) : new(null, [.. keys.Where(key => !finished.ContainsKey(key))], 0.95);
     }
 
-    public double[] RunShard(string key, CancellationToken cancellation) => Search(_groups[int.Parse(key, CultureInfo.InvariantCulture)], cancellation).ToNumbers();
+    public double[] RunShard(string key, CancellationToken cancellation) => Find(_groups[int.Parse(key, CultureInfo.InvariantCulture)], cancellation).ToNumbers();
 
-    private Found Search(QuoteGroup group, CancellationToken cancellation) => new Search(group.Family, group.Surface, _work / _groups.Length, cancellation).Run();
+    private Found Find(QuoteGroup group, CancellationToken cancellation) => Search.Run(group.Family, group.Surface, _work / _groups.Length, cancellation);
 
     private void Check(IGrouping<string?, MarketQuote>[] chains)
     {

@@ -43,6 +43,10 @@ internal sealed class ModelFamily
 
     public Sde At(double[] values) => _build(values);
 
+    /// <summary>With one unknown held at its least value, and the others' starts forgotten, as they suit another value.</summary>
+    public ModelFamily AtLeastOf(Unknown held) =>
+        new(_build, [.. Unknowns.Select(unknown => unknown with { Start = null, Greatest = unknown == held ? held.Least : unknown.Greatest })], _market);
+
     /// <summary>Null if these values give no model in this market.</summary>
     public Process? Today(double[] values)
     {

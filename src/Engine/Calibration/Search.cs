@@ -31,7 +31,26 @@ internal sealed class Search(ModelFamily family, Surface surface, double budget,
     public static double LeastShareFor(ModelFamily family, Surface surface) => IsExact(family, surface) ? 1e-6 : 1e-2;
 
     /// <exception cref="InvalidInputException">No start gives a model that can be priced.</exception>
-    public Found Run()
+    public static Found Run(ModelFamily family, Surface surface, double budget, CancellationToken cancellation)
+    {
+        // SABR loses its lower bound at a beta of 0. Where the bound is within reach that is another model, to which no descent leads.
+        if (family.Sample.BuiltIn != BuiltInModels.Sabr || family.Unknowns.FirstOrDefault(unknown => unknown is { Name: "beta", Least: 0, Greatest: > 0 }) is not { } beta || !ReachesBound(family, surface))
+            return new Search(family, surface, budget, cancellation).Run();
+        var (bounded, normal) = (new Search(family, surface, 0.75 * budget, cancellation).Run(), new Search(family.AtLeastOf(beta), surface, 0.25 * budget, cancellation).TryRun());
+        var isBetter = normal?.Misfit < (bounded.HasConverged ? 0.99 * bounded.Misfit - Finest : 1.01 * bounded.Misfit);
+        return (isBetter ? normal! : bounded) with { Steps = bounded.Steps + (normal?.Steps ?? 0) };
+    }
+
+    private static bool ReachesBound(ModelFamily family, Surface surface)
+    {
+        var shift = family.Unknowns.FirstOrDefault(unknown => unknown.Name == "shift")?.Least ?? family.Sample.Parameters[Array.IndexOf(family.Sample.Shape.ParameterNames, "shift")];
+        var (volatility, expiry) = surface.AtTheMoney(isFirst: false);
+        return surface.Market.Spot + shift < 3 * volatility * Math.Sqrt(expiry);
+    }
+
+    private Found Run() => TryRun() ?? throw _pricer.Failure ?? new InvalidInputException("model", "No values were found at which the model is valid today. Give starting values or bounds.");
+
+    private Found? TryRun()
     {
         var isExact = IsExact(family, surface);
         var given = family.Unknowns.All(unknown => unknown.Start is not null);
@@ -47,7 +66,7 @@ internal sealed class Search(ModelFamily family, Surface surface, double budget,
         }
 
         if (best is null)
-            throw _pricer.Failure ?? new InvalidInputException("model", "No values were found at which the model is valid today. Give starting values or bounds.");
+            return null;
         for (var accuracy = 1.0; AccuracyFor(best.Misfit, family, surface) is var finer && finer < accuracy / 3;)
         {
             if (!isExact && _pricer.Price(() => family.At(best.Values), Rough) is { } quotes)

@@ -39,6 +39,19 @@ public sealed class RecoveryTests(Service service) : IClassFixture<Service>
     }
 
     [Fact]
+    public async Task A_free_beta_finds_the_normal_sabr_although_that_has_no_lower_bound()
+    {
+        // Bachelier's flat smile is SABR's with no beta and no nu, and no bounded model has it at a strike below 0.
+        var quotes = new[] { -0.01, -0.005, 0, 0.005, 0.01 }.Select(strikeOffset => Node(new { expiry = 2, strikeOffset, impliedNormalVolatility = 0.006 }));
+
+        var fit = (await service.Fit("{'type':'sabr','nu':0,'rho':0}", "{'forward':0.004}", quotes, "'fixed':['nu','rho']")).Ok();
+
+        Assert.True((bool)fit["converged"]!);
+        Assert.Equal(0, (double)fit["model"]!["beta"]!);
+        Assert.Equal(0.006, (double)fit["model"]!["alpha"]!, 1e-6);
+    }
+
+    [Fact]
     public async Task Fixed_values_stay_and_bounds_hold_even_against_a_start()
     {
         var fit = (await service.Fit("{'type':'heston','kappa':2,'rho':-0.9}", Carried, await service.QuotedBy(Heston, Carried, 0.25, 1), "'fixed':['kappa'],'bounds':{'rho':[-0.5,null],'xi':[0.1,0.3]}")).Ok();
