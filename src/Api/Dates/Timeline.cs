@@ -12,8 +12,7 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
 {
     private const string NeedsToday = "A date needs market.valuationDate.";
 
-    /// <summary>Years by which a date may pass an expiry that was typed as a number, and still mean it.</summary>
-    private const double Rounding = 1e-9;
+    private const double Rounding = Market.Rounding;
 
     private static readonly OffsetDateTimePattern WithoutSeconds = OffsetDateTimePattern.CreateWithInvariantCulture("uuuu'-'MM'-'dd'T'HH':'mmo<G>");
 
@@ -21,6 +20,9 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
 
     /// <summary>Years that a scenario lets pass. An expiry that it passes stays at zero.</summary>
     public double Shift { get; init; }
+
+    /// <summary>In rising order. An option's time that misses one by rounding means it, and so sees the spot after the drop.</summary>
+    public double[] DividendTimes { get; init; } = [];
 
     public static Timeline Of(MarketSpec market) => market switch
     {
@@ -38,17 +40,17 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
             (null, null) => throw InputErrors.Refusal("expiry", "Is required: a finite number, unless you give expiryDate."),
             _ => throw InputErrors.Refusal("expiryDate", "Give either expiry or expiryDate, not both."),
         };
-        return Shift > 0 ? Math.Max(expiry - Shift, 0) : expiry;
+        return Shift > 0 ? Math.Max(Aligned(expiry) - Shift, 0) : Aligned(expiry);
     }
 
     /// <summary>Zero for a date that is past.</summary>
     public double ExpiryOrZero(double? years, string? date) => years is null && date is not null && YearsTo("expiryDate", date) is null ? 0 : Expiry(years, date);
 
-    /// <summary>From the twins <c>time</c> and <c>date</c>; null for a date that is past.</summary>
+    /// <summary>From the twins <c>time</c> and <c>date</c>; null for a date that is past. A later date is never 0, whatever a 30/360 rule says, or a dividend would count as paid.</summary>
     public double? Time(double? years, string? date) => (years, date) switch
     {
         ({ } given, null) => given,
-        (null, not null) => YearsTo("date", date),
+        (null, not null) => YearsTo("date", date) is var time && time == 0 && IsLater(date) ? 10 * Rounding : time,
         (null, null) => throw InputErrors.Refusal("time", "Is required: years from today, unless you give date."),
         _ => throw InputErrors.Refusal("date", "Give either time or date, not both."),
     };
@@ -65,8 +67,8 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
         if ((years?.Count ?? dates?.Count) is { } count && (count < 1 || count > EngineLimits.Dates))
             throw InputErrors.Refusal(dates is null ? $"{stem}Times" : $"{stem}Dates", $"Must have 1 to {EngineLimits.Dates} items, but has {count}.");
 
-        var times = dates is null ? years : DatedSchedule($"{stem}Dates", dates, expiry);
-        return times is null || Shift == 0 ? times : [.. times.Where(time => time >= Shift).Select(time => Math.Min(time - Shift, expiry))];
+        var times = (dates is null ? years : DatedSchedule($"{stem}Dates", dates, expiry))?.Select(Aligned).ToArray();
+        return times is null || Shift == 0 ? times : [.. times.Where(time => time >= Shift - Rounding).Select(time => time <= Shift + Rounding ? 0 : Math.Min(time - Shift, expiry))];
     }
 
     private static OffsetDateTime Parse(string path, string text, OffsetTime timeOfPlainDate)
@@ -80,6 +82,15 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
             $"Must be a date such as 2026-03-20, or a timestamp with an offset such as 2026-03-20T16:00:00-04:00, in the years {ServiceLimits.FirstYear} to {ServiceLimits.LastYear}, but is '{ContractWords.Clip(text)}'.");
     }
 
+    private double Aligned(double time)
+    {
+        var next = Array.BinarySearch(DividendTimes, time + Rounding);
+        var latest = next >= 0 ? next : ~next - 1;
+        return time > 0 && latest >= 0 && DividendTimes[latest] >= time - Rounding ? DividendTimes[latest] : time;
+    }
+
+    private bool IsLater(string date) => Today is { } today && Parse("date", date, today.ToOffsetTime()).ToInstant() > today.ToInstant();
+
     private double DatedExpiry(string date) => YearsTo("expiryDate", date) switch
     {
         null => throw InputErrors.Refusal("expiryDate", $"Has expired: {date} is before market.valuationDate."),
@@ -92,11 +103,15 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
         if (Today is null)
             throw InputErrors.Refusal(path, NeedsToday);
         var errors = new InputErrors();
-        var times = errors.BuildEach(path, dates, date => YearsTo(FieldPath.Root, date) is var years && years - Shift > expiry + Rounding
-            ? throw InputErrors.Refusal(FieldPath.Root, $"Must not be after the expiry, {expiry:G6} years on, but is {years:G6} years on.")
+        var times = errors.BuildEach(path, dates, date => YearsTo(FieldPath.Root, date) is var years && years - Shift > expiry + Rounding && !IsDayOfExpiry(date)
+            ? throw InputErrors.Refusal(FieldPath.Root, $"Must not be after the expiry, {expiry:G6} years on, but is {years:G6} years on.{(years - Shift < expiry + (1.0 / 360) ? " An expiryDate with no time of day takes the valuation's." : "")}")
             : years);
         errors.ThrowIfAny();
         return [.. times.OfType<double>().Select(time => Math.Min(time, expiry + Shift))];
+
+        // A plain date takes the valuation's time of day, which may be later than the expiry's.
+        bool IsDayOfExpiry(string date) =>
+            LocalDatePattern.Iso.Parse(date) is { Success: true } day && DayCount.Years(Today.Value.LocalDateTime, day.Value.AtMidnight()) - Shift < expiry - Rounding;
     }
 
     /// <summary>Null for a date that is past. The clock decides that, since a 30/360 rule gives some days no length.</summary>

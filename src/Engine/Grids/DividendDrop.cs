@@ -21,10 +21,10 @@ internal sealed class DividendDrop(Dividend[] dividends, Grid grid, Frame frame,
     /// <summary>A product's levels of the spot. A path that has touched one stays ended.</summary>
     public (double? Low, double? High) Walls { get; init; }
 
-    /// <summary>Acts on all of a sweep's vectors if a dividend falls at this time, which may be a step's end, and says whether one did.</summary>
+    /// <summary>Acts on all of a sweep's vectors if a dividend falls at this very time, and says whether one did.</summary>
     public bool Apply(Sweep sweep, double time)
     {
-        var due = Array.FindIndex(dividends, dividend => Math.Abs(dividend.Time - time) <= 1e-13 * Math.Max(time, 1e-3));
+        var due = Array.FindIndex(dividends, dividend => dividend.Time == time);
         if (due < 0)
             return false;
         var rows = Rows(frame.At(grid.Axes, time)[0], dividends[due].Amount);

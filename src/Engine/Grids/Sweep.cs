@@ -91,7 +91,7 @@ internal sealed unsafe class Sweep : IDisposable
 
     /// <summary>
     /// Calls <paramref name="onDate"/> with each date's index when the vectors stand there. A change to them lasts only
-    /// if the date is one of the mesh's stops.
+    /// if the date is one of the mesh's stops. <paramref name="afterStep"/> gets each stop's very time, once.
     /// </summary>
     public void Run(TimeMesh mesh, int level, Action<int> onDate, Action<double>? afterStep = null)
     {
@@ -103,7 +103,7 @@ internal sealed unsafe class Sweep : IDisposable
             {
                 var start = leg.From + (step * length);
                 Advance(start, length);
-                afterStep?.Invoke(start + length);
+                afterStep?.Invoke(step == leg.Steps - 1 ? leg.To : start + length);
                 for (; next < mesh.Dates.Length && (mesh.Dates[next] - leg.To) / length <= 0; next++)
                 {
                     var share = (mesh.Dates[next] - start) / length;

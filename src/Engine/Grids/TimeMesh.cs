@@ -5,6 +5,9 @@ internal readonly record struct Leg(double From, double To, int Steps)
 {
     /// <summary>Of one step; negative in a backward sweep.</summary>
     public double Length => (To - From) / Steps;
+
+    /// <summary>So short that times inside it could round to its ends.</summary>
+    public bool IsInstant => Math.Abs(To - From) < 1e-10 * Math.Abs(To);
 }
 
 /// <summary>Uneven dated steps, at any level of refinement.</summary>
@@ -26,7 +29,7 @@ internal sealed class TimeMesh
         Dates = dates;
         var sign = Math.Sign(dates[^1] - start);
         stops = pieces is null ? stops : [.. stops, .. dates, .. pieces.Select(piece => piece.To)];
-        var pending = new Queue<double>(stops.Where(stop => Age(stop) > 0 && Age(stop) < Age(dates[^1])).Distinct().OrderBy(Age));
+        var pending = new Queue<double>(stops.Where(stop => Age(stop) > 0 && Order(stop) < Order(dates[^1])).Distinct().OrderBy(Order));
         var from = start;
         for (var next = 0; next < dates.Length;)
         {
@@ -37,7 +40,7 @@ internal sealed class TimeMesh
             var length = Math.Sqrt(Age(dates[next])) * Math.Sqrt(Age(dates[last])) / steps;
             while (from != dates[last])
             {
-                var to = pending.TryPeek(out var stop) && Age(stop) <= Age(dates[last]) ? pending.Dequeue() : dates[last];
+                var to = pending.TryPeek(out var stop) && Order(stop) <= Order(dates[last]) ? pending.Dequeue() : dates[last];
                 var middle = (from + to) / 2;
                 var pace = pieces?.First(piece => piece.To >= middle) is { } within ? Math.Max(1 / length, steps * within.Share / (within.To - within.From)) : 1 / length;
                 _legs.Add(new Leg(from, to, (int)Math.Max(Math.Round(Math.Abs(to - from) * pace), 1)));
@@ -48,6 +51,9 @@ internal sealed class TimeMesh
         }
 
         double Age(double time) => sign * (time - start);
+
+        // Two times may round to one age.
+        double Order(double time) => sign * time;
     }
 
     public double[] Dates { get; }
@@ -55,7 +61,8 @@ internal sealed class TimeMesh
     /// <summary>How many times the steps change their length, each of which needs a new factoring.</summary>
     public int Lengths => _legs.Count == 1 ? 1 : 1 + _legs.Zip(_legs.Skip(1)).Count(pair => Math.Abs((pair.First.Length / pair.Second.Length) - 1) > 1e-10);
 
-    public IEnumerable<Leg> Legs(int level) => _legs.Select(leg => leg with { Steps = _multiple * (int)Math.Ceiling(leg.Steps * Math.Pow(Growth, level)) });
+    public IEnumerable<Leg> Legs(int level) =>
+        _legs.Select(leg => leg with { Steps = leg.IsInstant ? 1 : _multiple * (int)Math.Ceiling(leg.Steps * Math.Pow(Growth, level)) });
 
     /// <summary>The same mesh with each step cut in two, at every level.</summary>
     public TimeMesh Halved()

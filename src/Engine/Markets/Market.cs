@@ -6,6 +6,9 @@ namespace AeWeak.Engine;
 /// <summary>Today's underlying, continuously compounded rates, and cash dividends.</summary>
 public sealed class Market
 {
+    /// <summary>Years, some hundredths of a second, by which two times that a user computed may differ and still mean one instant.</summary>
+    internal const double Rounding = 1e-9;
+
     private readonly ForwardLevel[]? _forwards;
 
     private Market(double spot, double volatilityShift, bool isForward, Curve rates, Curve yields, ForwardLevel[]? forwards, Dividend[] dividends)
@@ -71,8 +74,8 @@ public sealed class Market
         IsForward,
         Curves.Rates.Later(years),
         Curves.Yields.Later(years),
-        _forwards?[^1].Time > years ? MarketChecks.Forwards([.. _forwards.Where(node => node.Time > years).Select(node => node with { Time = node.Time - years })], Spot) : null,
-        [.. Dividends.Where(dividend => dividend.Time > years).Select(dividend => dividend with { Time = dividend.Time - years })]);
+        _forwards?[^1].Time > years + Rounding ? MarketChecks.Forwards([.. _forwards.Where(node => node.Time > years + Rounding).Select(node => node with { Time = node.Time - years })], Spot) : null,
+        [.. Dividends.Where(dividend => dividend.Time > years + Rounding).Select(dividend => dividend with { Time = dividend.Time - years })]);
 
     internal double Discount(double time) => Math.Exp(-Curves.Rates.At(time) * time);
 

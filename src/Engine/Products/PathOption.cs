@@ -47,8 +47,8 @@ public abstract class PathOption : Option
             checks.InRange($"{path}[{i}]", times[i], 0, Expiry * (1 + 1e-9));
         checks.ThrowIfAny();
 
-        // A time that misses the expiry by rounding means the expiry.
-        return [.. times.Select(time => time > Expiry * (1 - 1e-9) ? Expiry : time).Order()];
+        // A time that misses the expiry or today by rounding means that.
+        return [.. times.Select(time => time > Expiry * (1 - 1e-9) ? Expiry : time < Expiry * 1e-11 ? 0 : time).Order()];
     }
 }
 

@@ -11,6 +11,8 @@ public class DividendTests
     [Theory]
     [InlineData(0.25, 1, 5, 100, 1)]
     [InlineData(0.25, 1e-6, 5, 100, 1)]
+    [InlineData(0.25, 1e-17, 5, 100, 1)]
+    [InlineData(0.25, 1 - 1e-13, 5, 100, 1)]
     [InlineData(0.25, 0.999, 20, 80, 1)]
     [InlineData(0.25, 0.5, 90, 10, 1)]
     [InlineData(0.25, 0.5, 100, 10, 1)]
@@ -44,6 +46,24 @@ public class DividendTests
         Assert.Equal(100 - (90 * Math.Exp(-0.02)), prices[1], 1e-8);
         Assert.Equal((115 * Math.Exp(-0.02)) - 100, prices[2], 1e-8);
     }
+
+    [Theory]
+    [InlineData(0.5000000000000001, 0.5, 100)]
+    [InlineData(0.5, 0.5000000000000001, 95)]
+    [InlineData(0.001, 0.0010000000000000002, 95)]
+    public void A_dividend_a_hair_from_a_fixing_or_an_exercise_is_paid_once(double paid, double date, double seen)
+    {
+        var market = Market.OfSpot(100).WithDividends([new(paid, 5)]);
+
+        var prices = Sde.BlackScholes(0.01).Prices(market, new Auto(), new Bermudan(Right.Call, 50, 1, [date]), new AsianOption(Right.Call, 50, 1, [date, 1]));
+
+        Assert.Equal(seen - 50, prices[0], 1e-3);
+        Assert.Equal(((seen + 95) / 2) - 50, prices[1], 1e-3);
+    }
+
+    [Fact]
+    public void An_exercise_a_hair_after_today_is_not_lost() =>
+        Assert.Equal(50, Sde.BlackScholes(0.2).Prices(Market.OfSpot(100, Rate), new Auto(), new Bermudan(Right.Put, 150, 1, [1e-13]))[0], 1e-3);
 
     [Fact]
     public void Two_states_keep_parity_and_the_order_of_exercise_rights()
