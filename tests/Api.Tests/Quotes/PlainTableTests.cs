@@ -67,6 +67,13 @@ public sealed class PlainTableTests(Service service) : IClassFixture<Service>
     [InlineData("strike,T,right,price,dividend\n100,0.5,C,5,0.02", "dividendYieldColumn=dividend", "call 100 0.5 5", "")]
     [InlineData("underlying,symbol,price\nXYZ,XYZ260320C00100000,5\nXYZ,XYZ1260320C00100000,15", "valuationDate=2026-01-15", "call 100 2026-03-20 5; call 100 2026-03-20 15", "adjustedContracts")]
     [InlineData("underlying,symbol,price\nXYZ,XYZ260320C00100000,5\nXYZ,XYZ1260320C00100000,15", "valuationDate=2026-01-15&underlyingColumn=none&underlying=XYZ", "call 100 2026-03-20 5", "")]
+    [InlineData("T,strike,Implied Vol (Bachelier)\n0.5,60,18", "", "60 0.5 n18", "")]
+    [InlineData("Normal volatilities\nT,strike,vol\n0.5,60,18", "", "60 0.5 n18", "")]
+    [InlineData("Log-normal volatilities\nT,strike,vol (log-normal)\n0.5,60,0.18", "", "60 0.5 v0.18", "")]
+    [InlineData("T,Strike (K/S),vol\n0.5,0.9,0.2", "spot=10", "9 0.5 v0.2", "assumed")]
+    [InlineData("T,strike,vol\n0.5,100,0.2\n28.5,100,0.2", "", "100 0.5 v0.2; 100 28.5 v0.2", "assumed")]
+    [InlineData("K,T,cp,price\n100,0.5,1,5\n100,0.5,-1,4", "", "call 100 0.5 5; put 100 0.5 4", "")]
+    [InlineData("strike,close\n90,99\n100,99\n110,99", "expiry=1&right=call", "call 90 1 99; call 100 1 99; call 110 1 99", "assumed")]
     public async Task A_table_gives_its_quotes_and_tells_what_it_assumed(string file, string query, string quotes, string warnings)
     {
         var answer = await service.Quotes(file, query);

@@ -80,11 +80,11 @@ internal static class Expiries
             return Unit.Years;
         var (row, longest) = cells.MaxBy(cell => cell.Count);
         var whole = cells.TrueForAll(cell => double.IsInteger(cell.Count));
-        if (!whole && longest <= 30 && (longest <= 10 || cells.Exists(cell => cell.Count < 1)))
+        if (!whole && longest <= 10)
             return Unit.Years;
 
         var where = $"{CellText.Quoted(row[column.Index])} under {column.Name}";
-        var unit = longest <= (sheet.Layout[Meaning.Tenor] is null ? 5 : 30) ? Unit.Years
+        var unit = longest <= (sheet.Layout[Meaning.Tenor] is null && (whole || cells.TrueForAll(cell => cell.Count >= 1)) ? 5 : 30) ? Unit.Years
             : longest > 120 || (longest > 60 && cells.Exists(cell => cell.Count % 3 != 0 && cell.Count > 6)) || (longest > 30 && cells.TrueForAll(cell => cell.Count % 30 == 0)) ? Unit.Days
             : throw InputErrors.Refusal("expiryUnit", $"Line {row.Line}: {where} may be days, months or years. Give expiryUnit=days, weeks, months or years.");
         sheet.Warnings.Assume("expiryUnit", () => $"Expiries such as {where} were read as {Json.ContractJson.NameOf(unit)}.");

@@ -40,11 +40,12 @@ internal static class Identities
     public static void ReadRights(Sheet sheet)
     {
         var bySections = sheet.Query.Right is null || sheet.Drafts.DistinctBy(draft => draft.Section.Right).Skip(1).Any();
+        var bySigns = sheet.Drafts.Exists(draft => draft[Meaning.Right] == "-1");
         foreach (var draft in sheet.Live)
         {
             var column = draft.Side[Meaning.Right];
             var cell = draft[Meaning.Right];
-            var written = column?.Key == "iscall" ? OfFlag(cell) : CellText.Right(cell);
+            var written = column?.Key == "iscall" ? OfFlag(cell) : bySigns ? OfSign(cell) : CellText.Right(cell);
             var right = written ?? draft.Side.Right ?? draft.Contract?.Right;
             if (right is null && column is not null && (!CellText.IsMissing(cell) || Prices.AreIn(draft.Side)))
                 draft.SkipFor(column, "a call or a put");
@@ -79,6 +80,8 @@ internal static class Identities
         if (sheet.Query.Tenor is { } wanted)
             sheet.Select("tenor", draft => draft.Quote.Tenor == wanted, draft => draft.Quote.Tenor!);
     }
+
+    private static OptionRight? OfSign(string cell) => cell switch { "1" or "+1" => OptionRight.Call, "-1" => OptionRight.Put, _ => CellText.Right(cell) };
 
     private static OptionRight? OfFlag(string cell) => CellText.Key(cell) switch { "true" or "1" or "yes" => OptionRight.Call, "false" or "0" or "no" => OptionRight.Put, _ => null };
 }

@@ -84,6 +84,7 @@ internal static class Markets
                 "annuity" or "pv01" or "pvbp" => "Give it to a calibration as market.annuity",
                 "discountfactor" or "discount" or "df" => "Give rate, or market.rateCurve to a calibration",
                 "dividend" or "dividends" or "div" or "yield" => "If it is a yield, name it with dividendYieldColumn",
+                "bidask" or "callbidask" or "putbidask" => "A bid and an ask need a column each",
                 _ => null,
             };
             if (remedy is not null && sheet.Layout.Sides.All(side => side.Columns.Values.All(column => column.Index != index)))

@@ -25,6 +25,8 @@ internal static class Prices
         }
 
         var priced = sheet.Live.Where(draft => (draft.Quote.Price ?? draft.Quote.Bid) is not null).ToList();
+        if (priced is [{ Quote.Price: { } same } first, ..] && priced.TrueForAll(draft => draft.Quote.Price == same) && priced.DistinctBy(draft => draft.Quote.Strike).Count() > 2)
+            sheet.Warnings.Assume("priceColumn", () => $"{first.Side[Meaning.Price]!.Name} was read as the options' prices, though it is {same} at every strike, as the underlying's would be.");
         if (priced.Count == 0 || (sheet.Query.PriceUnit ?? UnitOf(sheet, priced)) == PriceUnit.Cash)
             return;
         foreach (var draft in priced)

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using AeWeak.Api.Problems;
 using AeWeak.Api.Quotes.Cells;
 using AeWeak.Api.Quotes.Tables;
@@ -5,7 +6,7 @@ using AeWeak.Api.Quotes.Tables;
 namespace AeWeak.Api.Quotes.Fields;
 
 /// <summary>Reads volatilities as decimals, and skips the drafts that end with neither one nor a price.</summary>
-internal static class QuotedVolatilities
+internal static partial class QuotedVolatilities
 {
     /// <summary>Yahoo writes 1e-5, or a hair more, where it has none.</summary>
     private const double Placeholder = 2e-5;
@@ -50,7 +51,7 @@ internal static class QuotedVolatilities
         var where = $"{CellText.Quoted(example[column.Meaning])} under {column.Name}";
         var stated = sheet.Query.VolatilityUnit ?? (column.Unit is Unit.Decimal or Unit.Percent or Unit.BasisPoints ? column.Unit : null) ?? (bare.Count == 0 ? Unit.Decimal : null);
         var onRates = SuggestRates(sheet) || cells.TrueForAll(cell => Math.Abs((cell.Draft.Quote.Strike ?? cell.Draft.Quote.StrikeOffset)!.Value) <= Strikes.HighestRate && cell.Draft.Contract is null);
-        var statedType = sheet.Query.VolatilityType ?? TypeStated(column, stated == Unit.BasisPoints || cells[0].Amount.Unit == Unit.BasisPoints, onRates);
+        var statedType = sheet.Query.VolatilityType ?? TypeStated(column, IsCalledNormal(sheet, column) || stated == Unit.BasisPoints || cells[0].Amount.Unit == Unit.BasisPoints, onRates);
         var type = statedType ?? TypeOnRates(new Amount(median, null).In(bare.Count == 0 ? null : stated), stated is not null);
         var unit = stated ?? (type == VolatilityType.Lognormal ? LognormalUnit(bare, median) : NormalUnit(median, onRates));
         if (type is null || unit is null)
@@ -84,10 +85,17 @@ internal static class QuotedVolatilities
             ? bid with { Value = Amount.Scaled(bid.Value + ask.Value, 0.5) }
             : null;
 
-    private static VolatilityType? TypeStated(Column column, bool inBasisPoints, bool onRates) =>
-        column.Meaning == Meaning.NormalVolatility || inBasisPoints ? VolatilityType.Normal
+    private static VolatilityType? TypeStated(Column column, bool isNormal, bool onRates) =>
+        column.Meaning == Meaning.NormalVolatility || isNormal ? VolatilityType.Normal
         : !onRates || column.Key.Contains("black", StringComparison.Ordinal) || column.Key.Contains("lognormal", StringComparison.Ordinal) ? VolatilityType.Lognormal
         : null;
+
+    /// <summary>By a remark in its heading, or by a title if its heading does not name Black.</summary>
+    private static bool IsCalledNormal(Sheet sheet, Column column) =>
+        TypeStated(column, isNormal: false, onRates: true) is null && sheet.Table.Titles.Select(title => title.Text).Append(column.Title).Any(Normal().IsMatch);
+
+    [GeneratedRegex(@"(?<!log.?)\b(normal|bachelier)(\)| (implied )?vol)", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex Normal();
 
     /// <summary>A bare 65 on a rate may be percent of Black's or basis points of Bachelier's.</summary>
     private static VolatilityType? TypeOnRates(double median, bool unitIsKnown) =>

@@ -51,8 +51,8 @@ internal static partial class Headings
             + "lasttradedateorcontractmonth expirationtimestamp expireunix exptime verfall verfallstag fälligkeit laufzeit optiontenor optionterm daystoexpiry daystoexpiration daystomaturity daystoexp dte days "
             + "yearstoexpiry yearstoexpiration yearstomaturity yte years yearfraction months weeks timetoexpiry timetoexpiration timetomaturity ttm tte tau t term",
         [Meaning.Tenor] = "swaptenor underlyingtenor swapterm swaplength tenor tail",
-        [Meaning.Bid] = "bid bidprice bestbid bestbidprice bidpx pxbid bid1price bidpx00 pricebid closebid geld",
-        [Meaning.Ask] = "ask askprice bestask bestoffer bestaskprice askpx pxask ask1price askpx00 priceask offer offerprice closeask brief",
+        [Meaning.Bid] = "bid bidprice bestbid bestbidprice topbidprice bidpx pxbid bid1price bidpx00 pricebid closebid geld",
+        [Meaning.Ask] = "ask askprice bestask bestoffer bestaskprice topaskprice askpx pxask ask1price askpx00 priceask offer offerprice closeask brief",
         [Meaning.Price] = "mid midprice midpoint midpx pxmid mark markprice markpx price optionprice marketprice premium prices preis settlementprice settlement settle settlepr sttlmpric "
             + "last lastprice lastsale lasttradeprice latest ltp pxlast close closeprice closingprice clspric value",
         [Meaning.Volatility] = "blackvol blackvolatility blackiv lognormalvol lognormalvolatility shiftedlognormalvol shiftedlognormalvolatility shiftedblackvol shiftedblackvolatility shiftedvol shiftedvolatility impliedvolatility impliedvolatilities impliedvol implvolatility implvol "
@@ -91,6 +91,9 @@ internal static partial class Headings
         if (Remark().Matches(text).Any(remark => OtherQuantity().IsMatch(remark.Value) || (heading?.Meaning != Meaning.Price && OtherClock().IsMatch(remark.Value))))
             return null;
 
+        if (heading?.Meaning == Meaning.Strike && Ratio().IsMatch(text))
+            return heading with { Meaning = Meaning.Moneyness };
+
         // "Last %" is a change, and no price.
         return heading is { Meaning: Meaning.Price } && UnitIn(text) == Unit.Percent ? null : heading;
     }
@@ -125,10 +128,13 @@ internal static partial class Headings
     private static partial Regex Remark();
 
     // Remarks that make a column something else, as in "Bid (size)" or "Price (change)".
-    [GeneratedRegex(@"\b(change|chg|chng|diff|size|qty|quantity|volume|lots|prev|previous|prior|hist|historical|reali[sz]ed|rank|percentile|cents|pence|ticks|pips|per contract)\b", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(@"\b(change|chg|chng|diff|size|qty|quantity|volume|lots|prev|previous|prior|hist|historical|reali[sz]ed|rank|percentile|cents|pence|ticks|pips|per contract|000s|thousands|variance|delta|log|ln|[fs] ?/ ?k)\b(?!.normal)", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
     private static partial Regex OtherQuantity();
 
-    [GeneratedRegex(@"\b(daily|per day|(trading|business|working) days)\b|/day\b", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(@"\bk ?/ ?[fs]\b", RegexOptions.IgnoreCase)]
+    private static partial Regex Ratio();
+
+    [GeneratedRegex(@"\b(daily|per day|hours|minutes|(trading|business|working) days)\b|/day\b", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
     private static partial Regex OtherClock();
 
     [GeneratedRegex(
