@@ -103,5 +103,7 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResponse>
         var onOneForward = _groups.SelectMany(group => group.Surface.Targets).Where(target => target.Quote.Forward is null).Select(target => (target.Option.Expiry, _request.Quotes[target.Quote.Index].Tenor));
         if (_request.Market?.Forward is { } forward && onOneForward.Where(swap => swap.Tenor is not null).Distinct().Count() > 1)
             yield return new("sharedForward", $"Swaps of other starts or tenors have other rates, but all were given market.forward, {forward}. Give each quote its forward.");
+        if (_groups is [{ Surface: var only }] && !only.Market.IsForward && _request.Quotes[only.Targets[0].Quote.Index].Tenor is not null && only.Targets.DistinctBy(target => target.Option.Expiry).Count() > 1)
+            yield return new("mixedSwaps", "Swaps of several starts were fitted as one rate that drifts through their forwards, but each has a rate of its own, with no drift. Set groupBy to expiry.");
     }
 }

@@ -37,6 +37,8 @@ internal sealed class ChainMarket
         RateNode[] rates = [.. Apart(_nodes).Select(node => new RateNode { Time = node.Time, Date = node.Date, Rate = node.Parity?.Rate() ?? double.NaN }).Where(node => double.IsFinite(node.Rate))];
         _spec = StatesRates(stated) || rates.Length == 0 ? stated : rates is [var only] ? stated with { Rate = only.Rate } : stated with { RateCurve = rates };
         _discounts = Build(WithSomeSpot(_spec));
+        if (_spec is { Spot: null, Forward: null } && StatesForwards)
+            _spec = _spec with { Spot = _nodes.Select(node => (double.IsFinite(node.Quoted) ? node.Quoted : node.Parity?.Forward(_discounts.Discount(node.Expiry))) / _discounts.Growth(node.Expiry)).FirstOrDefault(spot => spot is not null) };
     }
 
     private bool StatesForwards => _spec is { Forward: not null } or { DividendYield: not null } or { DividendCurve: not null } or { ForwardCurve: not null } or { Dividends: not null };
@@ -45,7 +47,8 @@ internal sealed class ChainMarket
 
     /// <summary>A stand-in for a missing spot lets the rest be checked, and discount.</summary>
     public static MarketSpec WithSomeSpot(MarketSpec spec) =>
-        spec is { Spot: null, Forward: null, DividendYield: null, DividendCurve: null, ForwardCurve: null, Dividends: null } ? spec with { Forward = 1 } : spec;
+        spec is not { Spot: null, Forward: null, ForwardCurve: null, Dividends: null } ? spec
+        : spec is { DividendYield: null, DividendCurve: null } ? spec with { Forward = 1 } : spec with { Spot = 1 };
 
     public static Market Build(MarketSpec spec)
     {
@@ -87,6 +90,10 @@ internal sealed class ChainMarket
             .Select(node => (node.Expiry, Parity: node.Parity?.Forward(used.Discount(node.Expiry)), Used: used.Forward(used.Spot, node.Expiry))).ToArray();
         if (implied.FirstOrDefault(at => Math.Abs((at.Parity - at.Used) ?? 0) > (MostMismatch + (MostMismatchAYear * at.Expiry)) * Math.Abs(at.Used)) is { Parity: { } parity } off)
             yield return new("forwardMismatch", $"At the expiry {off.Expiry:G4} the forward in use is {off.Used:G7}, but put-call parity gives {parity:G7}. To use parity's, state no forward, yield or dividends.");
+        if (targets.FirstOrDefault(target => Math.Abs((target.Quote.Forward - target.Forward) ?? 0) > (MostMismatch + (MostMismatchAYear * target.Option.Expiry)) * Math.Abs(target.Forward)) is { } stray)
+            yield return new("forwardMismatch", $"quotes[{stray.Quote.Index}] has the forward {stray.Quote.Forward}, but one expiry has one forward, and that is their median, {stray.Forward:G7}.");
+        if (_nodes.Any(node => double.IsFinite(node.Quoted)) && _spec.Forward is null && _nodes.FirstOrDefault(node => expiries.Contains(node.Expiry) && ForwardOf(node) is null) is { } bare)
+            yield return new("forwardAssumed", $"No quote of the expiry {bare.Expiry:G4} has a forward, so it follows from those of other expiries. Give each quote its forward.");
         if (!StatesForwards && _spec.Spot is { } spot && WithForwards is [var first, ..] nodes && ImpliedSpot(nodes) is var due
             && Math.Abs(Math.Log(due / spot)) > MostMismatch + ((nodes.Length > 1 ? MostCarryChange : MostCarry) * first.Expiry))
             yield return new("staleSpot", $"The spot is {spot}, but the forwards lead back to about {due:G6}. Europeans follow the forwards, but an American or a barrier needs the true spot: leave it out to have it implied.");
