@@ -24,11 +24,16 @@ BOOK = {"model": HESTON, "market": {"spot": 100},
 KINDS = {
     "Strips on a grid": json.dumps({**ON_GRID, "method": {"type": "adaptive", "tolerance": 1e-4}, "outputs": ["greeks"]}).encode(),
     "Books of 4 MB": json.dumps(BOOK).encode().ljust(BODY_BYTES),
+    "Bad requests of 4 MB": json.dumps({**BOOK, "options": [0] * 1_990_000}, separators=(",", ":")).encode(),
 }
 
 
+def status(head: bytes) -> int:
+    return int(head.split()[1])
+
+
 async def post(port: int, body: bytes) -> tuple[bytes, bytes]:
-    """The head of the answer, and its body up to the time that it took. Each request has a connection of its own."""
+    """The head of the answer, and its body up to the time or the trace id, which differ. Each request has a connection of its own."""
     reader, writer = await asyncio.open_connection("127.0.0.1", port)
     try:
         writer.write(b"POST /v1/prices HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n" % len(body))
@@ -39,7 +44,7 @@ async def post(port: int, body: bytes) -> tuple[bytes, bytes]:
             await writer.drain()
         head = await reader.readuntil(b"\r\n\r\n")
         answer = await reader.readexactly(int(head.partition(b"Content-Length:")[2].split()[0]))
-        return head, answer.partition(b'"elapsedMs"')[0]
+        return head, answer.partition(b'"elapsedMs"')[0].partition(b'"traceId"')[0]
     finally:
         writer.close()
 
@@ -49,10 +54,11 @@ async def outcome(port: int, body: bytes, right: bytes) -> str:
         head, answer = await post(port, body)
     except (OSError, asyncio.IncompleteReadError) as failure:
         return type(failure).__name__
-    status = head.split()[1].decode()
-    if status == "200":
-        return "right" if answer == right else "wrong"
-    return "429" if status == "429" and b"Retry-After:" in head else f"status {status}"
+    if answer == right:
+        return "right"
+    if status(head) == 429 and b"Retry-After:" in head:
+        return "429 for want of memory" if b"memory" in answer else "429"
+    return f"wrong, with the status {status(head)}"
 
 
 async def capacity(port: int, body: bytes, seconds: float) -> float:
@@ -62,7 +68,7 @@ async def capacity(port: int, body: bytes, seconds: float) -> float:
     async def client() -> int:
         served = 0
         while time.perf_counter() - start < seconds:
-            served += (await post(port, body))[0].startswith(b"HTTP/1.1 200")
+            served += status((await post(port, body))[0]) != 429
         return served
 
     return sum(await asyncio.gather(*(client() for _ in range(2 * os.cpu_count())))) / (time.perf_counter() - start)
@@ -70,7 +76,7 @@ async def capacity(port: int, body: bytes, seconds: float) -> float:
 
 async def overload(service: Service, name: str, body: bytes, seconds: float) -> bool:
     head, right = await post(service.port, body)
-    assert head.startswith(b"HTTP/1.1 200"), right
+    assert status(head) == (400 if name.startswith("Bad") else 200), right
     await capacity(service.port, body, seconds / 10)
     served = await capacity(service.port, body, seconds / 5)
 

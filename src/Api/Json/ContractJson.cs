@@ -1,4 +1,6 @@
+using System.Buffers;
 using System.Collections;
+using System.IO.Pipelines;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -10,12 +12,25 @@ namespace AeWeak.Api.Json;
 /// <summary>The JSON form of the contract records. Reading is strict, so that a mistake never becomes a default.</summary>
 internal static class ContractJson
 {
+    private static readonly PipeOptions Segments = new(minimumSegmentSize: 16_384, useSynchronizationContext: false);
+
     public static JsonSerializerOptions Options { get; } = CreateOptions();
 
     /// <summary>Slower, but it keeps an option that it cannot read as an <see cref="UnreadableOption"/>, and writes that back as it came.</summary>
     public static JsonSerializerOptions Lenient { get; } = new(Options) { TypeInfoResolver = Options.TypeInfoResolver!.WithAddedModifier(UnreadableOption.Allow) };
 
-    public static byte[] Write<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Options);
+    /// <remarks>In small segments: the serializer's own buffer doubles up to the whole size, and each thread's pool keeps one of every size.</remarks>
+    public static byte[] Write<T>(T value, JsonSerializerOptions? options = null)
+    {
+        var segments = new Pipe(Segments);
+        using (var writer = new Utf8JsonWriter(segments.Writer, new JsonWriterOptions { Encoder = Options.Encoder, SkipValidation = true }))
+            JsonSerializer.Serialize(writer, value, options ?? Options);
+        segments.Writer.Complete();
+        segments.Reader.TryRead(out var written);
+        var json = written.Buffer.ToArray();
+        segments.Reader.Complete();
+        return json;
+    }
 
     /// <summary>The records that may stand for a polymorphic one, by their <c>type</c>, in the order declared.</summary>
     public static OrderedDictionary<string, Type> Variants(Type type) => new(

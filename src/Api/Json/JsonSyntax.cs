@@ -12,7 +12,7 @@ internal static class JsonSyntax
     {
         if (json.Trim(" \t\r\n"u8).IsEmpty)
             return "The body is empty. Send a JSON object; /swagger has examples.";
-        if (Utf8.ToUtf16(json, new char[json.Length], out var validBytes, out _, replaceInvalidSequences: false) != OperationStatus.Done)
+        if (!Utf8.IsValid(json) && Utf8.ToUtf16(json, new char[json.Length], out var validBytes, out _, replaceInvalidSequences: false) != OperationStatus.Done)
             return $"The body must be UTF-8, but is not at {Position(json, validBytes)}.";
 
         var reader = new Utf8JsonReader(json, new JsonReaderOptions { MaxDepth = ServiceLimits.JsonDepth + 1 });

@@ -8,6 +8,8 @@ namespace AeWeak.Api.Json;
 /// <summary>Reads a valid request in one pass. Only a request that fails it is read again, to say why.</summary>
 internal static class RequestReader
 {
+    private static readonly Lock OneLargeBody = new();
+
     /// <param name="json">A whole body, or one item of it; paths in errors start there.</param>
     /// <exception cref="ProblemException">Lists the faults.</exception>
     public static T Read<T>(ReadOnlySpan<byte> json)
@@ -41,7 +43,7 @@ internal static class RequestReader
         if (JsonSyntax.FindFault(json) is { } fault)
             throw new ProblemException(KnownProblems.MalformedJson(fault));
 
-        var body = JsonElement.Parse(json);
+        var body = json.Length <= ServiceLimits.SmallBodyBytes ? JsonElement.Parse(json) : ParseLarge(json.ToArray());
         if (UnreadableOption.AreReportedBy(typeof(T) == typeof(JobRequest) ? UnreadableOption.Field(body, "request") : body) && TryRead<T>(json, ContractJson.Lenient) is { } request)
             return request;
 
@@ -49,5 +51,12 @@ internal static class RequestReader
         new ContractChecker(errors).Check(body, typeof(T), FieldPath.Root);
         errors.ThrowIfAny();
         throw InputErrors.Refusal(FieldPath.Root, "Does not match the schema at /swagger.");
+    }
+
+    /// <summary>Parsing may borrow 16 times a body's size, which a thread's pool of arrays then keeps. A thread that ends keeps nothing.</summary>
+    private static JsonElement ParseLarge(byte[] json)
+    {
+        lock (OneLargeBody)
+            return Task.Factory.StartNew(() => JsonElement.Parse(json), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).GetAwaiter().GetResult();
     }
 }

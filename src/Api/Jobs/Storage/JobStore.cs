@@ -27,7 +27,7 @@ internal sealed class JobStore(Database database, IOptions<JobSettings> settings
     /// <exception cref="ProblemException">The key came with another request, or there is no room.</exception>
     public Task<Job> AddAsync(string owner, JobRequest request, string? idempotencyKey) => database.TransactAsync(async (connection, transaction) =>
     {
-        var json = JsonSerializer.SerializeToUtf8Bytes(request, ContractJson.Lenient);
+        var json = ContractJson.Write(request, ContractJson.Lenient);
         await database.TakeTurnAsync(transaction);
         var now = Now;
         await connection.ExecuteAsync($"DELETE FROM jobs WHERE {Expired}", new { now }, transaction);
