@@ -24,12 +24,28 @@ internal sealed partial class Dispatcher(
     private const int LeastWaitingTriggers = 8;
     private const long ChoreMilliseconds = 4000;
 
+    private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(10);
+
     private IScheduler? _scheduler;
     private long _nextChores;
     private long? _reachableSince;
 
+    /// <summary>The host would wait as long as a request may take, but a step loses nothing by being left behind.</summary>
+    public override async Task StopAsync(CancellationToken cancellationToken)
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        patience.CancelAfter(LongestStop);
+        await base.StopAsync(patience.Token);
+        if (ExecuteTask is { IsCompleted: false })
+            LogLeftBehind();
+    }
+
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        // Jobs pass to other replicas as soon as this one is told to stop, and leave the cores to its last requests.
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken, lifetime.ApplicationStopping);
+        stoppingToken = stop.Token;
+
         // A process that then fails to listen would use up an attempt at each step that it began.
         using (var startedOrStopping = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stoppingToken))
             await Task.Delay(Timeout.Infinite, startedOrStopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -135,6 +151,9 @@ internal sealed partial class Dispatcher(
 
     [LoggerMessage(LogLevel.Information, "The database answers, and jobs go on")]
     private partial void LogRecovered();
+
+    [LoggerMessage(LogLevel.Warning, "The workers did not stop in time, so their steps will run again as after a crash")]
+    private partial void LogLeftBehind();
 
     [LoggerMessage(LogLevel.Critical, "{Cause}")]
     private partial void LogRefused(string cause);

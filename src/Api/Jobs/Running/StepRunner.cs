@@ -19,6 +19,7 @@ internal sealed partial class StepRunner(
     IOptions<JobSettings> settings,
     TimeProvider clock,
     ServiceMetrics metrics,
+    IHostApplicationLifetime lifetime,
     ILogger<StepRunner> log) : IJob
 {
     /// <summary>Quartz carries an interruption to other replicas only at their next check-in, which is too slow for a cancel.</summary>
@@ -28,10 +29,14 @@ internal sealed partial class StepRunner(
     {
         var step = StepTriggers.StepOf(context.Trigger.Key);
         using var trace = Traces.OfJob(step.JobId);
+
+        // Quartz's own interruption comes once, and would miss a step that starts just after it.
+        using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, lifetime.ApplicationStopping);
         try
         {
+            stopping.Token.ThrowIfCancellationRequested();
             if (await steps.BeginAsync(step) is { } begun)
-                await RunOrFailAsync(step, begun, cancellationToken);
+                await RunOrFailAsync(step, begun, stopping.Token);
             signal.Raise();
         }
         catch (OperationCanceledException)
