@@ -170,6 +170,9 @@ internal sealed class GridLadder
         var mayStopEarly = process.Dynamics.IsPlain && !PaysDividend && process.Dimension == 2 && rung.ChecksSlope;
         var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables);
 
+        // A dividend moves the kink of an exercise or a barrier off the nodes. One state can afford the caution.
+        isKinked |= PaysDividend && process.Dimension == 1 && _options[0] is PathOption and not AsianOption;
+
         // Where a drift outruns the noise, coarse nodes can give the same error twice.
         _refinements =
         [

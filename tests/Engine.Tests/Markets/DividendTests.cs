@@ -61,6 +61,20 @@ public class DividendTests
         Assert.Equal(((seen + 95) / 2) - 50, prices[1], 1e-3);
     }
 
+    /// <summary>The value is from QuantLib's finite differences on 1,600 steps and 3,200 nodes.</summary>
+    [Theory]
+    [InlineData(3e-3)]
+    [InlineData(1e-3)]
+    public void An_americans_estimate_holds_although_dividends_move_its_kink(double tolerance)
+    {
+        var market = Market.OfSpot(100, 0.0773, 0.0083).WithDividends([new(0.558, 1.074), new(1.116, 2.484)]);
+
+        var result = Pricer.Price(Sde.BlackScholes(0.4214), market, [new American(Right.Call, 159.56, 1.116)], new Auto(tolerance))[0];
+
+        Assert.Empty(result.Warnings);
+        Assert.Equal(5.34279, result.Price, result.ErrorEstimate!.Value + 2e-5);
+    }
+
     [Fact]
     public void An_exercise_a_hair_after_today_is_not_lost() =>
         Assert.Equal(50, Sde.BlackScholes(0.2).Prices(Market.OfSpot(100, Rate), new Auto(), new Bermudan(Right.Put, 150, 1, [1e-13]))[0], 1e-3);
