@@ -7,7 +7,12 @@ install_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
 }
 
-# The workbench's tests drive Chromium, and run the curl commands that the page offers.
-install_browser() {
-  { type -P chromium || type -P chromium-browser || type -P google-chrome; } >/dev/null && type -P curl >/dev/null || install_packages chromium curl
+# Pairs of a program and its package.
+install_missing() {
+  local missing=()
+  while (($#)); do
+    type -P "$1" >/dev/null || missing+=("$2")
+    shift 2
+  done
+  ((${#missing[@]} == 0)) || install_packages "${missing[@]}"
 }

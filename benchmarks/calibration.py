@@ -41,7 +41,7 @@ def read(path: Path, spot: float) -> Surface:
 
 def ours(service: Service, surface: Surface, start: dict[str, float]) -> Fit:
     """The time is the client's, with HTTP and JSON. The first half of the rounds warms the code."""
-    request = {"model": {"type": "heston", **start},
+    request = {"model": dict(start, type="heston"),
                "market": {"spot": surface.spot, "rateCurve": [{"time": days / 365, "rate": rate} for days, rate in surface.zero_rates.items()]},
                "quotes": [{"expiry": days / 365, "strike": strike, "impliedVolatility": volatility} for days, strike, volatility in surface.quotes]}
     times = []

@@ -87,9 +87,9 @@ def compare_products() -> None:
 def compare_ladder() -> None:
     with fresh_service() as service:
         ladder.warm(service)
-        rows = [(model, expiries, *ladder.seconds(service, ladder.book(ladder.MODELS[model], ladder.EXPIRIES[expiries]))) for model in ladder.MODELS for expiries in ladder.EXPIRIES]
+        rows = [(model, expiries, ladder.seconds(service, ladder.book(ladder.MODELS[model], ladder.EXPIRIES[expiries]))) for model in ladder.MODELS for expiries in ladder.EXPIRIES]
     table(["Model", "Expiries", "The book alone", "With the ladder", "Ratio"],
-          *([model, expiries, duration(alone), duration(whole), times(whole / alone)] for model, expiries, alone, whole in rows))
+          *([model, expiries, duration(alone), duration(whole), times(whole / alone)] for model, expiries, (alone, whole) in rows))
 
 
 def compare_calibration() -> None:

@@ -80,7 +80,7 @@ def measure_load() -> None:
     with fresh_service() as service:
         report = wrk(service, posting(MIXED), "-c16", "-d60s", "--timeout", "10s")
         failed = sum(int(count) for line in report.splitlines() if re.search("Non-2xx|Socket errors", line) for count in re.findall(r"\b\d+\b", line.partition(":")[2]))
-        print(f"A minute of mixed load: {re.search(r'([0-9]+) requests in', report)[1]} requests, {failed} failed, {service.peak_megabytes():.0f} MB at the peak")
+        print(f"A minute of mixed load: {re.findall(r'([0-9]+) requests in', report)[0]} requests, {failed} failed, {service.peak_megabytes():.0f} MB at the peak")
 
 
 def main() -> None:

@@ -65,7 +65,7 @@ def has_workers(service: Service) -> bool:
 def measure_latency(service: Service, seconds: float) -> None:
     """Idle and busy rounds alternate, so that a drift in the machine's speed falls on both."""
     latencies(service, WARM_UP_SECONDS)
-    idle, busy, cancels, busy_cpu = [], [], [], 0
+    idle, busy, cancels, busy_cpu = [], [], [], 0.0
     for _ in range(ROUNDS):
         idle += latencies(service, seconds)
         job = start_euler(service, 10**9)

@@ -8,7 +8,7 @@ MODELS = {
     "The paper's SABR": {"type": "sabr", "alpha": 0.3, "beta": 1, "nu": 0.1, "rho": -0.5},
     "SABR, β = 0.5, ν = 0.4": {"type": "sabr", "alpha": 2.5, "beta": 0.5, "nu": 0.4, "rho": -0.3},
 }
-EXPIRIES = {
+EXPIRIES: dict[str, list[float]] = {
     "One year": [1],
     "20, from 0.1 to 2 years": [k / 10 for k in range(1, 21)],
     "10, from a month to 5 years": [1 / 12, 1 / 6, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5],

@@ -71,7 +71,7 @@ REFUSED: dict[str, Request] = {
     "Levels of a density": ("/v1/densities", {"model": CEV, "market": {"spot": 100}, "expiry": 1, "levels": [1] * 1_000_000}),
     "Methods of a benchmark": ("/v1/jobs", {"type": "benchmark", "request": prices()[1], "methods": [{"type": "auto"}] * 100_000}),
     "Quotes to fit": fit(1, 50_000),
-    "Empty quotes to fit": ("/v1/calibrations", fit(1, 1)[1] | {"quotes": [{}] * 900_000}),
+    "Empty quotes to fit": ("/v1/calibrations", {"model": CEV, "quotes": [{}] * 900_000}),
     "Expiries to fit": fit(20_000, 1),
     "File": chain(2_000_000),
     "Lines of a file": chain(250_000),

@@ -71,7 +71,7 @@ async def capacity(port: int, body: bytes, seconds: float) -> float:
             served += status((await post(port, body))[0]) != 429
         return served
 
-    return sum(await asyncio.gather(*(client() for _ in range(2 * os.cpu_count())))) / (time.perf_counter() - start)
+    return sum(await asyncio.gather(*(client() for _ in range(2 * len(os.sched_getaffinity(0)))))) / (time.perf_counter() - start)
 
 
 async def overload(service: Service, name: str, body: bytes, seconds: float) -> bool:
@@ -81,7 +81,8 @@ async def overload(service: Service, name: str, body: bytes, seconds: float) -> 
     served = await capacity(service.port, body, seconds / 5)
 
     # Requests leave on time whether or not earlier ones have been answered.
-    start, requests, memory = time.perf_counter(), [], []
+    requests: list[asyncio.Task[str]] = []
+    start, memory = time.perf_counter(), []
     while (elapsed := time.perf_counter() - start) < seconds:
         while len(requests) < elapsed * OVERLOAD * served:
             requests.append(asyncio.create_task(outcome(service.port, body, right)))

@@ -72,7 +72,7 @@ def price(strip: Strip, engine: ql.PricingEngine, truth: list[float]) -> tuple[f
 
 def finite_differences(strip: Strip, truth: list[float]) -> list[dict]:
     """Coarser grids, the known one, and finer ones until the error is reached."""
-    points = []
+    points: list[dict] = []
     for scale in (0.25, 0.5, 0.8, 1, 1.2, 1.5):
         if scale > 1 and any(point["error"] <= strip.error for point in points):
             break
