@@ -113,6 +113,10 @@ def send(service: Service, request: Request) -> tuple[int, float, bytes]:
 
 
 def seconds(service: Service, request: Request) -> float:
+    """The first runs only warm the code."""
+    end = time.monotonic() + 3
+    while time.monotonic() < end:
+        send(service, request)
     runs = [send(service, request) for _ in range(7)]
     if any(status != 200 for status, _, _ in runs):
         sys.exit(f"{request[0]} answered {runs[-1][2][:300]!r}")
