@@ -36,8 +36,7 @@ internal static class Dispatch
 
     public static void CheckOptions(IReadOnlyList<Option> options, SdeShape model)
     {
-        if (options.Count < 1 || options.Count > EngineLimits.Options)
-            throw new InvalidInputException("options", $"Must have 1 to {EngineLimits.Options} options, but has {options.Count}.");
+        InputChecks.RequireCount("options", options.Count, EngineLimits.Options, "options");
         var checks = new InputChecks();
         for (var i = 0; i < options.Count; i++)
         {

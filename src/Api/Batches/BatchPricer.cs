@@ -6,6 +6,7 @@ using AeWeak.Api.Problems;
 using AeWeak.Api.Telemetry;
 using AeWeak.Contracts;
 using AeWeak.Engine;
+using AeWeak.Engine.Errors;
 using Microsoft.Extensions.Options;
 using Serilog;
 
@@ -17,8 +18,7 @@ internal sealed class BatchPricer(ComputeGate gate, IOptions<LimitSettings> limi
     public byte[] Price(byte[] body, HttpContext context)
     {
         var items = RequestReader.Read<Envelope>(body).Requests;
-        if (items.Count is < 1 or > ServiceLimits.BatchRequests)
-            throw InputErrors.Refusal("requests", $"Must have 1 to {ServiceLimits.BatchRequests} requests, but has {items.Count}.");
+        InputChecks.RequireCount("requests", items.Count, ServiceLimits.BatchRequests, "requests");
 
         var cancellation = context.RequestAborted;
         var requests = new PriceRequest[items.Count];

@@ -24,9 +24,7 @@ internal sealed class Book
         var model = errors.Build("model", request.Model, EngineParts.ToSde);
         var market = errors.Build("market", request.Market, MarketInputs.Of);
         _timeline = market?.Timeline ?? Timeline.Undated;
-        var count = request.Options.Count >= 1 && request.Options.Count <= EngineLimits.Options ? request.Options.Count : 0;
-        if (count == 0)
-            errors.Add("options", $"Must have 1 to {EngineLimits.Options} options, but has {request.Options.Count}.");
+        var count = errors.CheckCount("options", request.Options.Count, EngineLimits.Options) ? request.Options.Count : 0;
         (_options, _problems) = (new Option?[count], new Problem?[count]);
         for (var place = 0; place < count && !errors.IsFull; place++)
         {

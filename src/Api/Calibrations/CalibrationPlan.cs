@@ -24,8 +24,7 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResponse>
         (_request, _work) = (request, work);
         var (errors, stated) = (new InputErrors(), request.Market ?? new());
         var (model, market) = (errors.Build(FieldPath.Root, request, whole => new OpenModel(whole)), errors.Build("market", ChainMarket.WithSomeSpot(stated), MarketInputs.Of));
-        if (request.Quotes.Count is < 1 or > ServiceLimits.CalibrationQuotes)
-            errors.Add("quotes", $"Must have 1 to {ServiceLimits.CalibrationQuotes} quotes, but has {request.Quotes.Count}.");
+        errors.CheckCount("quotes", request.Quotes.Count, ServiceLimits.CalibrationQuotes);
         if (market is { Timeline.Today: null } && request.Quotes.Any(quote => quote.ExpiryDate is not null))
             errors.Add("market.valuationDate", "Is required, since quotes have an expiryDate.");
         errors.ThrowIfAny();

@@ -2,6 +2,7 @@ using AeWeak.Api.Json;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
+using AeWeak.Engine.Errors;
 using NodaTime;
 using NodaTime.Text;
 
@@ -64,8 +65,8 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
     {
         if (years is not null && dates is not null)
             throw InputErrors.Refusal($"{stem}Dates", $"Give either {stem}Times or {stem}Dates, not both.");
-        if ((years?.Count ?? dates?.Count) is { } count && (count < 1 || count > EngineLimits.Dates))
-            throw InputErrors.Refusal(dates is null ? $"{stem}Times" : $"{stem}Dates", $"Must have 1 to {EngineLimits.Dates} items, but has {count}.");
+        if ((years?.Count ?? dates?.Count) is { } count && InputChecks.CountFault(count, EngineLimits.Dates, "items") is { } fault)
+            throw InputErrors.Refusal(dates is null ? $"{stem}Times" : $"{stem}Dates", fault);
 
         var times = (dates is null ? years : DatedSchedule($"{stem}Dates", dates, expiry))?.Select(Aligned).ToArray();
         return times is null || Shift == 0 ? times : [.. times.Where(time => time >= Shift - Rounding).Select(time => time <= Shift + Rounding ? 0 : Math.Min(time - Shift, expiry))];

@@ -1,4 +1,5 @@
 using AeWeak.Engine;
+using AeWeak.Engine.Errors;
 
 namespace AeWeak.Api.Problems;
 
@@ -18,6 +19,15 @@ internal sealed class InputErrors
     public static ProblemException Refusal(string path, string message) => new(KnownProblems.BadInput([new(path, message)]));
 
     public void Add(string path, string message) => _errors.Add(new(path, message));
+
+    /// <summary>False, with the fault noted, if a list is empty or too long.</summary>
+    public bool CheckCount(string path, int count, int most)
+    {
+        if (InputChecks.CountFault(count, most, items: path) is not { } fault)
+            return true;
+        Add(path, fault);
+        return false;
+    }
 
     /// <summary>Builds one part of a request, or notes its faults under its path. Use the result only after <see cref="ThrowIfAny"/>.</summary>
     public TBuilt Build<TSpec, TBuilt>(string path, TSpec spec, Func<TSpec, TBuilt> build, int? index = null)

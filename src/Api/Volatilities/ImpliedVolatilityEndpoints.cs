@@ -38,8 +38,7 @@ internal static class ImpliedVolatilityEndpoints
         var started = Stopwatch.GetTimestamp();
         var errors = new InputErrors();
         var market = errors.Build("market", request.Market, MarketInputs.Of);
-        if (request.Options.Count < 1 || request.Options.Count > EngineLimits.Options)
-            errors.Add("options", $"Must have 1 to {EngineLimits.Options} options, but has {request.Options.Count}.");
+        errors.CheckCount("options", request.Options.Count, EngineLimits.Options);
 
         // Without a valid market a date cannot be judged.
         var options = errors.BuildEach("options", request.Options, spec => market is null && spec.ExpiryDate is not null

@@ -5,6 +5,17 @@ internal struct InputChecks
 {
     private List<InputError>? _errors;
 
+    /// <summary>What is wrong with a list's length; null if nothing is.</summary>
+    public static string? CountFault(int count, int most, string items, int least = 1) =>
+        count < least || count > most ? $"Must have {least} to {most} {items}, but has {count}." : null;
+
+    /// <summary>Throws at once, so that a list that is too long is never walked.</summary>
+    public static void RequireCount(string path, int count, int most, string items, int least = 1)
+    {
+        if (CountFault(count, most, items, least) is { } fault)
+            throw new InvalidInputException(path, fault);
+    }
+
     public void Add(string path, string message) => (_errors ??= []).Add(new InputError(path, message));
 
     /// <summary>States what must hold, so NaN fails too.</summary>

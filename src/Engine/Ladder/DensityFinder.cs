@@ -67,8 +67,8 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
     {
         var checks = new InputChecks();
         checks.InRange("expiry", expiry, 1e-12, EngineLimits.Expiry);
-        if (levels?.Count is 0 || levels?.Count > EngineLimits.DensityLevels)
-            checks.Add("levels", $"Must have 1 to {EngineLimits.DensityLevels} levels, but has {levels.Count}.");
+        if (levels is not null && InputChecks.CountFault(levels.Count, EngineLimits.DensityLevels, "levels") is { } fault)
+            checks.Add("levels", fault);
         for (var i = 0; i < Math.Min(levels?.Count ?? 0, EngineLimits.DensityLevels); i++)
             checks.Bounded($"levels[{i}]", levels![i]);
         if (_process.Dimension > 2)

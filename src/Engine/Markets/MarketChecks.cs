@@ -52,11 +52,7 @@ internal static class MarketChecks
         ];
     }
 
-    public static void Count(string path, int count, int least)
-    {
-        if (count < least || count > EngineLimits.CurveNodes)
-            throw new InvalidInputException(path, $"Must have {least} to {EngineLimits.CurveNodes} items, but has {count}.");
-    }
+    public static void Count(string path, int count, int least) => InputChecks.RequireCount(path, count, EngineLimits.CurveNodes, "items", least);
 
     private static InputChecks Times(string path, double[] times, bool areNodes)
     {

@@ -45,8 +45,7 @@ internal static class SdeDefinitionChecks
 
     private static void CheckSizes(SdeDefinition definition)
     {
-        if (definition.State.Count < 1 || definition.State.Count > EngineLimits.States)
-            throw new InvalidInputException("state", $"Must have 1 to {EngineLimits.States} states, but has {definition.State.Count}.");
+        InputChecks.RequireCount("state", definition.State.Count, EngineLimits.States, "states");
         if (definition.Parameters?.Count > EngineLimits.Parameters)
             throw new InvalidInputException("parameters", $"May have {EngineLimits.Parameters} parameters, but has {definition.Parameters.Count}.");
 

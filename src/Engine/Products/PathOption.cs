@@ -40,8 +40,7 @@ public abstract class PathOption : Option
 
     private protected double[] CheckedTimesWithRepeats(string path, IReadOnlyList<double> times)
     {
-        if (times.Count < 1 || times.Count > EngineLimits.Dates)
-            throw new InvalidInputException(path, $"Must have 1 to {EngineLimits.Dates} times, but has {times.Count}.");
+        InputChecks.RequireCount(path, times.Count, EngineLimits.Dates, "times");
         var checks = new InputChecks();
         for (var i = 0; i < times.Count; i++)
             checks.InRange($"{path}[{i}]", times[i], 0, Expiry * (1 + 1e-9));

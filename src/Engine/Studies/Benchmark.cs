@@ -1,3 +1,4 @@
+using AeWeak.Engine.Errors;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Sharding;
 
@@ -36,8 +37,7 @@ internal sealed class Benchmark : IShardedWork<BenchmarkReport>
 
     public Benchmark(IReadOnlyList<PricingMethod> methods, PricingMethod reference, Func<PricingMethod, IShardedWork<IReadOnlyList<Valuation>>> pricing)
     {
-        if (methods.Count is < 1 or > MethodLimit)
-            throw new InvalidInputException("methods", $"Must have 1 to {MethodLimit} methods, but has {methods.Count}.");
+        InputChecks.RequireCount("methods", methods.Count, MethodLimit, "methods");
         _reference = new Trial("reference", reference, pricing);
         _trials = [.. methods.Select((method, i) => new Trial($"m{i}", method, pricing))];
     }
