@@ -32,7 +32,7 @@ internal static class PricingEndpoints
         {
             return PricedBook.Of(book, cancellation).Answer(Stopwatch.GetElapsedTime(started));
         }
-        catch (WorkLimitException limit)
+        catch (WorkLimitException limit) when (limit.IsOfOperations)
         {
             throw new ProblemException(KnownProblems.TooLongToWaitFor(limit));
         }

@@ -7,4 +7,7 @@ public sealed class WorkLimitException : Exception
         : base(message)
     {
     }
+
+    /// <summary>Whether it was the count of operations, the only limit that is higher for a job.</summary>
+    internal bool IsOfOperations { get; init; }
 }

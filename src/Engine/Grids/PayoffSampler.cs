@@ -14,6 +14,9 @@ internal sealed class PayoffSampler(Expr payoff, double[] slots)
 {
     public const int OperationsPerNode = 5000;
 
+    /// <summary>Each has a bit of a node's signs.</summary>
+    private const int MostSwitches = 64;
+
     private static readonly GaussLegendreRule Gauss = new(0, 1, LaneMath.Width / 2);
 
     private readonly Compiled _compiled = ShapeCache.Get(new Key(payoff), static key => new Compiled(key.Payoff));
@@ -106,8 +109,8 @@ internal sealed class PayoffSampler(Expr payoff, double[] slots)
         public Compiled(Expr payoff)
         {
             Switches = [.. payoff.Switches().Distinct().OrderBy(@switch => @switch.Parts().Count())];
-            if (Switches.Length > 64)
-                throw new WorkLimitException($"A payoff may have 64 kinks and jumps, but this has {Switches.Length}. Split it into several options.");
+            if (Switches.Length > MostSwitches)
+                throw new WorkLimitException($"A payoff may have {MostSwitches} kinks and jumps, but this has {Switches.Length}. Split it into several options.");
             Program = TaylorExpander.CompileValues([payoff, .. Switches]);
             OfFirstStateAlone = Switches.Index().Where(@switch => !@switch.Item.DependsOn(Symbol.State(1))).Aggregate(0UL, (mask, @switch) => mask | (1UL << @switch.Index));
         }

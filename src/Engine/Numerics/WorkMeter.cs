@@ -16,7 +16,7 @@ internal sealed class WorkMeter(CancellationToken cancellation)
     public void Require(double operations, double bytes, string remedy)
     {
         if (!(operations <= Limit))
-            throw new WorkLimitException($"This needs about {operations:G2} operations, and the limit is {Limit:G2}. {remedy}");
+            throw new WorkLimitException($"This needs about {operations:G2} operations, and the limit is {Limit:G2}. {remedy}") { IsOfOperations = true };
         if (!(bytes <= EngineLimits.Bytes))
             throw new WorkLimitException($"This needs about {bytes / 1e6:F0} MB, and the limit is {EngineLimits.Bytes / 1e6:F0} MB. {remedy}");
     }
@@ -27,6 +27,6 @@ internal sealed class WorkMeter(CancellationToken cancellation)
         cancellation.ThrowIfCancellationRequested();
         Spent += operations;
         if (Spent > 2 * Limit)
-            throw new WorkLimitException($"This passed the limit of {Limit:G2} operations while running. Ask for fewer steps or expiries, or a lower order.");
+            throw new WorkLimitException($"This passed the limit of {Limit:G2} operations while running. Ask for fewer steps or expiries, or a lower order.") { IsOfOperations = true };
     }
 }

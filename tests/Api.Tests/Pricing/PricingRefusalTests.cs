@@ -68,4 +68,14 @@ public sealed class PricingRefusalTests(Service service) : IClassFixture<Service
         Assert.Contains("steps", (string)answer.Problem(422, "workLimit")["detail"]!, StringComparison.Ordinal);
         Assert.Contains("/v1/jobs", answer.Text, StringComparison.Ordinal);
     }
+
+    [Fact]
+    public async Task A_limit_that_a_job_shares_does_not_point_to_jobs()
+    {
+        var payoff = string.Join('+', Enumerable.Range(70, 65).Select(strike => $"max(S-{strike},0)"));
+        var answer = await service.Price(Prices(options: $$"""{"type":"payoff","payoff":"{{payoff}}","expiry":1}""", method: """{"type":"adaptive"}"""));
+
+        Assert.Contains("64 kinks", (string)answer.Problem(422, "workLimit")["detail"]!, StringComparison.Ordinal);
+        Assert.DoesNotContain("/v1/jobs", answer.Text, StringComparison.Ordinal);
+    }
 }
