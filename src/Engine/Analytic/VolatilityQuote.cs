@@ -42,7 +42,7 @@ internal readonly struct VolatilityQuote
 
         var volatility = Volatility(timeValue);
         if (!double.IsFinite(volatility))
-            return (null, new PricingWarning("noImpliedVolatility", $"The {Name} volatility of the price, {price}, is too large to represent."));
+            return (null, new PricingWarning("noImpliedVolatility", $"The {Name} volatility of the price, {price:G8}, is too large to represent."));
 
         var doubt = (error / _discount) + _intrinsicRounding + (Rounding * Math.Abs(timeValue));
         if (doubt == 0 || (timeValue - doubt >= TimeValue((1 - MostDoubt) * volatility) && timeValue + doubt <= TimeValue((1 + MostDoubt) * volatility)))
@@ -75,11 +75,15 @@ internal readonly struct VolatilityQuote
         return _discount * Math.Max(Math.Min(TimeValue(volatility + volatilityChange) - timeValue, fall), 0);
     }
 
+    /// <summary>To eight digits, unless those would not tell the two apart.</summary>
+    private static string Compared(double price, string relation, double bound) =>
+        $"{price:G8}" == $"{bound:G8}" ? $"the price, {price}, {relation}, {bound}." : $"the price, {price:G8}, {relation}, {bound:G8}.";
+
     private string? WhyNone(double price, double timeValue) =>
         _rootTime == 0 ? "the option expires now."
-        : !Applies ? $"the forward, {_forward}, and the strike, {_strike}, must be above 0, with any market.volatilityShift added. Give a larger shift, or use the normal volatility."
-        : !(timeValue >= -_intrinsicRounding) ? $"the price, {price}, is below the discounted intrinsic value, {Floor}."
-        : !(timeValue < MostTimeValue) && !_isNormal ? $"the price, {price}, is not below the limit at infinite volatility, {Ceiling}."
+        : !Applies ? $"the forward, {_forward:G8}, and the strike, {_strike:G8}, must be above 0, with any market.volatilityShift added. Give a larger shift, or use the normal volatility."
+        : !(timeValue >= -_intrinsicRounding) ? Compared(price, "is below the discounted intrinsic value", Floor)
+        : !(timeValue < MostTimeValue) && !_isNormal ? Compared(price, "is not below the limit at infinite volatility", Ceiling)
         : null;
 
     private double Volatility(double timeValue) =>

@@ -54,7 +54,7 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
             slots[i] = sde.Shape.Initials[i]!.Evaluate(slots);
 
         var process = new Process(shape, SpecialValues.Simplify(shape.Dynamics, slots), slots) { Dividends = market.Dividends, Curves = curves, IsBumped = isBumped };
-        process.CheckStart(market);
+        process.CheckStart(market, isSabr: sde.BuiltIn == BuiltInModels.Sabr);
         return process;
     }
 
@@ -87,11 +87,12 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
     /// <summary>In this process's coordinates; minus infinity if there is none.</summary>
     public double LowerBound(int coordinate) => CoordinateOf(coordinate, Dynamics.LowerBounds[coordinate]?.Evaluate(Slots) ?? double.NegativeInfinity);
 
-    private void CheckStart(Market market)
+    private void CheckStart(Market market, bool isSabr)
     {
         if (!(Slots[0] >= LowerBound(0)))
         {
             var hint = Shape.ParameterNames.Contains("shift") ? " A larger shift lowers the bound." : "";
+            hint += isSabr ? " With beta held at 0, sabr has no bound." : "";
             throw new InvalidInputException(market.SpotPath, $"Must be at least the model's lower bound, {LowerBound(0) + 0}, but is {market.Spot}.{hint}");
         }
 

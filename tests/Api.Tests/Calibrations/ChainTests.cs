@@ -116,6 +116,7 @@ public sealed class ChainTests(Service service) : IClassFixture<Service>
     [InlineData("'fixed':[]", "'bounds':{'rho':[2,3]}", "bounds.rho", "from -1 to 1")]
     [InlineData("'spot':100", "'rate':0", "market.spot", "no strike has both")]
     [InlineData("'spot':100", "'spot':-1", "market.spot", "lower bound")]
+    [InlineData("'spot':100", "'forward':-0.01", "market.forward", "With beta held at 0")]
     [InlineData("'spot':100},", "'rate':0},'fxed':1,", "fxed", "Did you mean 'fixed'")]
     [InlineData("'expiry':1", "'expiryDate':'2027-01-01'", "market.valuationDate", "Is required")]
     [InlineData("'expiry':1", "'expiry':0", "quotes", "It has expired")]

@@ -58,6 +58,8 @@ public sealed class ImpliedVolatilityTests
 
     [Theory]
     [InlineData(90, 1, 9, "below the discounted intrinsic value, 10", false)]
+    [InlineData(89.9, 1, 9, "the price, 9, is below the discounted intrinsic value, 10.1.", false)]
+    [InlineData(90, 1, 9.999999999, "the price, 9.999999999, is below the discounted intrinsic value, 10.", false)]
     [InlineData(110, 1, -1e-9, "below the discounted intrinsic value, 0", false)]
     [InlineData(90, 1, 100, "limit at infinite volatility, 100", true)]
     [InlineData(-5, 1, 106, "must be above 0", true)]
