@@ -7,6 +7,9 @@ namespace AeWeak.Engine;
 /// <summary>Pays a typed formula of the state at expiry, such as <c>max(S1 - S2 - 5, 0)</c>.</summary>
 public sealed class PayoffOption : Option
 {
+    /// <summary>One reference, so that threads that share the option never see one model's formula under another.</summary>
+    private Parsed? _latest;
+
     /// <summary>The formula is read when it meets a model, whose states and parameters it may name.</summary>
     public PayoffOption(string payoff, double expiry)
         : base(expiry)
@@ -22,7 +25,12 @@ public sealed class PayoffOption : Option
 
     internal override Expr PayoffIn(SdeShape model)
     {
+        if (_latest is { } latest && ReferenceEquals(latest.Model, model))
+            return latest.Formula;
+
         var payoff = ExpressionParser.Parse(Payoff, SdeParser.Scope(model.StateNames, model.ParameterNames));
-        return model.CurveTerms?.Apply(payoff) ?? payoff;
+        return (_latest = new(model, model.CurveTerms?.Apply(payoff) ?? payoff)).Formula;
     }
+
+    private sealed record Parsed(SdeShape Model, Expr Formula);
 }
