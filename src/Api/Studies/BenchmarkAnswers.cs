@@ -2,6 +2,7 @@ using AeWeak.Api.Mapping;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
+using AeWeak.Engine.Errors;
 using AeWeak.Engine.Studies;
 
 namespace AeWeak.Api.Studies;

@@ -66,7 +66,7 @@ internal sealed class AsianRung : Rung
     private static double StepsForReversion(PricingRequest request, double horizon)
     {
         var (process, fastest) = (request.Process, 0.0);
-        var underlying = ((Symbol)process.Dynamics.Underlying).Slot;
+        var underlying = process.UnderlyingState;
         foreach (var state in Enumerable.Range(0, process.Dimension).Where(state => state == underlying || process.Dynamics.Drift[underlying].DependsOn(Symbol.State(state))))
         {
             var (drift, slots) = (process.Dynamics.Drift[state], process.SlotsAt(0));

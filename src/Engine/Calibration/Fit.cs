@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace AeWeak.Engine.Calibration;
 
 /// <summary>A fitted model's prices of its targets, and what its user should know.</summary>
-internal sealed record Fit(Found Found, ModelQuote[] Quotes, PricingWarning[] Warnings)
+internal sealed record Fit(ModelQuote[] Quotes, PricingWarning[] Warnings)
 {
     public static Fit Of(Found found, ModelFamily family, Surface surface, CancellationToken cancellation)
     {
@@ -13,7 +13,7 @@ internal sealed record Fit(Found Found, ModelQuote[] Quotes, PricingWarning[] Wa
         if (rough is not null)
             pricer.Follow(rough);
         var quotes = pricer.Price(() => family.At(found.Values), accuracy) ?? rough ?? throw pricer.Failure!;
-        return new(found, quotes, [.. Doubts(found, family, pricer, quotes, accuracy, Search.LeastShareFor(family, surface))]);
+        return new(quotes, [.. Doubts(found, family, pricer, quotes, accuracy, Search.LeastShareFor(family, surface))]);
     }
 
     private static IEnumerable<PricingWarning> Doubts(Found found, ModelFamily family, SurfacePricer pricer, ModelQuote[] quotes, double accuracy, double leastShare)

@@ -1,3 +1,4 @@
+using AeWeak.Engine.Errors;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Simulation;
 using MathNet.Numerics.Statistics;
@@ -58,10 +59,11 @@ internal sealed class SurfacePricer(Surface surface, double budget, Cancellation
         {
             var request = new PricingRequest(model(), surface.Market, withGreeks, cancellation) { Meter = meter };
             _spent += request.Process.Dimension > 2 ? meter.Limit : 0;
-            var valuations = Dispatch.Price(request, _options, method ?? new Auto { Tolerances = _options.Zip(Tolerances(accuracy)).ToDictionary(pair => (Option)pair.First, pair => pair.Second) }, Outputs.None, AllCores.Instance);
+            method ??= new Auto { Tolerances = _options.Zip(Tolerances(accuracy)).ToDictionary(pair => (Option)pair.First, pair => pair.Second) };
+            var valuations = Dispatch.Price(request, _options, method, Outputs.None, AllCores.Instance);
             return [.. valuations.Select((valuation, i) => Quote(Targets[i], valuation, (method is Hagan ? 1e-100 : LeastShare) * Targets[i].TimeValue))];
         }
-        catch (Exception failure) when (failure is InvalidInputException or WorkLimitException or NumericalFailureException)
+        catch (Exception failure) when (Refusals.Is(failure))
         {
             Failure = failure;
             return null;

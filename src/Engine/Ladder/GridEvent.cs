@@ -29,7 +29,7 @@ internal sealed class GridEvent
     public GridEvent(PathOption option, Process process, Grid grid, Frame frame, Sweep sweep, Tangent[] tangents)
     {
         (_option, _process, _grid, _frame, _sweep, _tangents, _latest) = (option, process, grid, frame, sweep, tangents, option.Expiry);
-        _state = ((Symbol)process.Dynamics.Underlying).Slot;
+        _state = process.UnderlyingState;
         var count = grid.Axes[_state].Count;
         (_payments, _triggers, _shares) = (new double[count], new double[count], new double[count]);
     }

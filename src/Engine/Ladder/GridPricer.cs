@@ -9,8 +9,6 @@ internal sealed class GridPricer(PricingRequest request, Allowance allowance)
     /// <summary>One grid serves expiries up to this many times its first. Past that, a second grid costs less.</summary>
     private const double MostExpiryRatio = 16;
 
-    private const double LeastLeak = 1e-9;
-
     /// <summary>The multiply-adds to spend on refining. Past the cap it is memory that ends a ladder.</summary>
     private double Budget => Math.Min(request.Meter.Limit / 2, 5e11);
 
@@ -67,8 +65,8 @@ internal sealed class GridPricer(PricingRequest request, Allowance allowance)
         var valuation = new Valuation(discount * bounded, discount * error, value.Method, []);
         if (discount * value.Last.UndefinedMass * scale > 0.1 * allowance.Aim(option))
             valuation = valuation.Warned("modelUndefined", $"A mass of {value.Last.UndefinedMass:G2} reaches states where a coefficient or the payoff has no value, such as the root of a negative number, and was stopped there. Give the state a lowerBound, or guard the formula with max or abs.");
-        if (leak is not null && leak.Value > Math.Max(leak.Error, LeastLeak))
-            valuation = valuation.Warned("notMartingale", $"The underlying is a strict local martingale: a share of {leak.Value:G3} of its forward leaks away by this expiry. Put-call parity holds only with the mean that is left.");
+        if (Leak.Warning(leak) is { } leaking)
+            valuation = valuation.Warned(leaking.Code, leaking.Message);
         if (discount * value.Last.EdgeError > allowance.Aim(option) && FellerTest.OutgrowsItself(request, option.Expiry))
             valuation = valuation.Warned("notMartingale", "The underlying has no floor and its noise outgrows it, so its forward leaks away. This price still holds what leaks, and its estimate covers that.");
         if (value.Derivatives is not { } undiscounted)

@@ -11,6 +11,9 @@ namespace AeWeak.Engine.Ladder;
 /// </summary>
 internal static class Leak
 {
+    /// <summary>A smaller share gets no warning.</summary>
+    private const double LeastShare = 1e-9;
+
     /// <summary>Null where the coefficients grow too slowly for a leak, or where the underlying has no floor to be a numeraire above.</summary>
     public static GridValue[]? Shares(PricingRequest request, double[] expiries, double tolerance, double budget)
     {
@@ -34,6 +37,11 @@ internal static class Leak
 
         return shares;
     }
+
+    /// <summary>Null for a share that cannot be told from none.</summary>
+    public static PricingWarning? Warning(GridValue? share) => share is not null && share.Value > Math.Max(share.Error, LeastShare)
+        ? new("notMartingale", $"The underlying is a strict local martingale: a share of {share.Value:G3} of its forward leaks away by this expiry. Put-call parity holds only with the mean that is left.")
+        : null;
 
     public static bool IsPossible(PricingRequest request, double horizon) => Find(request, horizon) is not null || FellerTest.OutgrowsItself(request, horizon);
 

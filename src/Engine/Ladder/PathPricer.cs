@@ -57,7 +57,7 @@ internal sealed class PathPricer(PricingRequest request, Allowance allowance, Fu
         if (!request.WantsGreeks)
             return valuation;
         var derivatives = new double[request.Moves.Count];
-        derivatives[request.Moves.OfState(((Symbol)request.Process.Dynamics.Underlying).Slot)] = slope;
+        derivatives[request.Moves.OfState(request.Process.UnderlyingState)] = slope;
         return request.Moves.WithGreeks(valuation, derivatives, 0);
     }
 }

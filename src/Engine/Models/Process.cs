@@ -37,6 +37,9 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
 
     public double Underlying => Dynamics.Underlying.Evaluate(Slots);
 
+    /// <summary>Only for a model whose underlying is one of its states.</summary>
+    public int UnderlyingState => ((Symbol)Dynamics.Underlying).Slot;
+
     public static Process Of(Sde sde, Market market, bool isBumped = false)
     {
         if (sde.StatedSpot is { } stated && stated != market.Spot)

@@ -67,12 +67,14 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
     private IEnumerable<Subtotal?[]> Price(StateLadder ladder)
     {
         var middle = ladder.Requests[ladder.Middle];
-        Position[] strikes = [.. positions.Where(position => position.Option is European or Digital && !(method is Auto && Analytic.ClosedForms.Covers(middle, position.Option)) && !middle.Process.PaysDividendBy(position.Option.Expiry) && IsShared(position))
-            .OrderBy(position => position.Option.Expiry)];
+        Position[] strikes = [.. positions.Where(position => JoinsOneSum(position.Option) && IsShared(position)).OrderBy(position => position.Option.Expiry)];
         foreach (var near in ByExpiry(strikes))
             yield return OrNone(() => new StrikeSubtotals(ladder, near).Price(ladder.Requests.Length * CostAlone(near, middle.Process.Dimension)));
         foreach (var position in positions.Where(position => position.Option is American or Bermudan or BarrierOption && IsShared(position)))
             yield return OrNone(() => new EventSubtotals(ladder, position).Price(EventSweeps * CostAlone([position], middle.Process.Dimension)));
+
+        bool JoinsOneSum(Option option) =>
+            option is European or Digital && !(method is Auto && Analytic.ClosedForms.Covers(middle, option)) && !middle.Process.PaysDividendBy(option.Expiry);
     }
 
     /// <summary>An option that had trouble today is priced on its own, so that each scenario tells of that trouble too.</summary>

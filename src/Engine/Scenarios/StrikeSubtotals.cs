@@ -7,8 +7,6 @@ namespace AeWeak.Engine.Scenarios;
 /// <summary>The sum of Europeans and digitals from each start of a ladder, with the forwards and their leaks added off the grid.</summary>
 internal sealed class StrikeSubtotals
 {
-    private const double LeastLeak = 1e-9;
-
     private readonly StateLadder _ladder;
     private readonly Position[] _positions;
     private readonly ExpiringPayoff[] _payoffs;
@@ -40,7 +38,7 @@ internal sealed class StrikeSubtotals
             (request, domain, steps, pieces) => BookRung.On(request, _payoffs, domain, steps, pieces));
 
         // Where the underlying's scale plays no part in the model, its level has none in the leak.
-        var state = ((Symbol)middle.Process.Dynamics.Underlying).Slot;
+        var state = middle.Process.UnderlyingState;
         var isScaleFree = leaks is not null && middle.Process.Dimension == 2 && middle.Process.HasRemovableScale(state);
         Dictionary<double, GridValue[]?> known = new() { [Key(_ladder.Middle)] = leaks };
         int[] indices = [.. _positions.Select(position => position.Index)];
@@ -71,13 +69,11 @@ internal sealed class StrikeSubtotals
         {
             var (payoff, leak) = (_payoffs[date], leaks?[date]);
             var (forward, discount) = (Forwards.Growing(process, payoff.Expiry)!.Value, process.Discount(payoff.Expiry));
-            var height = leak is null ? 0 : forward - Grids.StateRange.Of(process, ((Symbol)process.Dynamics.Underlying).Slot, payoff.Expiry).Map.Low!.Value.Level;
+            var height = leak is null ? 0 : forward - Grids.StateRange.Of(process, process.UnderlyingState, payoff.Expiry).Map.Low!.Value.Level;
             value += discount * ((payoff.Calls * (forward - (height * (leak?.Value ?? 0)))) - payoff.CallStrikes);
             error += discount * Math.Abs(payoff.Calls) * height * (leak?.Error ?? 0);
-            if (leak is null || leak.Value <= Math.Max(leak.Error, LeastLeak))
-                continue;
-            var warning = new PricingWarning("notMartingale", $"The underlying is a strict local martingale: a share of {leak.Value:G3} of its forward leaks away by this expiry.");
-            warnings.AddRange(payoff.Positions.Select(position => (position.Index, warning)));
+            if (Leak.Warning(leak) is { } warning)
+                warnings.AddRange(payoff.Positions.Select(position => (position.Index, warning)));
         }
 
         return new Subtotal(indices, value, error, warnings);

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using AeWeak.Engine.Errors;
 using AeWeak.Engine.Sharding;
 
 namespace AeWeak.Engine.Studies;

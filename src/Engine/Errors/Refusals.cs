@@ -1,6 +1,6 @@
-namespace AeWeak.Engine.Studies;
+namespace AeWeak.Engine.Errors;
 
-/// <summary>The exceptions by which a method declines a request. Any other is a bug, and stops the whole study.</summary>
+/// <summary>The exceptions by which a method declines a request. Any other is a bug.</summary>
 internal static class Refusals
 {
     private const string MethodPath = "method";
