@@ -1,5 +1,5 @@
 using MathNet.Numerics;
-using static AeWeak.Engine.Analytic.Elementary;
+using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
 

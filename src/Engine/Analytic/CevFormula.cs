@@ -1,4 +1,4 @@
-using static AeWeak.Engine.Analytic.Elementary;
+using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
 

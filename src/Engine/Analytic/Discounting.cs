@@ -1,5 +1,5 @@
 using AeWeak.Engine.Sensitivities;
-using static AeWeak.Engine.Analytic.Elementary;
+using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
 

@@ -1,3 +1,5 @@
+using AeWeak.Engine.Numerics;
+
 namespace AeWeak.Engine.Analytic;
 
 /// <summary>An undiscounted price and its derivatives, NaN where there is none.</summary>

@@ -1,7 +1,7 @@
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products;
 using AeWeak.Engine.Sensitivities;
-using static AeWeak.Engine.Analytic.Elementary;
+using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
 

@@ -1,6 +1,6 @@
 using System.Numerics;
 using AeWeak.Engine.Numerics;
-using static AeWeak.Engine.Analytic.Elementary;
+using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
 

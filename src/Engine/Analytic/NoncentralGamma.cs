@@ -1,6 +1,6 @@
 using AeWeak.Engine.Numerics;
 using MathNet.Numerics;
-using static AeWeak.Engine.Analytic.Elementary;
+using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
 

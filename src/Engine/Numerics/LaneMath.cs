@@ -11,7 +11,7 @@ internal static class LaneMath
     private const double MillsScale = 5, QuantileShift = 3;
 
     /// <summary>With c the scale, (x + c) times Mills's ratio is smooth in 1 / (x + c) (Shepherd and Laframboise, 1981).</summary>
-    private static readonly FittedPolynomial MillsFit = new(inverse => MillsRatio((1 / inverse) - MillsScale) / inverse, 0, 1 / MillsScale, 24);
+    private static readonly FittedPolynomial MillsFit = new(inverse => MillsSample((1 / inverse) - MillsScale) / inverse, 0, 1 / MillsScale, 24);
 
     private static readonly FittedPolynomial QuantileFit = new(QuantileRatio, 1 / Math.Sqrt(40), 1 / Math.Sqrt(QuantileShift), 24);
 
@@ -81,13 +81,7 @@ internal static class LaneMath
         return -MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, product / (2 * (1 + centred))) / centred * inverseDepth;
     }
 
-    private static double MillsRatio(double x)
-    {
-        if (x < 2)
-            return Constants.SqrtPiOver2 * Math.Exp(x * x / 2) * SpecialFunctions.Erfc(x / Constants.Sqrt2);
-        var fraction = x;
-        for (var k = 200; k > 0; k--)
-            fraction = x + (k / fraction);
-        return 1 / fraction;
-    }
+    /// <summary>Slower than <see cref="Elementary.MillsRatio"/>, but without the digits that its exponential loses from 2 to 8.</summary>
+    private static double MillsSample(double x) =>
+        x < 2 ? Constants.SqrtPiOver2 * Math.Exp(x * x / 2) * SpecialFunctions.Erfc(x / Constants.Sqrt2) : Elementary.MillsFraction(x, terms: 200);
 }

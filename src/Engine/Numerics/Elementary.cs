@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 
-namespace AeWeak.Engine.Analytic;
+namespace AeWeak.Engine.Numerics;
 
 /// <summary>Small functions whose plain formulas lose their digits near zero or far out.</summary>
 internal static class Elementary
@@ -46,8 +46,14 @@ internal static class Elementary
             return Constants.SqrtPiOver2 * Math.Exp(z * z) * SpecialFunctions.Erfc(z);
         }
 
+        return MillsFraction(x, terms: 16);
+    }
+
+    /// <summary>Mills's ratio by Laplace's continued fraction, which needs more terms the nearer x is to zero.</summary>
+    public static double MillsFraction(double x, int terms)
+    {
         var fraction = x;
-        for (var k = 16; k > 0; k--)
+        for (var k = terms; k > 0; k--)
             fraction = x + (k / fraction);
         return 1 / fraction;
     }
