@@ -40,7 +40,7 @@ internal static class EngineLimits
     public static double Expiry => 100;
 
     /// <summary>The absolute value of a spot, a strike or a parameter.</summary>
-    public static double Magnitude => 1e12;
+    public const double Magnitude = 1e12;
 
     /// <summary>Of a spot or a forward that is not 0. Far below it, a variance underflows.</summary>
     public static double LeastMagnitude => 1e-30;

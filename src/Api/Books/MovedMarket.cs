@@ -70,7 +70,7 @@ internal sealed record MovedMarket(Sde Model, Market Market, double TimeShift)
         if (scenario.VolatilityBump is not (null or 0) && shape.Vega is null)
             checks.Add("volatilityBump", "A typed model has no vega. Move its volatility through parameters.");
         foreach (var name in (scenario.Parameters?.Keys ?? []).Except(shape.ParameterNames).Take(ServiceLimits.ReportedErrors))
-            checks.Add($"parameters.{ContractWords.Clip(name)}", $"Unknown parameter. {(shape.ParameterNames.Length == 0 ? "The model has none." : ContractWords.Suggest(name, shape.ParameterNames))}");
+            checks.Add($"parameters.{ContractWords.Clip(name)}", $"Unknown parameter. {ContractWords.SuggestParameter(name, shape.ParameterNames)}");
         checks.ThrowIfAny();
     }
 

@@ -38,7 +38,9 @@ internal sealed class ChainMarket
         _spec = StatesRates(stated) || rates.Length == 0 ? stated : rates is [var only] ? stated with { Rate = only.Rate } : stated with { RateCurve = rates };
         _discounts = Build(WithSomeSpot(_spec));
         if (_spec is { Spot: null, Forward: null } && StatesForwards)
-            _spec = _spec with { Spot = _nodes.Select(node => (double.IsFinite(node.Quoted) ? node.Quoted : node.Parity?.Forward(_discounts.Discount(node.Expiry))) / _discounts.Growth(node.Expiry)).FirstOrDefault(spot => spot is not null) };
+            _spec = _spec with { Spot = _nodes.Select(SpotBehind).FirstOrDefault(spot => spot is not null) };
+
+        double? SpotBehind(Node node) => (double.IsFinite(node.Quoted) ? node.Quoted : node.Parity?.Forward(_discounts.Discount(node.Expiry))) / _discounts.Growth(node.Expiry);
     }
 
     private bool StatesForwards => _spec is { Forward: not null } or { DividendYield: not null } or { DividendCurve: not null } or { ForwardCurve: not null } or { Dividends: not null };
@@ -88,9 +90,9 @@ internal sealed class ChainMarket
         var expiries = targets.Select(target => target.Option.Expiry).ToHashSet();
         var implied = _nodes.Where(node => expiries.Contains(node.Expiry))
             .Select(node => (node.Expiry, Parity: node.Parity?.Forward(used.Discount(node.Expiry)), Used: used.Forward(used.Spot, node.Expiry))).ToArray();
-        if (implied.FirstOrDefault(at => Math.Abs((at.Parity - at.Used) ?? 0) > (MostMismatch + (MostMismatchAYear * at.Expiry)) * Math.Abs(at.Used)) is { Parity: { } parity } off)
+        if (implied.FirstOrDefault(at => IsOff(at.Parity, at.Used, at.Expiry)) is { Parity: { } parity } off)
             yield return new("forwardMismatch", $"At the expiry {off.Expiry:G4} the forward in use is {off.Used:G7}, but put-call parity gives {parity:G7}. To use parity's, state no forward, yield or dividends.");
-        if (targets.FirstOrDefault(target => Math.Abs((target.Quote.Forward - target.Forward) ?? 0) > (MostMismatch + (MostMismatchAYear * target.Option.Expiry)) * Math.Abs(target.Forward)) is { } stray)
+        if (targets.FirstOrDefault(target => IsOff(target.Quote.Forward, target.Forward, target.Option.Expiry)) is { } stray)
             yield return new("forwardMismatch", $"quotes[{stray.Quote.Index}] has the forward {stray.Quote.Forward}, but one expiry has one forward, and that is their median, {stray.Forward:G7}.");
         if (_nodes.Any(node => double.IsFinite(node.Quoted)) && _spec.Forward is null && _nodes.FirstOrDefault(node => expiries.Contains(node.Expiry) && ForwardOf(node) is null) is { } bare)
             yield return new("forwardAssumed", $"No quote of the expiry {bare.Expiry:G4} has a forward, so it follows from those of other expiries. Give each quote its forward.");
@@ -102,6 +104,8 @@ internal sealed class ChainMarket
         if (!StatesRates(_spec) && targets.Any(target => target is { Prices: not null, Quote.IsInUnderlying: false, Option.Expiry: > LongestWithoutRate }))
             yield return new("rateAssumed", "The quotes do not show the interest rate, so it is taken as 0. Give market.rate.");
     }
+
+    private static bool IsOff(double? forward, double used, double expiry) => Math.Abs((forward - used) ?? 0) > (MostMismatch + (MostMismatchAYear * expiry)) * Math.Abs(used);
 
     private static bool StatesRates(MarketSpec spec) => spec is { Rate: not null } or { RateCurve: not null } or { Annuity: not null };
 

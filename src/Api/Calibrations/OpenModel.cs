@@ -45,11 +45,12 @@ internal sealed class OpenModel
         }
 
         errors.ThrowIfAny();
+        // A built-in model's shift is fitted only if it is given bounds.
         Unknowns = [.. _all.Where(parameter => !held.Contains(parameter.Name) && (parameter.Name != "shift" || IsTyped || bounds.ContainsKey("shift")))];
         errors.Build("model", Unknowns, unknowns => SdeAt([.. unknowns.Select(unknown => unknown.Start ?? unknown.Clamp(ModelFamily.Ordinary))]));
         errors.ThrowIfAny();
 
-        string NoSuch(string name) => $"Unknown parameter '{ContractWords.Clip(name)}'. {(names.Length == 0 ? "The model has none." : ContractWords.Suggest(name, names))}";
+        string NoSuch(string name) => $"Unknown parameter '{ContractWords.Clip(name)}'. {ContractWords.SuggestParameter(name, names)}";
     }
 
     public Unknown[] Unknowns { get; }
@@ -62,7 +63,11 @@ internal sealed class OpenModel
     {
         var named = _all.ToDictionary(parameter => parameter.Name, parameter => Array.IndexOf(Unknowns, parameter) is >= 0 and var k ? values[k] : parameter.Start);
         if (_model.State is not { } states)
-            return JsonSerializer.SerializeToNode(named.Select(pair => KeyValuePair.Create(pair.Key, (object?)pair.Value)).Append(new("type", _model.Type)).ToDictionary()).Deserialize<ModelSpec>(ContractJson.Options)!;
+        {
+            var fields = named.ToDictionary(pair => pair.Key, pair => (object?)pair.Value);
+            fields["type"] = _model.Type;
+            return JsonSerializer.SerializeToNode(fields).Deserialize<ModelSpec>(ContractJson.Options)!;
+        }
         return new CustomModel
         {
             Parameters = _all.SkipLast(states.Count - 1).ToDictionary(parameter => parameter.Name, parameter => named[parameter.Name] ?? 0),

@@ -26,7 +26,8 @@ internal sealed class QuoteGroup
 
         // A built-in model fails here, with the cause, only if no values could suit this market.
         var today = Family.Sample.BuiltIn is null && request.Model.Underlying is null ? market.Spot : Process.Of(Family.Sample, market).Underlying;
-        if (request.Model.Underlying is not null && Family.Today([.. model.Unknowns.Select(unknown => unknown.Clamp(0.9 * (unknown.Start ?? ModelFamily.Ordinary) + 0.01))])?.Underlying != today)
+        double[] otherValues = [.. model.Unknowns.Select(unknown => unknown.Clamp((0.9 * (unknown.Start ?? ModelFamily.Ordinary)) + 0.01))];
+        if (request.Model.Underlying is not null && Family.Today(otherValues)?.Underlying != today)
             throw InputErrors.Refusal("model.underlying", "Its value today sets the forward, so it must not depend on what is fitted. Name those parameters and states in fixed.");
         Surface = new Surface(quotes, market, today);
         if (Surface.Targets.Length > EngineLimits.Options)

@@ -1,4 +1,5 @@
 using AeWeak.Api.Dates;
+using AeWeak.Api.Mapping;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 using AeWeak.Engine.Calibration;
@@ -32,7 +33,7 @@ internal static class QuoteInputs
 
         return new MarketQuote(index, expiry, quote.Strike ?? quote.StrikeOffset!.Value, quote.Strike is null)
         {
-            Right = quote.Right switch { null => null, OptionRight.Call => Right.Call, _ => Right.Put },
+            Right = quote.Right is { } right ? EngineOptions.ToRight(right) : null,
             Price = quote.Price / annuity,
             Bid = quote.Bid / annuity,
             Ask = quote.Ask / annuity,

@@ -54,6 +54,8 @@ internal static class ContractWords
         return $"Did you mean '{nearest}'? Allowed: {string.Join(", ", allowed)}.";
     }
 
+    public static string SuggestParameter(string given, IReadOnlyList<string> ofModel) => ofModel.Count == 0 ? "The model has none." : Suggest(given, ofModel);
+
     /// <summary>Keeps an answer small whatever the request held.</summary>
     public static string Clip(string text) =>
         text.Length <= LongestEcho ? text : $"{text.AsSpan(0, char.IsLowSurrogate(text[LongestEcho]) ? LongestEcho - 1 : LongestEcho)}…";

@@ -32,6 +32,8 @@ internal static class EngineOptions
 
     public static European ToEuropean(PricedOption spec, Timeline timeline) => new(ToRight(spec.Right), spec.Strike, timeline.Expiry(spec.Expiry, spec.ExpiryDate));
 
+    public static Right ToRight(OptionRight right) => right == OptionRight.Call ? Right.Call : Right.Put;
+
     private static Bermudan ToBermudan(BermudanOption spec, double expiry, Timeline timeline)
     {
         var times = timeline.Schedule("exercise", spec.ExerciseTimes, spec.ExerciseDates, expiry)
@@ -83,6 +85,4 @@ internal static class EngineOptions
             checks.Add("multiplier", $"Must be above 0 and at most {EngineLimits.Magnitude:G6}, but is {spec.Multiplier}. A short position has a negative quantity.");
         checks.ThrowIfAny();
     }
-
-    private static Right ToRight(OptionRight right) => right == OptionRight.Call ? Right.Call : Right.Put;
 }

@@ -5,15 +5,10 @@ using AeWeak.Api.Quotes.Cells;
 using AeWeak.Api.Quotes.Fields;
 using AeWeak.Api.Quotes.Tables;
 using AeWeak.Contracts;
+using AeWeak.Engine;
 using NodaTime;
 
 namespace AeWeak.Api.Quotes;
-
-internal enum VolatilityType
-{
-    Lognormal,
-    Normal,
-}
 
 internal enum MatrixValues
 {
@@ -25,8 +20,6 @@ internal enum MatrixValues
 internal sealed class QuoteQuery
 {
     public const string NoColumn = "none";
-
-    private const double Greatest = 1e12;
 
     private readonly IQueryCollection _query;
 
@@ -57,14 +50,14 @@ internal sealed class QuoteQuery
         Tenor = Text("tenor") is { } tenor ? Term.Tenor(tenor) : null;
         ValuationDate = Date("valuationDate");
         Expiry = Date("expiryDate") is { } date ? new(date, null) : Text("expiry") is { } expiry ? ExpiryOf(expiry) : null;
-        StrikeScale = Number("strikeScale", 1 / Greatest, Greatest);
+        StrikeScale = Number("strikeScale", 1 / Sizes.Greatest, Sizes.Greatest);
         Market = new()
         {
-            Spot = Number("spot", -Greatest, Greatest),
-            Forward = Number("forward", -Greatest, Greatest),
-            Rate = Number("rate", -2, 2),
-            DividendYield = Number("dividendYield", -2, 2),
-            VolatilityShift = Number("volatilityShift", -Greatest, Greatest),
+            Spot = Number("spot", -Sizes.Greatest, Sizes.Greatest),
+            Forward = Number("forward", -Sizes.Greatest, Sizes.Greatest),
+            Rate = Number("rate", -EngineLimits.Rate, EngineLimits.Rate),
+            DividendYield = Number("dividendYield", -EngineLimits.Rate, EngineLimits.Rate),
+            VolatilityShift = Number("volatilityShift", -Sizes.Greatest, Sizes.Greatest),
         };
     }
 
@@ -110,9 +103,9 @@ internal sealed class QuoteQuery
     private static ProblemException Refusal(string name, string expected, string text) => InputErrors.Refusal(name, $"Must be {expected}, but is {CellText.Quoted(text)}.");
 
     private Expiry ExpiryOf(string text) =>
-        (Term.Years(text) ?? Amount.Parse(text, Cells.DecimalMark.Point)?.Value) is > 0 and var years && years <= Engine.EngineLimits.Expiry ? new(null, years)
+        (Term.Years(text) ?? Amount.Parse(text, Cells.DecimalMark.Point)?.Value) is > 0 and var years && years <= EngineLimits.Expiry ? new(null, years)
         : DateIn(text) is { } date ? new(date, null)
-        : throw Refusal("expiry", $"years above 0 and up to {Engine.EngineLimits.Expiry}, or a length such as 30D, 6M or 5Y", text);
+        : throw Refusal("expiry", $"years above 0 and up to {EngineLimits.Expiry}, or a length such as 30D, 6M or 5Y", text);
 
     private string[] Texts(string name, int most) => _query[name] is var texts && texts.Count <= most && texts.All(text => text?.Trim().Length is > 0 and <= ServiceLimits.FileParameterLength)
         ? [.. texts.Select(text => text!.Trim())]

@@ -24,7 +24,8 @@ internal enum DecimalMark
 /// <summary>A number, and the unit written beside it.</summary>
 internal readonly partial record struct Amount(double Value, Unit? Unit)
 {
-    private const double Greatest = 1e18;
+    /// <summary>Room for a time in nanoseconds.</summary>
+    private const double Greatest = 1e19;
 
     /// <summary>Whether the cell is a number under either decimal mark.</summary>
     public static bool IsIn(string cell) => (Parse(cell, DecimalMark.Point) ?? Parse(cell, DecimalMark.Comma)) is not null;
@@ -54,7 +55,7 @@ internal readonly partial record struct Amount(double Value, Unit? Unit)
     public double In(Unit? ofColumn) => Scaled(Value, (Unit ?? ofColumn) switch { Cells.Unit.Percent => 0.01, Cells.Unit.BasisPoints => 1e-4, _ => 1 });
 
     private static double? Plain(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && Math.Abs(value) <= Greatest * 10 ? value : null;
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && Math.Abs(value) <= Greatest ? value : null;
 
     private static Unit? UnitOf(string text) => text.ToLowerInvariant() switch
     {

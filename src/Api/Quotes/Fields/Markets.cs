@@ -2,6 +2,7 @@ using AeWeak.Api.Problems;
 using AeWeak.Api.Quotes.Cells;
 using AeWeak.Api.Quotes.Tables;
 using AeWeak.Contracts;
+using AeWeak.Engine;
 using NodaTime;
 
 namespace AeWeak.Api.Quotes.Fields;
@@ -9,8 +10,6 @@ namespace AeWeak.Api.Quotes.Fields;
 /// <summary>Gathers what the query and the file say of the market. The query wins.</summary>
 internal static class Markets
 {
-    private const int CurveNodes = 500;
-
     /// <summary>A spot moves about this much while a chain is downloaded.</summary>
     private const double SpotDrift = 1e-3;
 
@@ -125,13 +124,13 @@ internal static class Markets
                 .Select(rates => new RateNode { Time = rates.Key.Years, Date = rates.Key.Date is null ? null : $"{rates.Key}", Rate = Checked(rates.Median()!.Value, meaning) }),
         ];
         return nodes.DistinctBy(node => node.Rate).Count() <= 1 ? (nodes.FirstOrDefault()?.Rate, null)
-            : nodes.Length <= CurveNodes ? (null, nodes)
-            : throw InputErrors.Refusal(Column.ParameterOf(meaning), $"{column.Name} gives {nodes.Length} nodes, and a curve may have {CurveNodes}. Give 'none' to leave it out.");
+            : nodes.Length <= EngineLimits.CurveNodes ? (null, nodes)
+            : throw InputErrors.Refusal(Column.ParameterOf(meaning), $"{column.Name} gives {nodes.Length} nodes, and a curve may have {EngineLimits.CurveNodes}. Give 'none' to leave it out.");
     }
 
-    private static double Checked(double rate, Meaning meaning) => Math.Abs(rate) <= 2
+    private static double Checked(double rate, Meaning meaning) => Math.Abs(rate) <= EngineLimits.Rate
         ? rate
-        : throw InputErrors.Refusal(Json.ContractJson.NameOf(meaning), $"The file gives {rate} as a decimal, and the limit is ±2. Give this parameter instead, or rateUnit.");
+        : throw InputErrors.Refusal(Json.ContractJson.NameOf(meaning), $"The file gives {rate} as a decimal, and the limit is ±{EngineLimits.Rate}. Give this parameter instead, or rateUnit.");
 
     private static Unit? RateUnit(Sheet sheet, string source, List<Amount> amounts, Unit? ofHeading = null)
     {

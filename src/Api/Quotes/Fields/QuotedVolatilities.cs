@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using AeWeak.Api.Problems;
 using AeWeak.Api.Quotes.Cells;
 using AeWeak.Api.Quotes.Tables;
+using AeWeak.Contracts;
 
 namespace AeWeak.Api.Quotes.Fields;
 
