@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using AeWeak.Api.Commands;
 
 namespace AeWeak.Api.Tests.Commands;
@@ -8,7 +7,7 @@ public class CommandLineTests
     [Fact]
     public async Task A_file_is_priced_without_a_server()
     {
-        var (code, output, errors) = await Run("", "price", Repository.PathOf("examples/paper.json"));
+        var (code, output, errors) = await Programs.Run(Programs.Tool("price", Repository.PathOf("examples/paper.json")));
 
         // The paper's SABR, by a transform in the spot and a PDE in the volatility.
         Assert.Equal(11.88504, (double)JsonNode.Parse(output)!["results"]![0]!["price"]!, 1e-5);
@@ -22,7 +21,8 @@ public class CommandLineTests
     [InlineData("prise x", "Unrecognized command or argument 'prise'")]
     public async Task A_fault_goes_to_standard_error(string command, string words)
     {
-        var (code, _, errors) = await Run(Bodies.Prices().With("'beta':0.5", "'beta':2"), command.Split(' '));
+        var input = command.EndsWith('-') ? Bodies.Prices().With("'beta':0.5", "'beta':2") : "";
+        var (code, _, errors) = await Programs.Run(Programs.Tool(command.Split(' ')), input);
 
         Assert.Equal(1, code);
         Assert.Contains(words, errors, StringComparison.Ordinal);
@@ -37,15 +37,4 @@ public class CommandLineTests
     [InlineData("serve --help", null)]
     public void Settings_alone_mean_to_serve(string command, string? settings) =>
         Assert.Equal(settings, CommandLine.SettingsToServeWith(command.Split(' ', StringSplitOptions.RemoveEmptyEntries)) is { } found ? string.Join(' ', found) : null);
-
-    private static async Task<(int Code, string Output, string Errors)> Run(string input, params string[] args)
-    {
-        using var tool = Process.Start(new ProcessStartInfo("dotnet", [typeof(Program).Assembly.Location, .. args]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
-        if (args.Contains("-"))
-            await tool.StandardInput.WriteAsync(input);
-        tool.StandardInput.Close();
-        var (output, errors) = (tool.StandardOutput.ReadToEndAsync(), tool.StandardError.ReadToEndAsync());
-        await tool.WaitForExitAsync();
-        return (tool.ExitCode, await output, await errors);
-    }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.RegularExpressions;
 
 namespace AeWeak.Api.Tests.Docs;
@@ -13,16 +12,10 @@ public sealed class WalkthroughTests(Service service) : IClassFixture<Service>
         var directory = Directory.CreateTempSubdirectory();
         var script = Blocks("sh").Replace("http://127.0.0.1:5080/", service.Client.BaseAddress!.ToString(), StringComparison.Ordinal);
 
-        using var shell = Process.Start(new ProcessStartInfo("bash", ["-eo", "pipefail", "-c", script])
-        {
-            WorkingDirectory = directory.FullName,
-            RedirectStandardOutput = true,
-            Environment = { ["no_proxy"] = "*" },
-        })!;
-        var printed = await shell.StandardOutput.ReadToEndAsync();
-        await shell.WaitForExitAsync();
+        var (code, printed, errors) = await Programs.Run(new("bash", ["-eo", "pipefail", "-c", script]) { WorkingDirectory = directory.FullName });
         directory.Delete(recursive: true);
 
+        Assert.True(code == 0, errors);
         Assert.EndsWith("5.86\n", printed, StringComparison.Ordinal);
         Assert.Equal(Blocks("text"), printed);
 
@@ -31,8 +24,6 @@ public sealed class WalkthroughTests(Service service) : IClassFixture<Service>
 
     private sealed class ShellFactAttribute : FactAttribute
     {
-        public ShellFactAttribute() => Skip = ((string[])["bash", "curl", "jq"]).All(IsOnPath) ? null : "Needs bash, curl and jq.";
-
-        private static bool IsOnPath(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, program)));
+        public ShellFactAttribute() => Skip = ((string[])["bash", "curl", "jq"]).All(program => Programs.OnPath(program) is not null) ? null : "Needs bash, curl and jq.";
     }
 }

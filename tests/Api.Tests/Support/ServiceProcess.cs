@@ -13,7 +13,7 @@ internal sealed class ServiceProcess : Caller, IDisposable
 
     private ServiceProcess(TestStorage storage, (string Key, string Value)[] settings)
     {
-        var start = new ProcessStartInfo("dotnet", [typeof(Program).Assembly.Location]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = Programs.Tool();
         (string Key, string Value)[] all = [.. storage.Settings, ("ASPNETCORE_URLS", "http://127.0.0.1:0"), ("Jobs:Workers", "1"), ("Jobs:LowPriority", "false"), .. settings];
         foreach (var (key, value) in all)
         {

@@ -7,13 +7,13 @@ public sealed class Browser : IAsyncLifetime
 {
     public const string Key = "a-key-that-only-these-tests-know";
 
-    private static readonly string? Chromium = OnPath("chromium") ?? OnPath("chromium-browser") ?? OnPath("google-chrome");
+    private static readonly string? Chromium = Programs.OnPath("chromium") ?? Programs.OnPath("chromium-browser") ?? Programs.OnPath("google-chrome");
 
     private readonly Lazy<Service> _service = new(() => new(("Auth:ApiKeys:0", Key)));
     private IPlaywright? _driver;
     private IBrowser? _browser;
 
-    public static string? WhyNone => Chromium is null || OnPath("curl") is null ? "Needs chromium and curl on PATH: install them, or use .ci/run." : null;
+    public static string? WhyNone => Chromium is null || Programs.OnPath("curl") is null ? "Needs chromium and curl on PATH: install them, or use .ci/run." : null;
 
     public Task InitializeAsync() => Task.CompletedTask;
 
@@ -43,9 +43,6 @@ public sealed class Browser : IAsyncLifetime
         await tab.GiveKey(Key);
         return tab;
     }
-
-    private static string? OnPath(string program) =>
-        Environment.GetEnvironmentVariable("PATH")?.Split(Path.PathSeparator).Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists);
 }
 
 public sealed class BrowserFactAttribute : FactAttribute

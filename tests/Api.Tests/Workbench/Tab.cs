@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Diagnostics;
 using Microsoft.Playwright;
 
 namespace AeWeak.Api.Tests.Workbench;
@@ -58,13 +57,8 @@ internal sealed class Tab : IAsyncDisposable
         await Page.Keyboard.PressAsync("Escape");
         Assert.DoesNotContain(Browser.Key, command, StringComparison.Ordinal);
 
-        using var shell = Process.Start(new ProcessStartInfo("sh", ["-c", command])
-        {
-            WorkingDirectory = folder,
-            RedirectStandardOutput = true,
-            Environment = { ["AEWEAK_API_KEY"] = Browser.Key, ["no_proxy"] = "*" },
-        })!;
-        return JsonNode.Parse(await shell.StandardOutput.ReadToEndAsync())!;
+        var (_, output, _) = await Programs.Run(new("sh", ["-c", command]) { WorkingDirectory = folder, Environment = { ["AEWEAK_API_KEY"] = Browser.Key } });
+        return JsonNode.Parse(output)!;
     }
 
     public async ValueTask DisposeAsync()
