@@ -1,5 +1,4 @@
 using AeWeak.Engine.Averages;
-using AeWeak.Engine.Expressions;
 
 namespace AeWeak.Engine.Ladder;
 

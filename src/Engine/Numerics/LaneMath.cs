@@ -81,7 +81,7 @@ internal static class LaneMath
         return -MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, product / (2 * (1 + centred))) / centred * inverseDepth;
     }
 
-    /// <summary>Slower than <see cref="Elementary.MillsRatio"/>, but without the digits that its exponential loses from 2 to 8.</summary>
+    /// <summary>A point of the fit, which is made once and so can afford a long fraction.</summary>
     private static double MillsSample(double x) =>
         x < 2 ? Constants.SqrtPiOver2 * Math.Exp(x * x / 2) * SpecialFunctions.Erfc(x / Constants.Sqrt2) : Elementary.MillsFraction(x, terms: 200);
 }

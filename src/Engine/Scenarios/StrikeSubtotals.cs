@@ -1,4 +1,3 @@
-using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Ladder;
 using AeWeak.Engine.Models;
 

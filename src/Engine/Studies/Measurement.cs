@@ -9,7 +9,7 @@ internal readonly record struct Estimate(double Price, double? ErrorEstimate, do
 /// <param name="Estimates">One for each option.</param>
 /// <param name="Warnings">The first of each code, over all options.</param>
 /// <param name="Seconds">Compute time, summed over shards.</param>
-/// <param name="Failure">One of <see cref="Refusals"/>.</param>
+/// <param name="Failure">One of <see cref="Errors.Refusals"/>.</param>
 internal sealed record Measurement(IReadOnlyList<Estimate> Estimates, IReadOnlyList<PricingWarning> Warnings, double Seconds, Exception? Failure = null)
 {
     /// <summary>Leaves room to square and sum the errors.</summary>

@@ -24,7 +24,6 @@ internal enum DecimalMark
 /// <summary>A number, and the unit written beside it.</summary>
 internal readonly partial record struct Amount(double Value, Unit? Unit)
 {
-    /// <summary>Room for a time in nanoseconds.</summary>
     private const double Greatest = 1e19;
 
     /// <summary>Whether the cell is a number under either decimal mark.</summary>
