@@ -157,7 +157,7 @@ internal sealed class AsianRung : Rung
     {
         var (axis, weight) = (Frame.At(grid.Axes, end)[_state], _schedule.All.Sum(fixing => fixing.Weight));
         var start = axis.Moved(Request.Underlying);
-        var floor = axis.Layout.Low?.Level ?? axis.Layout.Map.Low?.Level;
+        var floor = axis.Layout.Floor;
         var most = floor is { } level && (_option.Right == Right.Put || (Frame.Growing >> _state & 1) != 0 || Request.Process.Dynamics.Drift[_state].IsZero) ? (start - level) / 2 : double.PositiveInfinity;
         double[] lost = [.. Enumerable.Range(0, grid.Size).Select(node => weight * Math.Min(Math.Abs(axis.Nodes[grid.IndexAlong(_state, node)] - start) / 2, most))];
         new Edges(grid, Domain).Mark(lost, weight * Request.Scales.Deviation(end) / 4, costs);

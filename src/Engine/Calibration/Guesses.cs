@@ -7,10 +7,12 @@ namespace AeWeak.Engine.Calibration;
 /// <summary>Where a fit may start, found without pricing: each guess has about the market's volatility at the money.</summary>
 internal sealed class Guesses(ModelFamily family, Surface surface)
 {
+    private static readonly (double Correlation, double Wildness)[] Shapes = [(-0.5, 1), (0.3, 1), (-0.7, 3)];
+
     private readonly (double Volatility, double Expiry) _first = surface.AtTheMoney(isFirst: true), _last = surface.AtTheMoney(isFirst: false);
 
     /// <summary>The likeliest first.</summary>
-    public IEnumerable<double[]> All() => family.Sample.BuiltIn is null ? Drawn() : new[] { (-0.5, 1), (0.3, 1), (-0.7, 3.0) }.Select(guess => OfBuiltIn(guess.Item1, guess.Item2));
+    public IEnumerable<double[]> All() => family.Sample.BuiltIn is null ? Drawn() : Shapes.Select(shape => OfBuiltIn(shape.Correlation, shape.Wildness));
 
     private double[] OfBuiltIn(double correlation, double wildness)
     {

@@ -22,8 +22,11 @@ internal sealed class Misfit(ModelFamily family, SurfacePricer pricer, Coordinat
         return Matrix<double>.Build.DenseOfColumnVectors(family.Unknowns.Select((unknown, k) => FromGreeks(quotes, unknown.Name, coordinates.Slope(point, k)) ?? ByDifference(point, k, residuals)));
     }
 
-    private ModelQuote[]? Price(double[] point, double within, bool withGreeks) =>
-        coordinates.ValuesAt(point) is var values && family.Today(values) is null ? null : pricer.Price(() => family.At(values), within, withGreeks, method);
+    private ModelQuote[]? Price(double[] point, double within, bool withGreeks)
+    {
+        var values = coordinates.ValuesAt(point);
+        return family.Today(values) is null ? null : pricer.Price(() => family.At(values), within, withGreeks, method);
+    }
 
     private Vector<double>? FromGreeks(ModelQuote[]? quotes, string name, double slope)
     {

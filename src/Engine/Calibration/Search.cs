@@ -99,8 +99,11 @@ internal sealed class Search(ModelFamily family, Surface surface, double budget,
             yield return guess;
     }
 
-    private double? Cost(double[] values, double accuracy) =>
-        new Coordinates(family.Unknowns, values) is var coordinates && new Misfit(family, _pricer, coordinates, accuracy).At(coordinates.Of(values)) is var (residuals, _) ? residuals * residuals : null;
+    private double? Cost(double[] values, double accuracy)
+    {
+        var coordinates = new Coordinates(family.Unknowns, values);
+        return new Misfit(family, _pricer, coordinates, accuracy).At(coordinates.Of(values)) is var (residuals, _) ? residuals * residuals : null;
+    }
 
     private Found? Descend(double[] start, double accuracy, double leastGain, PricingMethod? method = null)
     {

@@ -47,9 +47,13 @@ internal sealed class Surface
         return [.. targets.Zip(spreads, (target, spread) => target with { Weight = target.Quote.Weight ?? (spread / usual is >= 0 and var share ? Math.Pow(Math.Max(share, LeastSpread), -2) : 1) })];
     }
 
-    private double Distance(Target target) =>
-        Math.Abs(IsNormal ? target.Option.Strike - target.Forward : Math.Log((target.Option.Strike + Market.VolatilityShift) / (target.Forward + Market.VolatilityShift)))
-        / (target.Volatility * Math.Sqrt(target.Option.Expiry)) is var distance && target.Map.Vega(target.Volatility) > 1e-200 ? distance : double.PositiveInfinity;
+    /// <summary>From the money, in standard deviations at its own volatility.</summary>
+    private double Distance(Target target)
+    {
+        var (strike, forward, shift) = (target.Option.Strike, target.Forward, Market.VolatilityShift);
+        var gap = Math.Abs(IsNormal ? strike - forward : Math.Log((strike + shift) / (forward + shift)));
+        return target.Map.Vega(target.Volatility) > 1e-200 ? gap / (target.Volatility * Math.Sqrt(target.Option.Expiry)) : double.PositiveInfinity;
+    }
 
     private European OptionOf(MarketQuote quote)
     {

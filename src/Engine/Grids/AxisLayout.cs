@@ -36,6 +36,9 @@ internal sealed class AxisLayout
 
     public Wall? High { get; }
 
+    /// <summary>The level that the state cannot go below, whether or not it can touch it; null if there is none.</summary>
+    public double? Floor => Low?.Level ?? Map.Low?.Level;
+
     /// <summary>Whether the state could go on past the first node.</summary>
     public bool IsCutBelow { get; }
 

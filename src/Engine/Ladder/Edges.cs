@@ -44,7 +44,7 @@ internal sealed class Edges
     public double Cost(StrikeOption option, int state, Axis axis, double start, double spread, bool needsMean)
     {
         (start, spread) = (axis.Moved(start), spread * axis.Scale);
-        var floor = axis.Layout.Low?.Level ?? axis.Layout.Map.Low?.Level ?? double.NegativeInfinity;
+        var floor = axis.Layout.Floor ?? double.NegativeInfinity;
         double cost = 0;
         foreach (var edge in _edges)
         {

@@ -10,9 +10,12 @@ internal sealed class PathPricer(PricingRequest request, Allowance allowance, Fu
 {
     private static readonly MethodRun Known = new("adaptive");
 
-    public Valuation[] Price(Option[] options) => [.. options.Cast<PathOption>().Select((option, i) =>
-        option is AsianOption asian ? AsianPricer.Price(request, allowance, asian, options.Length - i)
-        : option is BarrierOption barrier ? PriceBarrier(barrier, options.Length - i) : PriceExercisable(option, options.Length - i))];
+    public Valuation[] Price(Option[] options) => [.. options.Cast<PathOption>().Select((option, i) => option switch
+    {
+        AsianOption asian => AsianPricer.Price(request, allowance, asian, options.Length - i),
+        BarrierOption barrier => PriceBarrier(barrier, options.Length - i),
+        _ => PriceExercisable(option, options.Length - i),
+    })];
 
     private static Greeks? Less(Greeks? whole, Greeks? part) => whole is null || part is null ? null : new(
         whole.Delta - part.Delta,
@@ -25,8 +28,8 @@ internal sealed class PathPricer(PricingRequest request, Allowance allowance, Fu
 
     private Valuation PriceBarrier(BarrierOption barrier, int optionsLeft)
     {
-        if (barrier.IsHit(request.Underlying) || barrier.Expiry == 0)
-            return barrier.IsHit(request.Underlying) == barrier.KnocksIn ? priceVanillas([barrier.Vanilla])[0] : Certain(0, 0, 0);
+        if (barrier.EndsAsVanilla(request.Underlying) is { } isVanilla)
+            return isVanilla ? priceVanillas([barrier.Vanilla])[0] : Certain(0, 0, 0);
 
         var ended = new GridPricer(request, allowance).Price(barrier, optionsLeft);
         if (!barrier.KnocksIn)

@@ -56,6 +56,9 @@ public sealed class BarrierOption : PathOption
 
     internal bool IsHit(double underlyingToday) => _alreadyHit || Trigger(underlyingToday, 0) >= 0;
 
+    /// <summary>True if it has become its European, false if it is worthless, and null while the path still decides.</summary>
+    internal bool? EndsAsVanilla(double underlyingToday) => IsHit(underlyingToday) ? KnocksIn : Expiry == 0 ? !KnocksIn : null;
+
     internal override Expr PayoffIn(SdeShape model) =>
         _times is null || _times[^1] == Expiry ? base.PayoffIn(model) * Algebra.Apply(Function.Step, Side * (Level - model.Dynamics.Underlying)) : base.PayoffIn(model);
 

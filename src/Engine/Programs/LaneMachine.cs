@@ -16,7 +16,8 @@ internal sealed unsafe class LaneMachine : IDisposable
         _program = program;
         _memory = new AlignedBuffer((program.RegisterCount + 1L) * LaneMath.Width);
         Registers[0] = Lanes.One;
-        Reset(inputs);
+        foreach (var (index, register) in program.Inputs)
+            Registers[register] = LaneMath.All(index < inputs.Length ? inputs[index] : 0);
     }
 
     public int Operations => _program.Operations * LaneMath.Width;
@@ -24,12 +25,6 @@ internal sealed unsafe class LaneMachine : IDisposable
     private Lanes* Registers => (Lanes*)_memory.Pointer;
 
     public ref readonly Lanes this[int output] => ref Registers[_program.OutputRegisters[output]];
-
-    public void Reset(ReadOnlySpan<double> inputs)
-    {
-        foreach (var (index, register) in _program.Inputs)
-            Registers[register] = LaneMath.All(index < inputs.Length ? inputs[index] : 0);
-    }
 
     /// <summary>An input that no output needs goes to a spare register.</summary>
     public Lanes* Input(int input)

@@ -8,7 +8,7 @@ namespace AeWeak.Engine.Programs;
 internal sealed class ProgramBuilder(WorkMeter? meter = null)
 {
     /// <summary>Room for ten dense states at order 2.</summary>
-    public const int MostTerms = 3_000_000;
+    private const int MostTerms = 3_000_000;
 
     /// <summary>Recording a term takes about as long as so many multiply-adds.</summary>
     public const int CostOfTerm = 300;

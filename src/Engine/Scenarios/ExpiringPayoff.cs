@@ -88,7 +88,7 @@ internal sealed class ExpiringPayoff
     public double[] TimeValues(Axis axis, PricingRequest request)
     {
         var (start, spread) = (axis.Moved(request.Underlying), axis.Scale * request.Scales.Deviation(Expiry));
-        var floor = axis.Layout.Low?.Level ?? axis.Layout.Map.Low?.Level ?? double.NegativeInfinity;
+        var floor = axis.Layout.Floor ?? double.NegativeInfinity;
         var ceiling = Positions.Max(position => ((StrikeOption)position.Option).Strike);
         var (europeans, digitals) = (ByKind.Sum(kind => kind.Option is European ? kind.Units : 0), ByKind.Sum(kind => kind.Option is Digital ? kind.Units : 0));
         return Array.ConvertAll(axis.Nodes, level =>

@@ -32,8 +32,8 @@ internal readonly struct Routes
 
     public bool IsSimulated(Option option) => option is PathOption ? _simulatesPaths : _simulatesAll;
 
-    private static Option Settled(Option option, double underlying) => option is BarrierOption barrier && (barrier.IsHit(underlying) || barrier.Expiry == 0)
-        ? barrier.IsHit(underlying) == barrier.KnocksIn ? barrier.Vanilla : Worthless
+    private static Option Settled(Option option, double underlying) => option is BarrierOption barrier
+        ? barrier.EndsAsVanilla(underlying) switch { true => barrier.Vanilla, false => Worthless, null => barrier }
         : option;
 
     /// <summary>A simulation short of its tolerance spends all that it may, which would leave the grid nothing.</summary>

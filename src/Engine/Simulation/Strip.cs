@@ -91,10 +91,13 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
         };
     }
 
-    public Shocks ShocksFor(Scheme scheme, Mesh mesh, int motions) =>
-        scheme == Scheme.Cubature ? Math.Pow(Tree.Branches, mesh.Steps.Length) <= EngineLimits.CubatureLeaves ? new WholeTreeShocks(Tree, mesh.Steps.Length) : new SampledTreeShocks(Tree, new SobolShocks(Seed, mesh, motions))
-        : Sampling == Sampling.Sobol ? new SobolShocks(Seed, mesh, motions)
-        : new PseudoRandomShocks(Seed, mesh.Steps.Length, motions);
+    public Shocks ShocksFor(Scheme scheme, Mesh mesh, int motions) => scheme switch
+    {
+        Scheme.Cubature when Math.Pow(Tree.Branches, mesh.Steps.Length) <= EngineLimits.CubatureLeaves => new WholeTreeShocks(Tree, mesh.Steps.Length),
+        Scheme.Cubature => new SampledTreeShocks(Tree, new SobolShocks(Seed, mesh, motions)),
+        _ when Sampling == Sampling.Sobol => new SobolShocks(Seed, mesh, motions),
+        _ => new PseudoRandomShocks(Seed, mesh.Steps.Length, motions),
+    };
 
     /// <summary>Of one chunk of paths. Eight lanes share each multiply-add.</summary>
     public double ChunkOperations(Scheme scheme, int steps)

@@ -84,8 +84,14 @@ internal static class Expiries
             return Unit.Years;
 
         var where = $"{CellText.Quoted(row[column.Index])} under {column.Name}";
-        var unit = longest <= (sheet.Layout[Meaning.Tenor] is null && (whole || cells.TrueForAll(cell => cell.Count >= 1)) ? 5 : 30) ? Unit.Years
-            : longest > 120 || (longest > 60 && cells.Exists(cell => cell.Count % 3 != 0 && cell.Count > 6)) || (longest > 30 && cells.TrueForAll(cell => cell.Count % 30 == 0)) ? Unit.Days
+        var mayBeCounts = sheet.Layout[Meaning.Tenor] is null && (whole || cells.TrueForAll(cell => cell.Count >= 1));
+
+        // Months seldom pass 120, and past the first few they come in quarters.
+        var looksLikeDays = longest > 120
+            || (longest > 60 && cells.Exists(cell => cell.Count % 3 != 0 && cell.Count > 6))
+            || (longest > 30 && cells.TrueForAll(cell => cell.Count % 30 == 0));
+        var unit = longest <= (mayBeCounts ? 5 : 30) ? Unit.Years
+            : looksLikeDays ? Unit.Days
             : throw InputErrors.Refusal("expiryUnit", $"Line {row.Line}: {where} may be days, months or years. Give expiryUnit=days, weeks, months or years.");
         sheet.Warnings.Assume("expiryUnit", () => $"Expiries such as {where} were read as {Json.ContractJson.NameOf(unit)}.");
         return unit;

@@ -36,7 +36,11 @@ internal static class Strikes
     private static Amount? AmountOf(Sheet sheet, Draft draft, Column column)
     {
         var cell = draft[column.Meaning];
-        return !Matrix.IsAtTheMoney(cell) ? sheet.Read(draft, column.Meaning) : cell[3..].TrimStart('F', 'f', ' ') is { Length: > 0 } rest ? sheet.Numbers.Read(rest, draft.Row.Line) : new(0, null);
+        if (!Matrix.IsAtTheMoney(cell))
+            return sheet.Read(draft, column.Meaning);
+
+        // ATM and ATMF alone are an offset of zero, and ATM+50 is one of 50.
+        return cell["ATM".Length..].TrimStart('F', 'f', ' ') is { Length: > 0 } rest ? sheet.Numbers.Read(rest, draft.Row.Line) : new(0, null);
     }
 
     private static Func<Draft, Amount, double> Conversion(Sheet sheet, Column column, bool isOffset, List<(Draft Draft, Amount Amount)> cells)

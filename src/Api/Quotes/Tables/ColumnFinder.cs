@@ -32,8 +32,10 @@ internal static class ColumnFinder
 
         // Beside other prices, a "Price" that never changes is the underlying's.
         if (found.Count(column => column.Meaning is Meaning.Bid or Meaning.Price) > 1 && !query.Columns.ContainsKey(Meaning.Spot))
-            found = found.ConvertAll(column => column is { Key: "price", Side: null } && table.Sample(column.Index) is { Length: > 2 } cells && cells.All(cell => cell == cells[0]) ? column with { Meaning = Meaning.Spot, Rank = 100 } : column);
+            found = found.ConvertAll(column => column is { Key: "price", Side: null } && NeverChanges(column) ? column with { Meaning = Meaning.Spot, Rank = 100 } : column);
         return [.. named, .. found];
+
+        bool NeverChanges(Column column) => table.Sample(column.Index) is { Length: > 2 } cells && cells.All(cell => cell == cells[0]);
     }
 
     private static IEnumerable<Column> Named(Table table, Meaning meaning, string[] names) => names.Where(name => name != QuoteQuery.NoColumn).SelectMany(name =>
