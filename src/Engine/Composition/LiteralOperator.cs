@@ -121,7 +121,7 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
     public static string? DoubtOf(PricingRequest request, Step[] steps, bool endsOnJumps, double frozenMass, double growth) =>
         request.Process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables)
             ? "The coefficients have a kink or a jump (max, min, abs, step or sign), which a Taylor series cannot see."
-        : TimeProfile.Of(request.Process, steps[^1].End, request.Meter) is var pieces && !endsOnJumps && Timeline.Jumps(request.Process, pieces).Any()
+        : TimeProfile.Of(request.Process, steps[^1].End, request.Meter) is var pieces && !endsOnJumps && StopTimes.Jumps(request.Process, pieces).Any()
             ? "The coefficients have a kink or a jump in time before the expiry, as at a curve's node, which a Taylor series cannot see. Use monteCarlo, whose steps end there, or adaptive."
         : pieces.Any(piece => piece.To - piece.From < 0.3 * Array.FindLast(steps, step => step.Start <= (piece.From + piece.To) / 2).Length)
             ? "The coefficients change in time much faster than a step, which a Taylor series cannot follow. Use more steps."

@@ -15,7 +15,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
     /// <summary>What making one normal number and paying one dividend cost, in multiply-adds.</summary>
     private const int CostOfShock = 100, CostOfDividend = 90;
 
-    private readonly Timeline _timeline = new(request.Process, Schedule.Of(options[0]), followsFeatures: method is Auto, request.Meter);
+    private readonly StopTimes _stopTimes = new(request.Process, Schedule.Of(options[0]), followsFeatures: method is Auto, request.Meter);
     private bool? _isExact;
 
     public Option[] Options => options;
@@ -28,7 +28,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
     public (double Side, double Level)[] Barriers { get; } = [.. options.OfType<BarrierOption>().Select(barrier => (barrier.Side, barrier.Level)).Distinct()];
 
     /// <summary>Whether nothing happens to a path but its steps, and only its end is looked at.</summary>
-    public bool IsPlain => Schedule.Dates is null && !_timeline.PaysDividends;
+    public bool IsPlain => Schedule.Dates is null && !_stopTimes.PaysDividends;
 
     /// <summary>
     /// The steps that <c>auto</c> starts with. A quarter of them must resolve the fastest mean reversion, and a formula
@@ -57,7 +57,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
         [request.Process.Dynamics.Underlying, .. options.OfType<PayoffOption>().Select(option => option.PayoffIn(request.Process.Shape))]);
 
     /// <summary>A dividend can take the first state to zero, and its logarithm would not let a drift lead it back.</summary>
-    private Process Steady => field ??= request.Process.InSteadyCoordinates() is var steady && _timeline.PaysDividends && !request.Process.Dynamics.Drift[0].IsHomogeneous(Symbol.State(0), 1)
+    private Process Steady => field ??= request.Process.InSteadyCoordinates() is var steady && _stopTimes.PaysDividends && !request.Process.Dynamics.Drift[0].IsHomogeneous(Symbol.State(0), 1)
         ? request.Process.InLogarithms(steady.Logarithms & ~1)
         : steady;
 
@@ -74,9 +74,9 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
     public Mesh MeshOf(int count)
     {
         if (method is not Auto)
-            return _timeline.Cut(count, method switch { MonteCarlo monteCarlo => monteCarlo.PartitionExponent, Cubature cubature => cubature.PartitionExponent, _ => 1 });
+            return _stopTimes.Cut(count, method switch { MonteCarlo monteCarlo => monteCarlo.PartitionExponent, Cubature cubature => cubature.PartitionExponent, _ => 1 });
         var coarsest = Math.Min(count, FirstSteps / 4);
-        return _timeline.Refined(coarsest, count / coarsest);
+        return _stopTimes.Refined(coarsest, count / coarsest);
     }
 
     public Walker WalkerFor(Scheme scheme, WorkMeter meter)
@@ -111,7 +111,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
             Scheme.Cubature => CubatureWalker.Operations(process, Tree.Degree),
             _ => MomentWalker.ProgramFor(process, Fences(process)).Operations,
         };
-        var count = _timeline.IsOneLeg ? steps : MeshOf(steps).Steps.Length;
+        var count = _stopTimes.IsOneLeg ? steps : MeshOf(steps).Steps.Length;
         var events = (Schedule.Dates is null ? 0 : PathWatch.Operations(this, process, count)) + (CostOfDividend * process.Dividends.Count(dividend => dividend.Time <= Expiry));
         return (double)Batch.ChunkPaths / LaneMath.Width * ((count * (step + (CostOfShock * motions))) + events + Payoffs.Operations + (20 * (Tally.FirstOption + options.Length)));
     }

@@ -16,7 +16,7 @@ internal readonly record struct Stop(double Time, double Dividend, int Dates);
 internal sealed record Mesh(Step[] Steps, Stop[] Stops, int Refinement);
 
 /// <summary>The times up to an expiry on which a step must end: dates, dividends, and the ends of the coefficients' smooth pieces.</summary>
-internal sealed class Timeline
+internal sealed class StopTimes
 {
     /// <summary>As a share of the expiry. A cut this near to another would only add a step of no length.</summary>
     private const double Rounding = 1e-13;
@@ -27,7 +27,7 @@ internal sealed class Timeline
     private readonly Stop[] _stops;
 
     /// <summary>Unless <paramref name="followsFeatures"/>, only the coefficients' jumps and kinks in time cut a step.</summary>
-    public Timeline(Process process, Schedule schedule, bool followsFeatures, WorkMeter meter)
+    public StopTimes(Process process, Schedule schedule, bool followsFeatures, WorkMeter meter)
     {
         (_expiry, _isBridged) = (schedule.Expiry, schedule.IsContinuous);
         _pieces = followsFeatures || SwitchesInTime(process).Any() ? TimeProfile.Of(process, _expiry, meter) : [new Piece(0, _expiry, 1)];
