@@ -25,7 +25,7 @@ internal static class ContractWords
             {
                 TypeCode.Double => "a finite number",
                 TypeCode.Int32 => "a whole number that fits in 32 bits",
-                TypeCode.Int64 => "a whole number that fits in 64 bits",
+                TypeCode.Int64 => "a whole number that fits in 64 bits with its sign",
                 TypeCode.Boolean => "true or false",
                 _ => "a string",
             },
