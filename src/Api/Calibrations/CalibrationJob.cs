@@ -11,13 +11,8 @@ internal sealed class CalibrationJob : JobType<CalibrationJobRequest, Calibratio
 {
     protected override CalibrationJobRequest Example { get; } = new() { Request = CalibrationEndpoints.Example };
 
-    protected override IShardedWork<CalibrationResponse> Plan(CalibrationJobRequest job)
-    {
-        var errors = new InputErrors();
-        var plan = errors.Build("request", job.Request, request => new CalibrationPlan(request, EngineLimits.JobOperations));
-        errors.ThrowIfAny();
-        return plan;
-    }
+    protected override IShardedWork<CalibrationResponse> Plan(CalibrationJobRequest job) =>
+        InputErrors.BuildOrThrow("request", job.Request, request => new CalibrationPlan(request, EngineLimits.JobOperations));
 
     protected override CalibrationResponse Answer(CalibrationJobRequest job, CalibrationResponse result, TimeSpan elapsed) => result with { ElapsedMs = elapsed.TotalMilliseconds };
 

@@ -52,13 +52,7 @@ internal sealed class ChainMarket
         spec is not { Spot: null, Forward: null, ForwardCurve: null, Dividends: null } ? spec
         : spec is { DividendYield: null, DividendCurve: null } ? spec with { Forward = 1 } : spec with { Spot = 1 };
 
-    public static Market Build(MarketSpec spec)
-    {
-        var errors = new InputErrors();
-        var inputs = errors.Build("market", spec, MarketInputs.Of);
-        errors.ThrowIfAny();
-        return inputs.Market;
-    }
+    public static Market Build(MarketSpec spec) => InputErrors.BuildOrThrow("market", spec, MarketInputs.Of).Market;
 
     /// <summary>For one fit of every expiry.</summary>
     public MarketSpec Whole()
@@ -74,14 +68,17 @@ internal sealed class ChainMarket
         var node = _nodes.First(node => node.Expiry == expiry);
         var flat = _spec.RateCurve is null ? _spec : _spec with { RateCurve = null, Rate = _discounts.Curves.Rates.At(expiry) };
         var forward = ForwardOf(node);
-        if (forward is null && (_nodes.Length == 1 ? Stated() : Whole()) is var whole)
+        if (forward is null)
         {
-            if (whole.Dividends is not null || whole is { ForwardCurve: null, DividendCurve: null })
-                return whole.Dividends is null ? flat : whole;
+            var whole = _nodes.Length == 1 ? Stated() : Whole();
+            if (whole.Dividends is not null)
+                return whole;
+            if (whole is { ForwardCurve: null, DividendCurve: null })
+                return flat;
             forward = Build(whole).Forward(whole.Spot!.Value, expiry);
         }
 
-        return forward / _spec.Spot > 0 ? WithoutForwards(flat) with { ForwardCurve = [node.With(forward!.Value)] } : WithoutForwards(flat) with { Spot = null, Forward = forward };
+        return forward / _spec.Spot > 0 ? WithoutForwards(flat) with { ForwardCurve = [node.With(forward.Value)] } : WithoutForwards(flat) with { Spot = null, Forward = forward };
     }
 
     /// <summary>What may be wrong with the forwards of one fit.</summary>

@@ -21,10 +21,9 @@ internal sealed class OpenModel
     /// <exception cref="ProblemException">Lists the faults of the model, its fixed parameters and their bounds.</exception>
     public OpenModel(CalibrationRequest request)
     {
-        var errors = new InputErrors();
-        (_model, _all) = (request.Model, errors.Build("model", request.Model, ParametersOf));
-        errors.ThrowIfAny();
+        (_model, _all) = (request.Model, InputErrors.BuildOrThrow("model", request.Model, ParametersOf));
 
+        var errors = new InputErrors();
         string[] names = [.. _all.Select(parameter => parameter.Name)];
         var (held, bounds) = (request.Fixed ?? [], request.Bounds ?? new Dictionary<string, IReadOnlyList<double?>>());
         foreach (var (i, name) in held.Index().TakeWhile(_ => !errors.IsFull))
@@ -47,7 +46,7 @@ internal sealed class OpenModel
         errors.ThrowIfAny();
         // A built-in model's shift is fitted only if it is given bounds.
         Unknowns = [.. _all.Where(parameter => !held.Contains(parameter.Name) && (parameter.Name != "shift" || IsTyped || bounds.ContainsKey("shift")))];
-        errors.Build("model", Unknowns, unknowns => SdeAt([.. unknowns.Select(unknown => unknown.Start ?? unknown.Clamp(ModelFamily.Ordinary))]));
+        errors.Build("model", Unknowns, unknowns => SdeAt([.. unknowns.Select(unknown => unknown.SampleValue)]));
         errors.ThrowIfAny();
 
         string NoSuch(string name) => $"Unknown parameter '{ContractWords.Clip(name)}'. {ContractWords.SuggestParameter(name, names)}";

@@ -18,6 +18,15 @@ internal sealed class InputErrors
     /// <summary>Refuses a part from within its mapping; the path is relative to the part.</summary>
     public static ProblemException Refusal(string path, string message) => new(KnownProblems.BadInput([new(path, message)]));
 
+    /// <summary>Builds a part that has no siblings to wait for, or throws its faults under its path.</summary>
+    public static TBuilt BuildOrThrow<TSpec, TBuilt>(string path, TSpec spec, Func<TSpec, TBuilt> build)
+    {
+        var errors = new InputErrors();
+        var built = errors.Build(path, spec, build);
+        errors.ThrowIfAny();
+        return built;
+    }
+
     public void Add(string path, string message) => _errors.Add(new(path, message));
 
     /// <summary>False, with the fault noted, if a list is empty or too long.</summary>

@@ -5,13 +5,14 @@ namespace AeWeak.Engine.Analytic;
 /// <summary>The method <c>closedForm</c>.</summary>
 internal static class ClosedForms
 {
-    public static bool Covers(PricingRequest request, Option option) => option is StrikeOption && WhyNot(request, option.Expiry) is null;
+    /// <summary>Asked of every option, so a model with no formula is turned away before a refusal is worded.</summary>
+    public static bool Covers(PricingRequest request, Option option) => option is StrikeOption && HasFormula(request.Model) && WhyNot(request, option.Expiry) is null;
 
     /// <summary>Null if the request is covered up to this expiry.</summary>
     public static string? WhyNot(PricingRequest request, double expiry)
     {
         var (model, market) = (request.Model.BuiltIn, request.Market);
-        if (model is null || ReferenceEquals(model, BuiltInModels.Sabr))
+        if (!HasFormula(request.Model))
             return $"The method closedForm takes blackScholes, bachelier, cev or heston, but the model is {model?.Type ?? "custom"}. Use adaptive.";
         if (request.Process.PaysDividendBy(expiry))
             return NoDividends("closedForm");
@@ -28,4 +29,6 @@ internal static class ClosedForms
     public static Valuation[] Price(PricingRequest request, StrikeOption[] options) => options.PriceInGroups(
         option => option.Expiry,
         strip => ReferenceEquals(request.Model.BuiltIn, BuiltInModels.Heston) ? HestonFormula.Price(request, strip) : ElasticModels.Price(request, strip));
+
+    private static bool HasFormula(Sde model) => model.BuiltIn is not null && !ReferenceEquals(model.BuiltIn, BuiltInModels.Sabr);
 }

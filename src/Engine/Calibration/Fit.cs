@@ -39,8 +39,8 @@ internal sealed record Fit(ModelQuote[] Quotes, PricingWarning[] Warnings)
     private static double[] Deviations(Found found, ModelFamily family, SurfacePricer pricer, bool[] atBounds, double accuracy)
     {
         var coordinates = new Coordinates(family.Unknowns, found.Values);
-        var (misfit, point) = (new Misfit(family, pricer, coordinates, accuracy < 1e-6 ? accuracy : 2e-3), coordinates.Of(found.Values));
-        if (point.Length == 0 || family.Sample.Shape.Dynamics.Dimension > 2 || misfit.At(point) is not var (residuals, _))
+        var (misfit, point) = (new Misfit(family, pricer, coordinates, accuracy < 1e-6 ? accuracy : Misfit.AccuracyOfSlopes), coordinates.Of(found.Values));
+        if (point.Length == 0 || family.IsSimulated || misfit.At(point) is not var (residuals, _))
             return new double[point.Length];
         var slopes = misfit.Slopes(point, residuals).MapIndexed((_, k, slope) => atBounds[k] ? 0 : slope);
         var variance = Math.Pow(Math.Max(found.Misfit, Math.Max(accuracy, 1e-6)), 2) / Math.Max(residuals.Count - point.Length, 1);

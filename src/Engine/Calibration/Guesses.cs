@@ -44,7 +44,7 @@ internal sealed class Guesses(ModelFamily family, Surface surface)
     private IEnumerable<double[]> Drawn()
     {
         var random = new MersenneTwister(1);
-        for (var draw = 0; draw < (family.Sample.Shape.Dynamics.Dimension == 1 ? 64 : 24); draw++)
+        for (var draw = 0; draw < (family.Dimension == 1 ? 64 : 24); draw++)
         {
             double[] values = [.. family.Unknowns.Select(unknown => draw % 2 == 1 && unknown.Unit is null && random.NextDouble() < 0.3
                 ? unknown.Clamp(surface.Market.Spot * (0.8 + (0.4 * random.NextDouble())))

@@ -6,7 +6,7 @@ namespace AeWeak.Engine.Calibration;
 internal sealed class Misfit(ModelFamily family, SurfacePricer pricer, Coordinates coordinates, double accuracy, PricingMethod? method = null) : ISquares
 {
     /// <summary>A Jacobian that is a little off costs a little speed, and no accuracy.</summary>
-    private const double AccuracyOfSlopes = 2e-3;
+    public const double AccuracyOfSlopes = 2e-3;
 
     public bool IsSpent => pricer.IsSpent;
 
@@ -18,7 +18,7 @@ internal sealed class Misfit(ModelFamily family, SurfacePricer pricer, Coordinat
     /// <summary>From the Greeks, which one sweep gives for all parameters, and by a difference where there are none.</summary>
     public Matrix<double> Slopes(double[] point, Vector<double> residuals)
     {
-        var quotes = family.Sample.Shape.Dynamics.Dimension > 2 ? null : Price(point, accuracy < 1e-6 ? accuracy : Math.Max(accuracy, AccuracyOfSlopes), withGreeks: true);
+        var quotes = family.IsSimulated ? null : Price(point, accuracy < 1e-6 ? accuracy : Math.Max(accuracy, AccuracyOfSlopes), withGreeks: true);
         return Matrix<double>.Build.DenseOfColumnVectors(family.Unknowns.Select((unknown, k) => FromGreeks(quotes, unknown.Name, coordinates.Slope(point, k)) ?? ByDifference(point, k, residuals)));
     }
 

@@ -13,6 +13,9 @@ internal sealed record Unknown(string Name, double Least, double Greatest, doubl
     /// <summary>A large change of an exponent or a correlation; null for a parameter that moves by factors.</summary>
     public double? Unit { get; init; }
 
+    /// <summary>A value with which to build the model before any fit.</summary>
+    public double SampleValue => Start ?? Clamp(ModelFamily.Ordinary);
+
     public double Clamp(double value) => Math.Clamp(value, Least, Greatest);
 }
 
@@ -31,7 +34,7 @@ internal sealed class ModelFamily
     public ModelFamily(Func<double[], Sde> build, Unknown[] unknowns, Market market)
     {
         (_build, _market) = (build, market);
-        double[] values = [.. unknowns.Select(unknown => unknown.Start ?? unknown.Clamp(Ordinary))];
+        double[] values = [.. unknowns.Select(unknown => unknown.SampleValue)];
         Sample = build(values);
         Unknowns = [.. unknowns.Select((unknown, k) => Classified(unknown, value => [.. values[..k], value, .. values[(k + 1)..]]))];
     }
@@ -40,6 +43,11 @@ internal sealed class ModelFamily
 
     /// <summary>One member, which has the fixed parameters' values.</summary>
     public Sde Sample { get; }
+
+    public int Dimension => Sample.Shape.Dynamics.Dimension;
+
+    /// <summary>Whether it has more states than a grid takes.</summary>
+    public bool IsSimulated => Dimension > 2;
 
     public Sde At(double[] values) => _build(values);
 

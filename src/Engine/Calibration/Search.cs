@@ -25,7 +25,7 @@ internal sealed class Search(ModelFamily family, Surface surface, double budget,
 
     /// <summary>Prices need only be so much better than the fit.</summary>
     public static double AccuracyFor(double misfit, ModelFamily family, Surface surface) =>
-        IsExact(family, surface) ? Exact : family.Sample.Shape.Dynamics.Dimension > 2 ? Rough : Math.Clamp(misfit / 30, Finest, Coarsest);
+        IsExact(family, surface) ? Exact : family.IsSimulated ? Rough : Math.Clamp(misfit / 30, Finest, Coarsest);
 
     /// <summary>Of the market's time value, below which a search does not follow the model's.</summary>
     public static double LeastShareFor(ModelFamily family, Surface surface) => IsExact(family, surface) ? 1e-6 : 1e-2;
@@ -55,7 +55,7 @@ internal sealed class Search(ModelFamily family, Surface surface, double budget,
         var isExact = IsExact(family, surface);
         var given = family.Unknowns.All(unknown => unknown.Start is not null);
         Found? best = null;
-        foreach (var start in Starts(given, isExact ? Exact : ForRanking).Take(family.Sample.Shape.Dynamics.Dimension == 1 ? 8 : 3))
+        foreach (var start in Starts(given, isExact ? Exact : ForRanking).Take(family.Dimension == 1 ? 8 : 3))
         {
             // A later start must do clearly better, so that a user's own start settles what the quotes do not.
             if (Descend(start, isExact ? Exact : Rough, isExact ? 1e-5 : 1e-2) is { } found && !(found.Misfit > 0.99 * best?.Misfit))

@@ -1,6 +1,5 @@
 using AeWeak.Engine.Analytic;
 using AeWeak.Engine.Errors;
-using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Grids;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products;
@@ -119,7 +118,7 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
 
     /// <summary>Why the operator as a whole cannot be trusted, however it is integrated; null if it can.</summary>
     public static string? DoubtOf(PricingRequest request, Step[] steps, bool endsOnJumps, double frozenMass, double growth) =>
-        request.Process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables)
+        request.Process.Dynamics.IsKinkedInStates
             ? "The coefficients have a kink or a jump (max, min, abs, step or sign), which a Taylor series cannot see."
         : TimeProfile.Of(request.Process, steps[^1].End, request.Meter) is var pieces && !endsOnJumps && StopTimes.Jumps(request.Process, pieces).Any()
             ? "The coefficients have a kink or a jump in time before the expiry, as at a curve's node, which a Taylor series cannot see. Use monteCarlo, whose steps end there, or adaptive."

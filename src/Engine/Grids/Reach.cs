@@ -56,7 +56,7 @@ internal static class Reach
                 {
                     var local = (machine[output][lane], machine[output + 1][lane], machine[output + 2][lane]);
                     var straight = Advance(ranges[i], local, length, deviations * pushes[at], ref states[at], ref spreads[at]);
-                    extents[i] = new Extent(double.MinNumber(extents[i].Low, straight), double.MaxNumber(extents[i].High, straight));
+                    extents[i] = extents[i].With(new(straight, straight));
                 }
             }
 

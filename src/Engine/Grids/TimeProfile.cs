@@ -161,7 +161,7 @@ internal sealed class TimeProfile
             Expr[] coefficients = [.. dynamics.Coefficients.Where(formula => formula.DependsOn(Symbol.Time))];
             Expr[] watched = [.. coefficients, .. coefficients.SelectMany(formula => formula.Parts()).Where(part => part is Call && part.Variables == Symbol.Time.Variables).Distinct().Take(64)];
             (Coefficients, Watched) = (coefficients.Length, watched.Length);
-            Switches = [.. dynamics.Switches.Where(@switch => @switch.Variables == Symbol.Time.Variables)];
+            Switches = dynamics.SwitchesInTime;
             Program = TaylorExpander.CompileValues([.. watched, .. Switches]);
         }
 

@@ -168,7 +168,7 @@ internal sealed class GridLadder
 
         // With two states, a second round of refinements costs several times the first.
         var mayStopEarly = process.Dynamics.IsPlain && !PaysDividend && process.Dimension == 2 && rung.ChecksSlope;
-        var isKinked = process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables);
+        var isKinked = process.Dynamics.IsKinkedInStates;
 
         // A dividend moves the kink of an exercise or a barrier off the nodes. One state can afford the caution.
         isKinked |= PaysDividend && process.Dimension == 1 && _options[0] is PathOption and not AsianOption;

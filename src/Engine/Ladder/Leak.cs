@@ -24,7 +24,7 @@ internal static class Leak
         // Mostly the other state explodes whatever the underlying does, and can be followed alone.
         var alone = explosion.State != asset.Slot && floor.Level == 0 && process.HasRemovableScale(asset.Slot);
         var model = new Sde(UnderNumeraire(request.Model.Shape, asset, floor.Level, explosion, alone), request.Model.Parameters, request.Model.BuiltIn);
-        var market = alone ? request.Market.WithSpot(process.Slots[explosion.State]) : request.Market.Until(0);
+        var market = alone ? request.Market.WithSpot(process.Slots[explosion.State]) : request.Market.WithoutDividends();
         var underShares = new PricingRequest(model, market, request.WantsGreeks, default) { Meter = request.Meter };
         Option[] explosions = [.. expiries.Select(expiry => new Digital(explosion.Direction > 0 ? Right.Call : Right.Put, explosion.Level, expiry))];
         var shares = new GridLadder(underShares, new Allowance(underShares, new Adaptive(tolerance)), explosions, leaks: null, budget) { MustReach = explosion.Level }.Climb();

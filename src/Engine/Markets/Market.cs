@@ -63,9 +63,7 @@ public sealed class Market
     /// <summary>Another state's market: the same rates and yields, and no dividends.</summary>
     internal Market WithSpot(double spot) => new(spot, VolatilityShift, IsForward, Curves.Rates, Curves.Yields, null, []);
 
-    /// <summary>Without the dividends after a time, which no option that ends by then can see.</summary>
-    internal Market Until(double time) => Dividends.All(dividend => dividend.Time <= time) ? this
-        : new(Spot, VolatilityShift, IsForward, Curves.Rates, Curves.Yields, _forwards, [.. Dividends.Where(dividend => dividend.Time <= time)]);
+    internal Market WithoutDividends() => Dividends.Length == 0 ? this : new(Spot, VolatilityShift, IsForward, Curves.Rates, Curves.Yields, _forwards, []);
 
     /// <summary>With the spot fixed and every date so much nearer. Once the last forward is past, the yield that it implied stays.</summary>
     internal Market Later(double years) => years == 0 ? this : new(

@@ -30,7 +30,9 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
         var parts = Coefficients.Append(underlying).SelectMany(formula => formula.Parts()).Distinct().ToArray();
         _heldSlots = [.. parts.Concat(lowerBounds.SelectMany(bound => bound?.Parts() ?? [])).OfType<Symbol>().Select(symbol => symbol.Slot)];
         Size = parts.Sum(part => 1 + part.Children.Count());
-        Switches = [.. Coefficients.SelectMany(formula => formula.Switches()).Distinct()];
+        Expr[] switches = [.. Coefficients.SelectMany(formula => formula.Switches()).Distinct()];
+        SwitchesInTime = [.. switches.Where(@switch => @switch.Variables == Symbol.Time.Variables)];
+        IsKinkedInStates = SwitchesInTime.Length < switches.Length;
         IsTame = Coefficients.All(formula => formula.IsTame());
         IsTameInStates = Coefficients.All(formula => formula.IsTame(ignored: Symbol.Time.Variables));
         HasFunctions = Coefficients.Any(formula => formula.Parts().Any(part => part is Call { Variables: not 0 }));
@@ -63,8 +65,11 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
     /// <summary>The drift, then the upper triangle of the covariance by rows.</summary>
     public IEnumerable<Expr> Coefficients => Drift.Concat(Covariance.SelectMany((row, i) => row[i..]));
 
-    /// <summary>The formulas whose changes of sign are kinks or jumps of a coefficient.</summary>
-    public Expr[] Switches { get; }
+    /// <summary>The formulas of time alone whose changes of sign are kinks or jumps of a coefficient.</summary>
+    public Expr[] SwitchesInTime { get; }
+
+    /// <summary>Whether a coefficient has any other kink or jump.</summary>
+    public bool IsKinkedInStates { get; }
 
     /// <summary>Whether no coefficient can hide a kink or a narrow feature.</summary>
     public bool IsTame { get; }

@@ -1,6 +1,5 @@
 using AeWeak.Engine.Composition;
 using AeWeak.Engine.Errors;
-using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Products;
 using AeWeak.Engine.Weights;
 
@@ -88,7 +87,7 @@ internal sealed class Simulator
     {
         var (discount, run) = (_request.Process.Discount(strip.Expiry), Describe(strip, batch) with { Steps = strip.MeshOf(batch.Steps).Steps.Length });
         PricingWarning[] doubts = _method is MonteCarlo ? [.. WeightDoubts(tally, strip.MeshOf(batch.Steps).Steps)]
-            : _method is Cubature && (tally.Mean(Total.AtBound) > MostAtBound || _request.Process.Dynamics.Switches.Any(@switch => @switch.Variables != Symbol.Time.Variables))
+            : _method is Cubature && (tally.Mean(Total.AtBound) > MostAtBound || _request.Process.Dynamics.IsKinkedInStates)
                 ? [new("cubatureUnreliable", "Cubature needs smooth coefficients, but these have a kink, or its paths reach a bound. More steps may not bring it to the true price.")]
             : [];
         return [.. strip.Options.Select((_, i) => Checked(

@@ -30,7 +30,7 @@ internal sealed class StopTimes
     public StopTimes(Process process, Schedule schedule, bool followsFeatures, WorkMeter meter)
     {
         (_expiry, _isBridged) = (schedule.Expiry, schedule.IsContinuous);
-        _pieces = followsFeatures || SwitchesInTime(process).Any() ? TimeProfile.Of(process, _expiry, meter) : [new Piece(0, _expiry, 1)];
+        _pieces = followsFeatures || process.Dynamics.SwitchesInTime.Length > 0 ? TimeProfile.Of(process, _expiry, meter) : [new Piece(0, _expiry, 1)];
         var events = process.Dividends.Select(dividend => new Stop(dividend.Time, dividend.Amount, 0))
             .Concat((schedule.Dates ?? []).Select(date => new Stop(date, 0, 1)))
             .Append(new Stop(_expiry, 0, 0))
@@ -47,7 +47,7 @@ internal sealed class StopTimes
     /// <summary>The ends of those pieces after which a coefficient takes another branch, as it does at a curve's node.</summary>
     public static IEnumerable<double> Jumps(Process process, Piece[] pieces)
     {
-        bool[][] sides = [.. pieces.Select(piece => process.SlotsAt((piece.From + piece.To) / 2)).Select(slots => SwitchesInTime(process).Select(@switch => @switch.Evaluate(slots) > 0).ToArray())];
+        bool[][] sides = [.. pieces.Select(piece => process.SlotsAt((piece.From + piece.To) / 2)).Select(slots => process.Dynamics.SwitchesInTime.Select(@switch => @switch.Evaluate(slots) > 0).ToArray())];
         return pieces[..^1].Where((_, i) => !sides[i].SequenceEqual(sides[i + 1])).Select(piece => piece.To);
     }
 
@@ -89,8 +89,6 @@ internal sealed class StopTimes
 
         return new Mesh([.. steps], [.. stops], refinement);
     }
-
-    private static IEnumerable<Expr> SwitchesInTime(Process process) => process.Dynamics.Switches.Where(@switch => @switch.Variables == Symbol.Time.Variables);
 
     /// <summary>
     /// Steps are equal on this clock. Under a bridge they start short: from a spot near the barrier, equal steps would

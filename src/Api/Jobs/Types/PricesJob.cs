@@ -21,13 +21,8 @@ internal sealed class PricesJob(ServiceMetrics metrics) : JobType<PricesJobReque
         },
     };
 
-    protected override IShardedWork<PricedBook> Plan(PricesJobRequest job)
-    {
-        var errors = new InputErrors();
-        var work = errors.Build("request", job.Request, request => new ShardedBook(new Book(request)));
-        errors.ThrowIfAny();
-        return work;
-    }
+    protected override IShardedWork<PricedBook> Plan(PricesJobRequest job) =>
+        InputErrors.BuildOrThrow("request", job.Request, request => new ShardedBook(new Book(request)));
 
     protected override PriceResponse Answer(PricesJobRequest job, PricedBook result, TimeSpan elapsed) => metrics.Counted(result.Answer(elapsed));
 
