@@ -1,6 +1,8 @@
 using System.Numerics.Tensors;
-using AeWeak.Engine.Grids;
-using AeWeak.Engine.Ladder;
+using AeWeak.Engine.FiniteDifferences.Operators;
+using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.FiniteDifferences.TimeSteppers;
+using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 
@@ -15,12 +17,12 @@ internal static class SweepRate
     {
         var (process, meter) = (Process.Of(Strip.LongSabr.Model(1), Strip.LongSabr.Market), new WorkMeter(default) { Limit = double.PositiveInfinity });
         var grid = new GridDomain(process, [5], TimeProfile.Of(process, 5, meter), payoffStates: 1, 1e-4, mustReach: null).GridAt([1, 1]);
-        var entries = (int)BandedInverse.Entries(grid.Size, grid.Bandwidth);
+        var entries = (int)BandedLu.Entries(grid.Size, grid.Bandwidth);
         var memory = new double[entries];
         Array.Fill(memory, 0.5);
 
         var times = Stopwatches.Medians<double>([_ => Run(), _ => TensorPrimitives.SumOfSquares(memory)]);
-        return times[1] * Steps * StageRule.Stages / times[0];
+        return times[1] * Steps * Sdirk4.Stages / times[0];
 
         double Run()
         {

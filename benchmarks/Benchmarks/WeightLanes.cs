@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
+using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Programs;
-using AeWeak.Engine.Weights;
+using AeWeak.Engine.Studies;
 
 namespace AeWeak.Benchmarks;
 

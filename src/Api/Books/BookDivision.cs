@@ -1,5 +1,5 @@
 using AeWeak.Engine;
-using AeWeak.Engine.Scenarios;
+using AeWeak.Engine.Books.Ladders;
 
 namespace AeWeak.Api.Books;
 

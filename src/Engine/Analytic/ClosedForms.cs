@@ -1,4 +1,4 @@
-using AeWeak.Engine.Products;
+using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Analytic;
 

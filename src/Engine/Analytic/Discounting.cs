@@ -1,4 +1,4 @@
-using AeWeak.Engine.Sensitivities;
+using AeWeak.Engine.Valuations;
 using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
@@ -34,12 +34,12 @@ internal readonly struct Discounting(PricingRequest request, double expiry)
     /// <param name="byParameter">In the model's order.</param>
     public Valuation WithGreeks(Valuation valuation, double delta, double gamma, double byExpiry, double byDrift, ReadOnlySpan<double> byParameter)
     {
-        Span<double> derivatives = stackalloc double[Moves.FirstParameter + byParameter.Length];
-        derivatives[Moves.Spot] = _discount * _growth * delta;
-        derivatives[Moves.Time] = (request.Process.ZeroRate(expiry) * valuation.Price) - (_discount * (byExpiry + Times(delta, request.Market.Curves.RollDown(expiry) * Forward)));
-        derivatives[Moves.Rate] = (request.Market.FixesForwards ? 0 : _discount * (byDrift + Times(delta, expiry * Forward))) - (expiry * valuation.Price);
+        Span<double> derivatives = stackalloc double[RiskFactors.FirstParameter + byParameter.Length];
+        derivatives[RiskFactors.Spot] = _discount * _growth * delta;
+        derivatives[RiskFactors.Time] = (request.Process.ZeroRate(expiry) * valuation.Price) - (_discount * (byExpiry + Times(delta, request.Market.Curves.RollDown(expiry) * Forward)));
+        derivatives[RiskFactors.Rate] = (request.Market.FixesForwards ? 0 : _discount * (byDrift + Times(delta, expiry * Forward))) - (expiry * valuation.Price);
         for (var i = 0; i < byParameter.Length; i++)
-            derivatives[Moves.FirstParameter + i] = _discount * byParameter[i];
-        return request.Moves.WithGreeks(valuation, derivatives, _discount * _growth * gamma * _growth);
+            derivatives[RiskFactors.FirstParameter + i] = _discount * byParameter[i];
+        return request.RiskFactors.WithGreeks(valuation, derivatives, _discount * _growth * gamma * _growth);
     }
 }

@@ -1,6 +1,5 @@
 using AeWeak.Engine.Models;
-using AeWeak.Engine.Products;
-using AeWeak.Engine.Sensitivities;
+using AeWeak.Engine.Valuations;
 using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;

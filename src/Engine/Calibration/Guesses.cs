@@ -1,4 +1,4 @@
-using AeWeak.Engine.Models;
+using AeWeak.Engine.Valuations;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Random;
 
@@ -51,7 +51,7 @@ internal sealed class Guesses(ModelFamily family, Surface surface)
                 : At(unknown, draw == 0 ? 0.45 : random.NextDouble()))];
             var coordinates = new Coordinates(family.Unknowns, values);
             var level = new Level(family, coordinates, _first.Expiry, _first.Volatility * Math.Sqrt(_first.Expiry));
-            if (Descent.From(coordinates.Of(values), level, (coordinates.Least, coordinates.Greatest), 1e-3, 30) is { } matched)
+            if (LevenbergMarquardt.From(coordinates.Of(values), level, (coordinates.Least, coordinates.Greatest), 1e-3, 30) is { } matched)
                 yield return coordinates.ValuesAt(matched.Point);
         }
 

@@ -108,7 +108,7 @@ internal sealed class Search(ModelFamily family, Surface surface, double budget,
     private Found? Descend(double[] start, double accuracy, double leastGain, PricingMethod? method = null)
     {
         var coordinates = new Coordinates(family.Unknowns, start);
-        var descent = Descent.From(coordinates.Of(start), new Misfit(family, _pricer, coordinates, accuracy, method), (coordinates.Least, coordinates.Greatest), leastGain, accuracy == Exact ? 200 : 40);
+        var descent = LevenbergMarquardt.From(coordinates.Of(start), new Misfit(family, _pricer, coordinates, accuracy, method), (coordinates.Least, coordinates.Greatest), leastGain, accuracy == Exact ? 200 : 40);
         _steps += method is null ? descent?.Steps ?? 0 : 0;
         return descent is null ? null : new(descent.Steps == 0 ? start : coordinates.ValuesAt(descent.Point), Math.Sqrt(descent.Cost), descent.HasConverged, descent.Steps);
     }

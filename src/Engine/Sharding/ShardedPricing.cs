@@ -1,5 +1,5 @@
 using AeWeak.Engine.Numerics;
-using AeWeak.Engine.Products;
+using AeWeak.Engine.Pricing;
 using AeWeak.Engine.Simulation;
 
 namespace AeWeak.Engine.Sharding;

@@ -1,4 +1,4 @@
-using AeWeak.Engine.Composition;
+using AeWeak.Engine.Expansions.Composition;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;

@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using AeWeak.Engine.Grids;
-using AeWeak.Engine.Ladder;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 

@@ -1,7 +1,7 @@
+using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Programs;
-using AeWeak.Engine.Weights;
 
 namespace AeWeak.Engine.Simulation;
 

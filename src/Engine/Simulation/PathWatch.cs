@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using AeWeak.Engine.Composition;
+using AeWeak.Engine.Expansions.Composition;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using AeWeak.Engine.Composition;
+using AeWeak.Engine.Expansions.Composition;
 using AeWeak.Engine.Numerics;
 
 namespace AeWeak.Engine.Simulation;

@@ -1,7 +1,8 @@
-using AeWeak.Engine.Composition;
 using AeWeak.Engine.Errors;
-using AeWeak.Engine.Products;
-using AeWeak.Engine.Weights;
+using AeWeak.Engine.Expansions;
+using AeWeak.Engine.Expansions.Composition;
+using AeWeak.Engine.Expansions.Weights;
+using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Simulation;
 
@@ -75,7 +76,7 @@ internal sealed class Simulator
         : valuation;
 
     private Valuation[][] ToTolerance(Auto auto, BatchSource source) =>
-        [.. Strips.Select((_, i) => new SimulationLadder(_request, new Ladder.Allowance(_request, auto), Strips, i, source).Climb())];
+        [.. Strips.Select((_, i) => new AdaptiveSimulation(_request, new ErrorTolerance(_request, auto), Strips, i, source).Climb())];
 
     private Valuation[][] AsAsked(BatchSource source)
     {

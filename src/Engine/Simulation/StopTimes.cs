@@ -1,6 +1,5 @@
-using AeWeak.Engine.Composition;
+using AeWeak.Engine.Expansions.Composition;
 using AeWeak.Engine.Expressions;
-using AeWeak.Engine.Grids;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 

@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
-using AeWeak.Engine.Composition;
+using AeWeak.Engine.Expansions.Composition;
+using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
-using AeWeak.Engine.Weights;
 
 namespace AeWeak.Engine.Simulation;
 

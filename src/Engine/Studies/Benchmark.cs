@@ -1,6 +1,7 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Sharding;
+using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Studies;
 

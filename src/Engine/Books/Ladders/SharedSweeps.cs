@@ -1,0 +1,110 @@
+using System.Globalization;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.Models;
+
+namespace AeWeak.Engine.Books.Ladders;
+
+/// <summary>
+/// Values a book under many markets with one backward sweep for all that differ only in today's state, wherever that is
+/// cheaper than pricing each. What it leaves out, or cannot bring within the tolerance, the caller prices one by one.
+/// </summary>
+/// <param name="positions">The book.</param>
+/// <param name="today">The result of each option in the unmoved market, which shows what pricing it again would cost.</param>
+/// <param name="method">Its tolerance is each option's own.</param>
+internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation> today, MethodWithTolerance method)
+{
+    /// <summary>Past this ratio of expiries, a second grid costs less.</summary>
+    private const double MostExpiryRatio = 24;
+
+    /// <summary>What pricing without a grid takes, in a sweep's multiply-adds of the same time, with two states.</summary>
+    private const double PerExpiry = 1.5e6, PerOption = 6e4;
+
+    /// <summary>A ladder of grids over its finest.</summary>
+    private const double Climbing = 3;
+
+    /// <summary>How many times over a product with events takes its steps.</summary>
+    private const double EventSweeps = 2;
+
+    /// <summary>A tolerance in volatility needs each option's own price, and a simulated book is cut into shards as a whole.</summary>
+    public static bool Take(PricingMethod method, IReadOnlyList<Valuation> today) => method is MethodWithTolerance { VolatilityTolerance: null }
+        && today.All(valuation => valuation.Method.Type is "adaptive" or "closedForm") && today.Any(valuation => valuation.Method.Type == "adaptive");
+
+    /// <summary>For each market, the parts of the book that were valued.</summary>
+    public List<Subtotal>[] Price(IReadOnlyList<(Sde Model, Market Market)> markets, CancellationToken cancellation)
+    {
+        List<Subtotal>[] subtotals = [.. markets.Select(_ => new List<Subtotal>())];
+        PricingRequest[] requests = [.. markets.Select(moved => new PricingRequest(moved.Model, moved.Market, wantsGreeks: false, cancellation))];
+        foreach (var alike in Enumerable.Range(0, requests.Length).Where(i => Suits(requests[i].Process)).GroupBy(i => Law(requests[i].Process)).Where(alike => alike.Count() >= StateLadder.LeastStarts))
+        {
+            int[] members = [.. alike];
+            foreach (var parts in Price(new StateLadder(Array.ConvertAll(members, i => requests[i]), method)))
+            {
+                foreach (var (member, part) in members.Zip(parts).Where(pair => pair.Second is not null))
+                    subtotals[member].Add(part!);
+            }
+        }
+
+        return subtotals;
+    }
+
+    private static bool Suits(Process process) =>
+        process is { Dimension: <= 2, Dynamics.Underlying: Symbol }
+        && Enumerable.Range(0, process.Dimension).All(state => process.Dynamics.Covariance[state][state].Evaluate(process.Slots) > 0 && process.Slots[state] > process.LowerBound(state));
+
+    /// <summary>All but the start: the formulas, the parameters that they hold, and the levels that the states cannot pass.</summary>
+    private static (Dynamics, string, (NaturalEnd?, NaturalEnd?), (NaturalEnd?, NaturalEnd?)) Law(Process process)
+    {
+        var numbers = Enumerable.Range(Symbol.FirstParameterSlot, process.Dynamics.ParameterCount).Where(process.Dynamics.Holds).Select(slot => process.Slots[slot])
+            .Concat(Enumerable.Range(0, process.Dimension).Select(process.LowerBound));
+
+        // Forwards that move with the spot imply the same yields, but for rounding.
+        return (process.Dynamics, string.Join(' ', numbers.Select(number => number.ToString("G11", CultureInfo.InvariantCulture))), Ends(0), Ends(process.Dimension - 1));
+
+        (NaturalEnd?, NaturalEnd?) Ends(int state) => StateRange.Of(process, state, 1).Map is var map ? (map.Low, map.High) : default;
+    }
+
+    private IEnumerable<Subtotal?[]> Price(StateLadder ladder)
+    {
+        var middle = ladder.Requests[ladder.Middle];
+        Position[] strikes = [.. positions.Where(position => JoinsOneSum(position.Option) && IsShared(position)).OrderBy(position => position.Option.Expiry)];
+        foreach (var near in ByExpiry(strikes))
+            yield return OrNone(() => new StrikeSubtotals(ladder, near).Price(ladder.Requests.Length * CostAlone(near, middle.Process.Dimension)));
+        foreach (var position in positions.Where(position => position.Option is American or Bermudan or BarrierOption && IsShared(position)))
+            yield return OrNone(() => new EventSubtotals(ladder, position).Price(EventSweeps * CostAlone([position], middle.Process.Dimension)));
+
+        bool JoinsOneSum(Option option) =>
+            option is European or Digital && !(method is Auto && Analytic.ClosedForms.Covers(middle, option)) && !middle.Process.PaysDividendBy(option.Expiry);
+    }
+
+    /// <summary>An option that had trouble today is priced on its own, so that each scenario tells of that trouble too.</summary>
+    private bool IsShared(Position position) => position.Option.Expiry > 0 && position.Size != 0 && today[position.Index] is { Method.Type: "adaptive" } valuation
+        && !valuation.Warnings.Any(warning => warning.Code is "toleranceNotMet" or "modelUndefined");
+
+    /// <summary>A grid over all the starts may be too large where each start's own is not.</summary>
+    private static Subtotal?[] OrNone(Func<Subtotal?[]> price)
+    {
+        try
+        {
+            return price();
+        }
+        catch (Exception failure) when (failure is WorkLimitException or NumericalFailureException)
+        {
+            return [];
+        }
+    }
+
+    private static IEnumerable<Position[]> ByExpiry(Position[] ordered)
+    {
+        if (ordered.Length == 0)
+            return [];
+        var span = 1e-9 + Math.Log(ordered[^1].Option.Expiry / ordered[0].Option.Expiry);
+        var width = span / Math.Ceiling(span / Math.Log(MostExpiryRatio));
+        return ordered.GroupBy(position => (int)(Math.Log(position.Option.Expiry / ordered[0].Option.Expiry) / width), (_, near) => near.ToArray());
+    }
+
+    /// <summary>Of pricing some positions in one market.</summary>
+    private double CostAlone(Position[] some, int dimension) => some.GroupBy(position => today[position.Index].Method).Sum(run => run.Key is { Nodes: { } nodes, Steps: { } steps }
+        ? PerExpiry + (Climbing * Sweep.Cost(nodes.Aggregate(1.0, (size, count) => size * count), nodes.Count > 1 ? nodes[1] : 1, 1 + (steps / 4), steps, 1).Operations)
+        : ((PerExpiry * run.DistinctBy(position => position.Option.Expiry).Count()) + (PerOption * run.Count())) / (dimension == 1 ? 3 : 1));
+}

@@ -1,0 +1,65 @@
+using AeWeak.Engine.Numerics;
+
+namespace AeWeak.Engine.Meshes;
+
+/// <summary>The nodes of one or two states. The last axis runs fastest.</summary>
+internal sealed class Grid
+{
+    public const int PointBuffer = 3 * ((2 * PointRadius) + 1);
+
+    private const int PointRadius = 4;
+
+    public Grid(Axis[] axes)
+    {
+        Axes = axes;
+        Stencils = Array.ConvertAll(axes, axis => new Stencils(axis));
+        Columns = axes.Length > 1 ? axes[1].Count : 1;
+        Size = axes[0].Count * Columns;
+    }
+
+    public Axis[] Axes { get; }
+
+    public Stencils[] Stencils { get; }
+
+    /// <summary>The nodes that share a first state.</summary>
+    public int Columns { get; }
+
+    public int Size { get; }
+
+    public int Bandwidth => BandwidthOf(Columns);
+
+    public static int BandwidthOf(int columns) => Meshes.Stencils.Radius * (columns > 1 ? columns + 1 : 1);
+
+    /// <summary>A node's index along one axis.</summary>
+    public int IndexAlong(int axis, int node) => axis == 0 ? node / Columns : node % Columns;
+
+    /// <summary>Adds the weights that read off a value at a point, or one of its derivatives by one state.</summary>
+    public void AddPoint(ReadOnlySpan<double> point, double factor, Span<double> weights, int state = 0, int derivative = 0)
+    {
+        var lines = PointWeights(Axes[0], point[0], state == 0 ? derivative : 0, stackalloc double[PointBuffer], out var firstLine);
+        var firstColumn = 0;
+        var columns = Axes.Length > 1 ? PointWeights(Axes[1], point[1], state == 1 ? derivative : 0, stackalloc double[PointBuffer], out firstColumn) : [1];
+        for (var i = 0; i < lines.Length; i++)
+        {
+            for (var j = 0; j < columns.Length; j++)
+                weights[((firstLine + i) * Columns) + firstColumn + j] += factor * lines[i] * columns[j];
+        }
+    }
+
+    /// <summary>The same along one axis, on the nodes from <paramref name="first"/>. The buffer is <see cref="PointBuffer"/> long.</summary>
+    public static ReadOnlySpan<double> PointWeights(Axis axis, double x, int derivative, Span<double> buffer, out int first)
+    {
+        var nodes = axis.Nodes;
+        var nearest = Math.Clamp((int)Math.Round(axis.IndexOf(x)), 0, axis.Count - 1);
+        (first, var last) = (Math.Max(nearest - PointRadius, 0), Math.Min(nearest + PointRadius, axis.Count - 1));
+
+        // A polynomial through nodes that crowd on one side swings wildly on the other.
+        while (first < nearest - 1 && last > nearest && nodes[nearest + 1] - nodes[nearest] > 30 * (nodes[first + 1] - nodes[first]))
+            first++;
+        while (last > nearest + 1 && first < nearest && nodes[nearest] - nodes[nearest - 1] > 30 * (nodes[last] - nodes[last - 1]))
+            last--;
+        var count = last + 1 - first;
+        Lagrange.Derivatives(nodes.AsSpan(first, count), x, buffer, buffer[count..], buffer[(2 * count)..]);
+        return buffer.Slice(derivative * count, count);
+    }
+}

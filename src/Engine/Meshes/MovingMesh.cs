@@ -1,0 +1,104 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Programs;
+
+namespace AeWeak.Engine.Meshes;
+
+/// <summary>
+/// Nodes that travel with the drift: they grow with a forward, or slide with a state that no coefficient holds, such as
+/// a running integral. Carrying a sharp peak across fixed nodes would need many more of them. They move only where the
+/// coefficients stay constant on them.
+/// </summary>
+/// <param name="Paces">For each state, the nodes' rate of growth or their speed.</param>
+/// <param name="Growing">Bit i is set if the nodes of state i grow.</param>
+/// <param name="Sliding">Bit i is set if they slide.</param>
+internal sealed record MovingMesh(double[] Paces, int Growing, int Sliding)
+{
+    public static MovingMesh Fixed { get; } = new([0, 0], 0, 0);
+
+    private bool IsMoving => (Growing | Sliding) != 0;
+
+    /// <summary>The process whose curves its carried states' nodes follow too; null if they stay in the coefficients.</summary>
+    private Process? Curved { get; init; }
+
+    public static MovingMesh For(Process process) => FollowsCurves(process) ? Steady(WithoutCurves(process, process)) with { Curved = process } : Steady(process);
+
+    /// <summary>The process as seen from the nodes, whose paces become more parameters.</summary>
+    public Process Of(Process process)
+    {
+        process = Curved is null ? process : WithoutCurves(process, Curved);
+        if (IsMoving)
+            process = process with { Dynamics = ShapeCache.Get(new Key(process.Dynamics, Growing, Sliding), Transform), Slots = [.. process.Slots, .. Paces] };
+        return process.Dividends.Length == 0 ? process : process with { Dividends = [.. process.Dividends.Select(paid => paid with { Amount = paid.Amount / Scale(0, paid.Time) })] };
+    }
+
+    /// <summary>Where the nodes stand at a time.</summary>
+    public Axis[] At(Axis[] axes, double time) =>
+        !IsMoving && Curved is null ? axes : [.. axes.Select((axis, i) => axis.Mapped(Has(Sliding, i) ? Paces[i] * time : 0, Scale(i, time)))];
+
+    /// <summary>Today's speed of the nodes at a level of a state.</summary>
+    public double Speed(int state, double level) => Paces[state] * (Has(Growing, state) ? level : 1);
+
+    /// <summary>Curves only stretch a state whose scale no coefficient sees, even once a parameter is bumped.</summary>
+    private static bool FollowsCurves(Process process) => process.Shape.CurveTerms is { OnlyCarry: true } terms && Enumerable.Range(0, process.Dimension).All(i =>
+        !Has(terms.CarriedStates, i)
+        || (process.LowerBound(i) is 0 or double.NegativeInfinity && (process.IsBumped ? process with { Dynamics = process.Shape.Dynamics } : process).HasRemovableScale(i)));
+
+    private static Process WithoutCurves(Process process, Process curved)
+    {
+        var slots = process.Shape.CurveTerms!.Less(process.Slots, curved.Slots);
+        return process with { Dynamics = SpecialValues.Simplify(process.Shape.Dynamics, slots), Slots = slots };
+    }
+
+    private static MovingMesh Steady(Process process)
+    {
+        var (paces, growing, sliding) = (new double[process.Dimension], 0, 0);
+        for (var i = 0; i < process.Dimension; i++)
+        {
+            var (drift, bound, bit) = (process.Dynamics.Drift[i], process.LowerBound(i), 1 << i);
+            if (drift.IsZero || drift.DependsOn(Symbol.Time))
+                continue;
+            if ((process.Dynamics.Variables & bit) == 0 && double.IsInfinity(bound))
+                (paces[i], sliding) = (drift.Evaluate(process.Slots), sliding | bit);
+            else if (drift.Variables == bit && bound is 0 or double.NegativeInfinity && process.HasRemovableScale(i))
+                (paces[i], growing) = (drift.Evaluate(process.Slots) / process.Slots[i], growing | bit);
+        }
+
+        return new MovingMesh(paces, growing, sliding);
+    }
+
+    private static bool Has(int states, int state) => (states >> state & 1) != 0;
+
+    private static Dynamics Transform(Key key)
+    {
+        var dynamics = key.Dynamics;
+        return new Dynamics(
+            [.. dynamics.Drift.Select((drift, i) => Seen(drift, i) - (Has(key.Growing, i) ? Pace(i) * Symbol.State(i) : Has(key.Sliding, i) ? Pace(i) : Expr.Zero))],
+            Dynamics.Symmetric(dynamics.Dimension, (i, j) => Seen(dynamics.Covariance[i][j], i, j)),
+            dynamics.LowerBounds,
+            dynamics.Underlying,
+            dynamics.ParameterCount + dynamics.Dimension);
+
+        Symbol Pace(int state) => Symbol.Parameter(dynamics.ParameterCount + state);
+
+        // A bumped parameter can bring a state back into a coefficient, which then varies in time.
+        Expr Seen(Expr formula, params int[] divisors)
+        {
+            for (var i = 0; i < dynamics.Dimension; i++)
+            {
+                var (state, travel, power) = (Symbol.State(i), Pace(i) * Symbol.Time, divisors.Count(divisor => divisor == i));
+                var growth = Algebra.Apply(Function.Exp, travel);
+                formula = Has(key.Sliding, i) ? formula.Substitute(state, state + travel)
+                    : Has(key.Growing, i) && !formula.IsHomogeneous(state, power) ? formula.Substitute(state, state * growth) * Algebra.Power(growth, -power)
+                    : formula;
+            }
+
+            return formula;
+        }
+    }
+
+    private double Scale(int state, double time) =>
+        Math.Exp(time * ((Has(Growing, state) ? Paces[state] : 0) + (Has(Curved?.Shape.CurveTerms!.CarriedStates ?? 0, state) ? Curved!.Curves!.CarrySpread(time, 0) : 0)));
+
+    private sealed record Key(Dynamics Dynamics, int Growing, int Sliding);
+}

@@ -1,0 +1,177 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Programs;
+
+namespace AeWeak.Engine.Models;
+
+/// <summary>A stretch of time on which the coefficients are smooth and slow.</summary>
+/// <param name="From">Its start.</param>
+/// <param name="To">Its end.</param>
+/// <param name="Share">The most that it holds of the horizon, or of any coefficient's integral over it.</param>
+internal readonly record struct Piece(double From, double To, double Share);
+
+/// <summary>
+/// Cuts a horizon at the coefficients' kinks in time, and around anything quick: a transient, an event, a short window.
+/// Steps that ignored these could all miss them, and then agree on a wrong price.
+/// </summary>
+internal sealed class TimeProfile
+{
+    private const int MostPieces = 2000, SearchPoints = 1 << 17, FeaturePoints = 1 << 14;
+
+    /// <summary>A piece is slow if a cubic is within this share of each formula's size on it, or if it adds next to nothing.</summary>
+    private const double MostMisfit = 0.01, Negligible = 1e-9;
+
+    private static readonly double[] Nodes = [1e-9, 0.25, 0.75, 1 - 1e-9];
+
+    private readonly LaneMachine _machine;
+    private readonly Compiled _compiled;
+    private readonly WorkMeter _meter;
+    private readonly double _horizon;
+    private readonly bool _isTame;
+    private readonly double[] _totals;
+    private readonly List<(double From, double To, double[] Integrals)> _pieces = [];
+
+    private TimeProfile(LaneMachine machine, Compiled compiled, Process process, double horizon, WorkMeter meter) =>
+        (_machine, _compiled, _horizon, _isTame, _meter, _totals) = (machine, compiled, horizon, process.Dynamics.IsTame, meter, new double[compiled.Watched]);
+
+    public static Piece[] Of(Process process, double horizon, WorkMeter meter)
+    {
+        if (!process.Dynamics.DependsOnTime)
+            return [new Piece(0, horizon, 1)];
+        var compiled = ShapeCache.Get(new Key(process.Dynamics), static key => new Compiled(key.Dynamics));
+        using var machine = new LaneMachine(compiled.Program, process.Slots);
+        return new TimeProfile(machine, compiled, process, horizon, meter).Cut();
+    }
+
+    private Piece[] Cut()
+    {
+        double[] kinks = [.. Enumerable.Range(0, _compiled.Switches.Length).SelectMany(Roots).Where(time => time > 1e-11 * _horizon && time < (1 - 1e-11) * _horizon).Append(0).Append(_horizon).Order()];
+        var smooth = kinks.Zip(kinks.Skip(1)).Where(span => span.Second - span.First > 1e-11 * _horizon).ToArray();
+
+        // The first pass finds what counts as negligible in the second.
+        foreach (var (from, to) in smooth)
+            Add(Examine(from, to).Integrals);
+        foreach (var (from, to) in smooth)
+            Split(from, to);
+        Array.Clear(_totals);
+        _pieces.ForEach(piece => Add(piece.Integrals));
+        return [.. _pieces.Select((piece, i) => new Piece(
+            i == 0 ? 0 : _pieces[i - 1].To,
+            i == _pieces.Count - 1 ? _horizon : piece.To,
+            piece.Integrals.Take(_compiled.Coefficients).Zip(_totals, (part, total) => total > 0 ? part / total : 0).Append((piece.To - piece.From) / _horizon).Max()))];
+
+        void Add(double[] integrals) => System.Numerics.Tensors.TensorPrimitives.Add(_totals, integrals, _totals);
+    }
+
+    private void Split(double from, double to)
+    {
+        var (integrals, isSlow) = Examine(from, to);
+        if (!isSlow && to - from > 1e-9 * _horizon)
+        {
+            Split(from, (from + to) / 2);
+            Split((from + to) / 2, to);
+            return;
+        }
+
+        _pieces.Add((from, to, integrals));
+        if (_pieces.Count > MostPieces)
+            throw new WorkLimitException($"The coefficients change so often that time must be cut in more than {MostPieces} pieces. Ask for an earlier expiry.");
+    }
+
+    private (double[] Integrals, bool IsSlow) Examine(double from, double to)
+    {
+        var (length, watched) = (to - from, _compiled.Watched);
+        Run(LaneMath.Fma(LaneMath.Load(Nodes, 0), LaneMath.All(length), LaneMath.All(from)));
+        Lanes[] atNodes = [.. Enumerable.Range(0, watched).Select(output => _machine[output])];
+        Lanes[] sums = new Lanes[watched], misfits = new Lanes[watched];
+        var points = LaneMath.Width * (int)Math.Ceiling(Math.Max(2, _isTame ? 0 : FeaturePoints * length / _horizon / LaneMath.Width));
+        Span<Lanes> basis = stackalloc Lanes[Nodes.Length];
+        for (var first = 0; first < points; first += LaneMath.Width)
+        {
+            var shares = (Lanes.Indices + LaneMath.All(first + 0.5)) / points;
+            Run(LaneMath.Fma(shares, LaneMath.All(length), LaneMath.All(from)));
+            for (var k = 0; k < basis.Length; k++)
+            {
+                basis[k] = Lanes.One;
+                for (var other = 0; other < basis.Length; other++)
+                    basis[k] *= other == k ? Lanes.One : (shares - LaneMath.All(Nodes[other])) * (1 / (Nodes[k] - Nodes[other]));
+            }
+
+            for (var output = 0; output < watched; output++)
+            {
+                var misfit = _machine[output];
+                for (var k = 0; k < basis.Length; k++)
+                    misfit -= basis[k] * atNodes[output][k];
+                sums[output] += Vector512.Abs(_machine[output]) & Vector512.IsFinite(_machine[output]);
+                misfits[output] = Vector512.MaxNumber(misfits[output], Vector512.Abs(misfit) & Vector512.IsFinite(misfit));
+            }
+        }
+
+        double[] integrals = [.. sums.Select(sum => Vector512.Sum(sum) * length / points)];
+        return (integrals, Enumerable.Range(0, watched).All(output =>
+            Vector512.LessThanOrEqualAll(misfits[output] * length, LaneMath.All((MostMisfit * integrals[output]) + (Negligible * _totals[output])))));
+    }
+
+    /// <summary>A linear switch has one root at most. Any other is searched for between many points.</summary>
+    private IEnumerable<double> Roots(int index)
+    {
+        var (output, cells) = (_compiled.Watched + index, _compiled.Switches[index].PolynomialDegree() == 1 ? LaneMath.Width : SearchPoints);
+        var (wasAbove, found) = (IsAbove(0), 0);
+        for (var first = 1; first <= cells && found <= MostPieces; first += LaneMath.Width)
+        {
+            Run((Lanes.Indices + LaneMath.All(first)) * (_horizon / cells));
+            var values = _machine[output];
+            for (var lane = 0; lane < LaneMath.Width; lane++)
+            {
+                if (values[lane] > 0 == wasAbove)
+                    continue;
+                var (low, high) = (_horizon * (first + lane - 1) / cells, _horizon * (first + lane) / cells);
+                for (var round = 0; round < 50; round++)
+                    (low, high) = IsAbove((low + high) / 2) == wasAbove ? ((low + high) / 2, high) : (low, (low + high) / 2);
+                (wasAbove, found) = (!wasAbove, found + 1);
+                yield return high;
+            }
+        }
+
+        bool IsAbove(double time)
+        {
+            Run(LaneMath.All(time));
+            return _machine[output][0] > 0;
+        }
+    }
+
+    private void Run(Lanes times)
+    {
+        _meter.Spend(_machine.Operations);
+        _machine.Set(Symbol.TimeSlot, times);
+        _machine.Run();
+    }
+
+    private sealed record Key(Dynamics Dynamics);
+
+    /// <summary>
+    /// Its outputs are the coefficients at today's state, the functions of time alone in them, which show what today's
+    /// state may hide, and then the switches in time.
+    /// </summary>
+    private sealed class Compiled : ISized
+    {
+        public Compiled(Dynamics dynamics)
+        {
+            Expr[] coefficients = [.. dynamics.Coefficients.Where(formula => formula.DependsOn(Symbol.Time))];
+            Expr[] watched = [.. coefficients, .. coefficients.SelectMany(formula => formula.Parts()).Where(part => part is Call && part.Variables == Symbol.Time.Variables).Distinct().Take(64)];
+            (Coefficients, Watched) = (coefficients.Length, watched.Length);
+            Switches = dynamics.SwitchesInTime;
+            Program = TaylorExpander.CompileValues([.. watched, .. Switches]);
+        }
+
+        public int Coefficients { get; }
+
+        public int Watched { get; }
+
+        public Expr[] Switches { get; }
+
+        public StraightLineProgram Program { get; }
+
+        public long Bytes => 2 * Program.Bytes;
+    }
+}

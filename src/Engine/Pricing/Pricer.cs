@@ -1,0 +1,38 @@
+using AeWeak.Engine.Expansions.Weights;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Pricing;
+using AeWeak.Engine.Simulation;
+
+namespace AeWeak.Engine;
+
+/// <summary>The engine's entry point. It keeps no state, and the same input gives the same digits on one platform.</summary>
+public static class Pricer
+{
+    /// <summary>Prices options on one model, by <see cref="Auto"/> unless told otherwise, and returns one result for each, in order.</summary>
+    /// <exception cref="InvalidInputException">The model, the market, the options and the method do not fit together.</exception>
+    /// <exception cref="WorkLimitException">The request is too large.</exception>
+    /// <exception cref="NumericalFailureException">The method gives no finite price.</exception>
+    public static IReadOnlyList<Valuation> Price(Sde model, Market market, IReadOnlyList<Option> options, PricingMethod? method = null, Outputs outputs = Outputs.None, CancellationToken cancellation = default) =>
+        Dispatch.Price(new PricingRequest(model, market, outputs.HasFlag(Outputs.Greeks), cancellation), options, method ?? new Auto(), outputs, AllCores.Instance);
+
+    /// <summary>The underlying's density and distribution at an expiry, for a model of one or two states.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="market">Today's market.</param>
+    /// <param name="expiry">Years from today, above 0.</param>
+    /// <param name="levels">Where to give them; if null, 101 levels that cover 99.9% of the mass.</param>
+    /// <param name="tolerance">The error allowed in the distribution; 1e-5 if null.</param>
+    /// <param name="cancellation">Stops the computation.</param>
+    /// <exception cref="InvalidInputException">A setting is out of range, or the underlying has no noise.</exception>
+    /// <exception cref="WorkLimitException">The request is too large.</exception>
+    /// <exception cref="NumericalFailureException">The law has no finite values.</exception>
+    public static Density Density(Sde model, Market market, double expiry, IReadOnlyList<double>? levels = null, double? tolerance = null, CancellationToken cancellation = default) =>
+        new DensityFinder(new PricingRequest(model, market, wantsGreeks: false, cancellation), expiry).Find(levels, tolerance);
+
+    /// <summary>The Gaussian proxy and the weight of one step from today's state, in the paper's coordinates.</summary>
+    /// <exception cref="InvalidInputException">A setting is out of range, or the covariance is singular.</exception>
+    /// <exception cref="WorkLimitException">The weight is too large.</exception>
+    /// <exception cref="NumericalFailureException">The weight is not finite.</exception>
+    public static StepWeights Weights(Sde model, Market market, int order, double stepLength, int driftScaling = 1, CancellationToken cancellation = default) =>
+        FirstStep.Describe(Process.Of(model, market).InPaperCoordinates(), order, stepLength, driftScaling, new WorkMeter(cancellation));
+}

@@ -1,0 +1,23 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Products;
+
+namespace AeWeak.Engine.Valuations;
+
+/// <summary>The range of an undiscounted price that allows no arbitrage. Moving a price into it can only lessen its error.</summary>
+/// <param name="process">In the states themselves.</param>
+/// <param name="forward">The underlying's mean at expiry; null if it is not known.</param>
+internal readonly struct PriceBounds(Process process, double? forward)
+{
+    private readonly double _floor = process.Dynamics.Underlying is Symbol state ? process.LowerBound(state.Slot) : double.NegativeInfinity;
+
+    public double Clamp(StrikeOption option, double value)
+    {
+        if (option.Kind != StrikeKind.European)
+            return option.Kind == StrikeKind.Digital ? Math.Clamp(value, 0, 1) : Math.Max(value, 0);
+
+        var least = Math.Max(option.Sign * (forward - option.Strike) ?? 0, 0);
+        var mostPut = Math.Max(option.Strike - _floor, 0);
+        return Math.Max(Math.Min(value, option.Right == Right.Put ? mostPut : mostPut + forward - option.Strike ?? double.PositiveInfinity), least);
+    }
+}

@@ -1,0 +1,52 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
+
+namespace AeWeak.Engine.Valuations;
+
+/// <summary>The sizes against which errors are measured.</summary>
+internal sealed class Scales
+{
+    private readonly double _level, _variance, _reversion;
+
+    public Scales(Process process)
+    {
+        var (dynamics, slots) = (process.Dynamics, (double[])process.Slots.Clone());
+        _level = Math.Abs(process.Underlying);
+        Span<double> gradient = stackalloc double[process.Dimension];
+        for (var i = 0; i < gradient.Length; i++)
+            gradient[i] = Slope(dynamics.Underlying, i);
+        for (var i = 0; i < gradient.Length; i++)
+        {
+            for (var j = 0; j < gradient.Length; j++)
+                _variance += gradient[i] * gradient[j] * dynamics.Covariance[i][j].Evaluate(slots);
+            if (gradient[i] != 0)
+                _reversion = double.MaxNumber(_reversion, -Slope(dynamics.Drift[i], i));
+        }
+
+        double Slope(Expr formula, int state)
+        {
+            if (!formula.DependsOn(Symbol.State(state)))
+                return 0;
+            var (before, start) = (formula.Evaluate(slots), slots[state]);
+            var bump = 1e-7 * (start == 0 ? 1 : Math.Abs(start));
+            slots[state] += bump;
+            var slope = (formula.Evaluate(slots) - before) / (slots[state] - start);
+            slots[state] = start;
+            return slope;
+        }
+    }
+
+    /// <summary>The underlying's standard deviation under today's noise and today's mean reversion.</summary>
+    public double Deviation(double expiry)
+    {
+        var time = _reversion * expiry < 1e-6 ? expiry : (1 - Math.Exp(-2 * _reversion * expiry)) / (2 * _reversion);
+        return _variance > 0 ? Math.Sqrt(_variance * time) : 0;
+    }
+
+    /// <summary>The underlying today, or its deviation at expiry if that is larger; 1 for a digital.</summary>
+    public double Of(Option option) =>
+        option is Digital ? 1
+        : Math.Max(_level, Deviation(option.Expiry)) is > 0 and var scale ? scale
+        : option is StrikeOption { Strike: not 0 and var strike } ? Math.Abs(strike)
+        : 1;
+}

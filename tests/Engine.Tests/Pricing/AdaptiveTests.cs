@@ -1,0 +1,173 @@
+using Xunit.Abstractions;
+
+namespace AeWeak.Engine.Tests.Pricing;
+
+public class AdaptiveTests(ITestOutputHelper output)
+{
+    private static readonly Dictionary<string, (string File, ReferenceCase[] Strip)> Reference = new[] { "cev", "heston", "sabr", "custom", "edges" }
+        .SelectMany(file => ReferenceCase.Strips(file).Where(strip => strip.Value[0].Tier != "many").Select(strip => (strip.Key, (file, strip.Value)))).ToDictionary();
+
+    public static TheoryData<string> ReferenceStrips => [.. Reference.Keys];
+
+    public static TheoryData<string> Awkward => [.. AwkwardModels.All.Keys];
+
+    [Theory]
+    [MemberData(nameof(ReferenceStrips))]
+    public void Meets_the_tolerance_with_an_estimate_that_holds(string id)
+    {
+        var (file, strip) = Reference[id];
+        var tolerance = strip[0].Scale * (file, strip[0].Tier) switch
+        {
+            ("custom" or "edges", "regular") or ("cev", not "regular") => 1e-5,
+            (_, "regular") => 1e-6,
+            (_, "hard") => 1e-4,
+            _ => 1e-3,
+        };
+
+        var results = Pricer.Price(strip[0].Model, strip[0].Market, [.. strip.Select(one => one.Option)], new Adaptive(tolerance));
+
+        foreach (var (one, result) in strip.Zip(results))
+        {
+            Assert.Equal("adaptive", result.Method.Type);
+            Assert.Equal(one.Price, result.Price, Math.Min(tolerance, result.ErrorEstimate!.Value) + one.Uncertainty);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Awkward))]
+    public void An_awkward_model_gets_its_true_price(string name)
+    {
+        var awkward = AwkwardModels.All[name];
+
+        var result = Pricer.Price(awkward.Model, Market.OfSpot(awkward.Spot, awkward.Rate), [awkward.Option], new Adaptive())[0];
+
+        Assert.Equal(awkward.Price, result.Price, result.ErrorEstimate!.Value);
+        string[] expected = name switch { "leaking forward" or "leaking forward in a window" => ["notMartingale"], "jump in the state" => ["toleranceNotMet"], _ => [] };
+        Assert.Equal(expected, result.Warnings.Select(warning => warning.Code));
+    }
+
+    /// <summary>Set AEWEAK_SWEEP to the number of requests for a longer run.</summary>
+    [Fact]
+    public void Random_requests_match_the_closed_forms()
+    {
+        var count = int.TryParse(Environment.GetEnvironmentVariable("AEWEAK_SWEEP"), out var asked) ? asked : 120;
+        var prices = Enumerable.Range(0, count).Select(RandomRequest.Of).SelectMany(request =>
+            Pricer.Price(request.Model, request.Market, request.Options, new Adaptive(request.Tolerance)).Zip(
+                Pricer.Price(request.Model, request.Market, request.Options, new ClosedForm()),
+                (found, exact) => (Request: request, Error: Math.Abs(found.Price - exact.Price), Slack: exact.ErrorEstimate!.Value, Estimate: found.ErrorEstimate!.Value, Warned: found.Warnings.Count > 0))).ToArray();
+
+        var silentMisses = prices.Where(price => !price.Warned && price.Error > price.Request.Tolerance + price.Slack).Select(price => price.Request.Description).ToArray();
+        var held = prices.Average(price => price.Error <= price.Estimate + price.Slack ? 1 : 0);
+        var tight = prices.Average(price => price.Estimate <= Math.Max(30 * price.Error, price.Request.Tolerance / 10) ? 1 : 0);
+        var median = prices.Select(price => price.Estimate / price.Error).Order().ElementAt(prices.Length / 2);
+        var share = prices.Select(price => price.Estimate / price.Request.Tolerance).Order().ElementAt(prices.Length / 2);
+        output.WriteLine($"{prices.Length} prices: {silentMisses.Length} silent misses, {prices.Count(price => price.Warned)} warned, {held:P2} of estimates hold, {tight:P0} are tight, and the median is {median:F0} times the error and {share:G2} of the tolerance.");
+        Assert.Empty(silentMisses);
+        Assert.InRange(held, 0.99, 1);
+        Assert.InRange(tight, 0.5, 1);
+    }
+
+    [Theory]
+    [InlineData(false, 1e-7)]
+    [InlineData(true, 1e-2)]
+    public void An_unreachable_tolerance_gives_the_best_price_and_says_so(bool heston, double reachable)
+    {
+        var (model, option) = (heston ? Sde.Heston(0.04, 0.5, 0.04, 1, -0.5) : Sde.Cev(4, 0.5), new European(Right.Call, 100, 10));
+
+        var result = Pricer.Price(model, Market.OfSpot(100), [option], new Adaptive(1e-15))[0];
+
+        Assert.Equal("toleranceNotMet", Assert.Single(result.Warnings).Code);
+        Assert.InRange(result.ErrorEstimate!.Value, 1e-15, reachable);
+        Assert.Equal(model.Prices(Market.OfSpot(100), new ClosedForm(), option)[0], result.Price, result.ErrorEstimate.Value);
+    }
+
+    [Fact]
+    public void A_volatility_tolerance_holds_in_the_wings()
+    {
+        var (model, market) = (Sde.Heston(0.04, 2, 0.05, 0.4, -0.6), Market.OfSpot(100, 0.03));
+        Option[] options = [new European(Right.Put, 45, 0.5), new European(Right.Call, 100, 0.5), new European(Right.Call, 160, 0.5)];
+
+        var found = Pricer.Price(model, market, options, new Adaptive(volatilityTolerance: 1e-4), Outputs.ImpliedVolatility);
+
+        foreach (var (result, exact) in found.Zip(Pricer.Price(model, market, options, new ClosedForm(), Outputs.ImpliedVolatility)))
+        {
+            Assert.Empty(result.Warnings);
+            Assert.Equal(exact.ImpliedVolatility!.Value, result.ImpliedVolatility!.Value, 1e-4);
+        }
+    }
+
+    [Theory]
+    [InlineData(0.6, true)]
+    [InlineData(-0.6, false)]
+    public void Lognormal_sabr_leaks_exactly_when_its_correlation_is_positive(double rho, bool leaks)
+    {
+        var results = Pricer.Price(Sde.Sabr(0.4, 1, 1, rho), Market.OfForward(100), [new European(Right.Call, 120, 2), new European(Right.Put, 120, 2)], new Adaptive(0.01));
+
+        Assert.Equal(leaks, results[0].Warnings.Any(warning => warning.Code == "notMartingale"));
+        Assert.Equal(leaks ? 100 * ChanceOfNoExplosion(0.4, rho, 2) : 100, results[0].Price - results[1].Price + 120, leaks ? 0.4 : 1e-9);
+    }
+
+    [Theory]
+    [InlineData("S * exp(v)", "-0.5", "1", -0.916290731874155)]
+    [InlineData("S / v", "v", "-v", 2.5)]
+    public void A_leak_is_found_however_the_volatility_is_typed(string noise, string drift, string ownNoise, double start)
+    {
+        var (market, forward) = (Market.OfForward(100), new European(Right.Call, 0, 2));
+
+        var typed = Pricer.Price(Sde.Parse(Typed.Two(("0", noise), (drift, ownNoise), start, 0.6)), market, [forward], new Adaptive(0.01))[0];
+
+        Assert.Equal("notMartingale", Assert.Single(typed.Warnings).Code);
+        Assert.Equal(Sde.Sabr(0.4, 1, 1, 0.6).Prices(market, new Adaptive(0.01), forward)[0], typed.Price, 0.02);
+    }
+
+    /// <summary>The mirror image of the inverse Bessel process.</summary>
+    [Fact]
+    public void A_leak_with_no_floor_is_reported_and_covered()
+    {
+        var result = Pricer.Price(Typed.One("0", "0.01 * (200 - S)^2"), Market.OfSpot(100), [new European(Right.Put, 200, 1)])[0];
+
+        Assert.Contains(result.Warnings, warning => warning.Code == "notMartingale");
+        Assert.Equal(100 * ((2 * Exact.Phi(1)) - 1), result.Price, result.ErrorEstimate!.Value);
+    }
+
+    [Fact]
+    public void A_coefficient_with_no_value_within_reach_is_reported()
+    {
+        var model = Sde.Parse(Typed.Two(("0", "sqrt(v) * S"), ("0.04 - v", "0.05"), 0.04, -0.5));
+
+        Assert.Contains(Pricer.Price(model, Market.OfSpot(100), [new European(Right.Call, 100, 1)], new Adaptive(0.1))[0].Warnings, warning => warning.Code == "modelUndefined");
+    }
+
+    [Fact]
+    public void Auto_takes_a_closed_form_only_where_there_is_one()
+    {
+        Option[] options = [new European(Right.Call, 100, 1), new PayoffOption("max(S - 100, 0)", 1)];
+
+        var results = Pricer.Price(Sde.Cev(2, 0.5), Market.OfSpot(100, 0.02), options);
+
+        Assert.Equal(["closedForm", "adaptive"], results.Select(result => result.Method.Type));
+        Assert.Equal(results[0].Price, results[1].Price, results[1].ErrorEstimate!.Value);
+        Assert.Equal("adaptive", Pricer.Price(Sde.Cev(2, 0.5, 10), Market.OfSpot(100, 0.02), options)[0].Method.Type);
+    }
+
+    /// <summary>
+    /// With the spot as numeraire and ν = 1, the inverse volatility is linear, and explodes once ρα ∫ exp(W − t/2) dt passes 1.
+    /// This simulates that integral, to a standard error of about 0.001.
+    /// </summary>
+    private static double ChanceOfNoExplosion(double alpha, double rho, double expiry)
+    {
+        const int steps = 100, paths = 100_000;
+        var (random, length) = (new Random(3), expiry / steps);
+        return Enumerable.Range(0, paths).Average(_ =>
+        {
+            double level = 1, integral = 0;
+            for (var step = 0; step < steps; step++)
+            {
+                var next = level * Math.Exp(MathNet.Numerics.Distributions.Normal.Sample(random, -length / 2, Math.Sqrt(length)));
+                (integral, level) = (integral + (length * (level + next) / 2), next);
+            }
+
+            return rho * alpha * integral < 1 ? 1 : 0;
+        });
+    }
+}
