@@ -105,6 +105,10 @@ public sealed class LadderTests(Service service) : IClassFixture<Service>
     private static void AssertAgree(JsonNode expected, JsonNode found)
     {
         Assert.Equal((double)expected["value"]!, (double)found["value"]!, (double)expected["errorEstimate"]! + (double)found["errorEstimate"]!);
+        Assert.DoesNotContain("toleranceNotMet", Codes(expected));
+
+        // The largest book here has under 200 units, each with a tolerance of 0.002.
+        Assert.InRange((double)found["errorEstimate"]!, 0, 200 * 0.002);
         Assert.Equal(Codes(expected), Codes(found));
 
         static IEnumerable<string?> Codes(JsonNode totals) => totals["warnings"]!.AsArray().Select(warning => (string?)warning!["code"]);

@@ -17,18 +17,19 @@ public sealed class ProductTests(Service service) : IClassFixture<Service>
         Assert.Equal(6.0904, prices[2], 2e-3);
     }
 
+    // A knock-in is priced as the European less the knock-out, so their sum proves little. Its own value is from a quadrature
+    // in Python: of the reflected density for the continuous barrier, and of Black's put at half a year for the dated one.
     [Theory]
-    [InlineData("down", 90, "")]
-    [InlineData("up", 110, ",'monitoringTimes':[0.5,1]")]
-    public async Task In_and_out_make_the_european_and_a_hit_gives_the_knocked_value(string side, int level, string times)
+    [InlineData("down", 90, "", 5.422306)]
+    [InlineData("up", 110, ",'monitoringTimes':[0.5,1]", 0.188091)]
+    public async Task In_and_out_make_the_european_and_a_hit_gives_the_knocked_value(string side, int level, string times, double knockedIn)
     {
         var (knockOut, knockIn) = ($"'kind':'{side}AndOut','level':{level}{times}", $"'kind':'{side}AndIn','level':{level}{times}");
 
         var prices = await Price(Put, Barrier(knockOut), Barrier(knockIn), Barrier($"{knockOut},'alreadyHit':true"), Barrier($"{knockIn},'alreadyHit':true"));
 
-        Assert.Equal(prices[0], prices[1] + prices[2], 2e-3);
-        Assert.All(prices[1..3], price => Assert.InRange(price, 0.01, prices[0] - 0.01));
-        Assert.Equal(side == "down", prices[2] > prices[1]);
+        Assert.Equal(prices[0] - knockedIn, prices[1], 1e-3);
+        Assert.Equal(knockedIn, prices[2], 1e-3);
         Assert.Equal([0, prices[0]], prices[3..]);
     }
 

@@ -21,6 +21,9 @@ public sealed class SimulationTests(Service service) : IClassFixture<Service>
         var result = (await service.Price(Prices(method: MonteCarlo.With("}", $",'sampling':'{sampling}','seed':9007199254740993}}")))).Results()[0];
 
         Assert.Equal((await service.Price(Prices())).Prices()[0], (double)result["price"]!, 4 * (double)result["standardError"]!);
+
+        // The payoff's deviation is about 27, which over the root of the paths is 0.21.
+        Assert.InRange((double)result["standardError"]!, 0, 0.4);
         var method = result["method"]!;
         Assert.Equal(("monteCarlo", 16384, 9007199254740993, sampling), ((string?)method["type"], (int)method["paths"]!, (long)method["seed"]!, (string?)method["sampling"]));
     }
@@ -67,6 +70,7 @@ public sealed class SimulationTests(Service service) : IClassFixture<Service>
         var vanillas = (await service.Price(Prices("""{"type":"blackScholes","sigma":0.3}""", options: $"{Call},{Call.With("call", "put").With("100", "81")}", method: "null"))).Prices();
         Assert.Equal(vanillas[0] - (vanillas[1] / 0.9), answer.Prices()[0], (double)answer.Results()[0]["errorEstimate"]!);
         Assert.Equal(vanillas[0] / 2, answer.Prices()[1], (double)answer.Results()[1]["errorEstimate"]!);
+        Assert.All(answer.Results(), result => Assert.InRange((double)result["errorEstimate"]!, 0, 0.1));
         Assert.Equal(answer.Prices(), (await service.ResultOf(await service.Start(JobCalls.PricesJob(request)))).Prices());
     }
 

@@ -45,11 +45,16 @@ public class CurveTests
     }
 
     [Fact]
-    public void Calls_less_puts_give_back_the_forwards()
+    public void The_grid_gives_back_the_forwards()
     {
-        var prices = Sde.Sabr(0.25, 1, 0.4, -0.5).Prices(Markets["forwards"], new Auto(1e-3), new European(Right.Call, 90, 0.4), new European(Right.Put, 90, 0.4));
+        // A call less a put takes the forward from the curve. Only the typed payoff takes it from the grid's distribution.
+        Option[] options = [new European(Right.Call, 90, 0.4), new European(Right.Put, 90, 0.4), new PayoffOption("S - 90", 0.4)];
 
-        Assert.Equal(Math.Exp(-0.04 * 0.4) * (101 - 90), prices[0] - prices[1], 1e-9);
+        var prices = Sde.Sabr(0.25, 1, 0.4, -0.5).Prices(Markets["forwards"], new Auto(1e-3), options);
+
+        var forwardContract = Math.Exp(-0.04 * 0.4) * (101 - 90);
+        Assert.Equal(forwardContract, prices[0] - prices[1], 1e-9);
+        Assert.Equal(forwardContract, prices[2], 1e-3);
     }
 
     // QuantLib's finite differences on 2,000 to 8,000 steps, extrapolated.
@@ -68,7 +73,7 @@ public class CurveTests
     {
         var (exact, grid) = (Price(new ClosedForm()), Price(new Adaptive(1e-4)));
 
-        Assert.Equal(exact.Price, grid.Price, grid.ErrorEstimate!.Value);
+        Accuracy.AssertHolds(exact.Price, grid, limit: 1e-4);
         Assert.All(Greeks(exact).Zip(Greeks(grid)), pair => Assert.Equal(pair.First, pair.Second, 1e-3 * Math.Abs(pair.First)));
 
         Valuation Price(PricingMethod method) => Pricer.Price(Models[model], Markets[market], [new European(Right.Call, 105, 1)], method, Outputs.Greeks)[0];

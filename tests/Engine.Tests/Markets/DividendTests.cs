@@ -106,6 +106,6 @@ public class DividendTests
 
         var paidOut = Exact.Phi((Math.Log(0.7) + (0.25 * 0.25 / 4)) / (0.25 * Math.Sqrt(0.5)));
         Assert.Equal(paidOut, density.AbsorbedMass, 1e-3);
-        Assert.Equal(paidOut, density.Points[0].Distribution, density.Points[0].DistributionErrorEstimate);
+        Assert.Equal(paidOut, density.Points[0].Distribution, Math.Min(density.Points[0].DistributionErrorEstimate, 1e-3));
     }
 }

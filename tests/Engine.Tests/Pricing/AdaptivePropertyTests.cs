@@ -2,29 +2,48 @@ namespace AeWeak.Engine.Tests.Pricing;
 
 public class AdaptivePropertyTests
 {
+    private const double Tolerance = 2e-3;
+
     public static TheoryData<int> Seeds => [.. Enumerable.Range(1, 8)];
+
+    /// <summary>
+    /// The grid takes a European call from its put, so those two keep parity whatever it does. A call typed as a formula
+    /// is summed over the grid's own distribution, and keeps parity only if that has the right mass and mean.
+    /// </summary>
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void A_typed_call_and_a_put_keep_parity(int seed)
+    {
+        var (model, _, expiry) = RandomSabr(seed, 1);
+        var (market, method) = (Market.OfSpot(100, 0.03, 0.01), new Adaptive(Tolerance));
+        double[] strikes = [0, 60, 100, 150];
+
+        var typed = model.Prices(market, method, [.. strikes.Select(strike => new PayoffOption($"(S - {strike} + abs(S - {strike})) / 2", expiry))]);
+        var calls = model.Prices(market, method, [.. strikes.Select(strike => new European(Right.Call, strike, expiry))]);
+        var puts = model.Prices(market, method, [.. strikes.Select(strike => new European(Right.Put, strike, expiry))]);
+
+        foreach (var (k, strike) in strikes.Index())
+        {
+            var forwardContract = (100 * Math.Exp(-0.01 * expiry)) - (strike * Math.Exp(-0.03 * expiry));
+            Assert.Equal(forwardContract, typed[k] - puts[k], 2 * Tolerance);
+            Assert.Equal(typed[k], calls[k], 2 * Tolerance);
+        }
+    }
 
     [Theory]
     [MemberData(nameof(Seeds))]
-    public void A_sabr_smile_allows_no_arbitrage(int seed)
+    public void A_sabr_smile_falls_from_the_forward_and_is_convex(int seed)
     {
         var (model, _, expiry) = RandomSabr(seed, 1);
-        double[] strikes = [.. Enumerable.Range(0, 40).Select(k => 10.0 * k)];
-        const double tolerance = 2e-3;
+        Option[] options = [.. Enumerable.Range(0, 40).Select(k => new European(Right.Call, 10 * k, expiry))];
 
-        var prices = model.Prices(Market.OfSpot(100, 0.03, 0.01), new Adaptive(tolerance), [.. strikes.SelectMany(strike => new[] { new European(Right.Call, strike, expiry), new European(Right.Put, strike, expiry) })]);
+        var calls = model.Prices(Market.OfSpot(100, 0.03, 0.01), new Adaptive(Tolerance), options);
 
-        var (discount, spot) = (Math.Exp(-0.03 * expiry), 100 * Math.Exp(-0.01 * expiry));
-        for (var k = 0; k < strikes.Length; k++)
+        Assert.Equal(100 * Math.Exp(-0.01 * expiry), calls[0], 1e-6);
+        for (var k = 2; k < options.Length; k++)
         {
-            var (call, put) = (prices[2 * k], prices[(2 * k) + 1]);
-            Assert.Equal(spot - (discount * strikes[k]), call - put, 1e-6);
-            Assert.InRange(call, Math.Max(spot - (discount * strikes[k]), 0) - 1e-12, spot + 1e-12);
-            if (k >= 2)
-            {
-                Assert.True(call <= prices[(2 * k) - 2] + (tolerance / 10));
-                Assert.True(call - (2 * prices[(2 * k) - 2]) + prices[(2 * k) - 4] >= -tolerance / 10);
-            }
+            Assert.True(calls[k] <= calls[k - 1] + (Tolerance / 10));
+            Assert.True(calls[k] - (2 * calls[k - 1]) + calls[k - 2] >= -Tolerance / 10);
         }
     }
 
@@ -62,11 +81,11 @@ public class AdaptivePropertyTests
         var (model, market) = (Sde.Heston(0.05, 1, 0.06, 0.6, -0.6), Market.OfSpot(100, 0.03));
         Option[] options = [.. Enumerable.Range(0, 60).Select(k => new European(k % 2 == 0 ? Right.Put : Right.Call, 80 + (7 * k % 45), 3 - (0.047 * k)))];
 
-        var results = Pricer.Price(model, market, options, new Adaptive(2e-3));
+        var results = Pricer.Price(model, market, options, new Adaptive(Tolerance));
 
         Assert.Single(results.Select(result => result.Method).Distinct());
         foreach (var (result, exact) in results.Zip(model.Prices(market, new ClosedForm(), options)))
-            Assert.Equal(exact, result.Price, Math.Min(result.ErrorEstimate!.Value, 2e-3));
+            Assert.Equal(exact, result.Price, Math.Min(result.ErrorEstimate!.Value, Tolerance));
     }
 
     private static (Sde BuiltIn, Sde Twin, double Expiry) RandomSabr(int seed, double unit)

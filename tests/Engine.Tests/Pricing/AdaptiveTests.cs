@@ -41,7 +41,9 @@ public class AdaptiveTests(ITestOutputHelper output)
 
         var result = Pricer.Price(awkward.Model, Market.OfSpot(awkward.Spot, awkward.Rate), [awkward.Option], new Adaptive())[0];
 
-        Assert.Equal(awkward.Price, result.Price, result.ErrorEstimate!.Value);
+        // The default tolerance is 1e-3 at a spot of 100. At a jump the error follows no rate, so only the estimate may miss it.
+        Assert.Equal(awkward.Price, result.Price, 1e-3);
+        Accuracy.AssertHolds(awkward.Price, result, limit: name == "jump in the state" ? 0.03 : 1e-3);
         string[] expected = name switch { "leaking forward" or "leaking forward in a window" => ["notMartingale"], "jump in the state" => ["toleranceNotMet"], _ => [] };
         Assert.Equal(expected, result.Warnings.Select(warning => warning.Code));
     }
@@ -63,6 +65,9 @@ public class AdaptiveTests(ITestOutputHelper output)
         var share = prices.Select(price => price.Estimate / price.Request.Tolerance).Order().ElementAt(prices.Length / 2);
         output.WriteLine($"{prices.Length} prices: {silentMisses.Length} silent misses, {prices.Count(price => price.Warned)} warned, {held:P2} of estimates hold, {tight:P0} are tight, and the median is {median:F0} times the error and {share:G2} of the tolerance.");
         Assert.Empty(silentMisses);
+
+        // A warning excuses a miss, so warnings must stay rare.
+        Assert.InRange(prices.Average(price => price.Warned ? 1 : 0), 0, 0.02);
         Assert.InRange(held, 0.99, 1);
         Assert.InRange(tight, 0.5, 1);
     }
@@ -127,7 +132,11 @@ public class AdaptiveTests(ITestOutputHelper output)
         var result = Pricer.Price(Typed.One("0", "0.01 * (200 - S)^2"), Market.OfSpot(100), [new European(Right.Put, 200, 1)])[0];
 
         Assert.Contains(result.Warnings, warning => warning.Code == "notMartingale");
-        Assert.Equal(100 * ((2 * Exact.Phi(1)) - 1), result.Price, result.ErrorEstimate!.Value);
+
+        // The grid keeps the martingale defect, so the price lies between the true one and that of a martingale.
+        var exact = 100 * ((2 * Exact.Phi(1)) - 1);
+        Assert.InRange(result.Price, exact - 1e-3, 100 + 1e-3);
+        Accuracy.AssertHolds(exact, result, limit: 3 * (100 - exact));
     }
 
     [Fact]
@@ -146,7 +155,7 @@ public class AdaptiveTests(ITestOutputHelper output)
         var results = Pricer.Price(Sde.Cev(2, 0.5), Market.OfSpot(100, 0.02), options);
 
         Assert.Equal(["closedForm", "adaptive"], results.Select(result => result.Method.Type));
-        Assert.Equal(results[0].Price, results[1].Price, results[1].ErrorEstimate!.Value);
+        Accuracy.AssertHolds(results[0].Price, results[1], limit: 1e-3);
         Assert.Equal("adaptive", Pricer.Price(Sde.Cev(2, 0.5, 10), Market.OfSpot(100, 0.02), options)[0].Method.Type);
     }
 

@@ -33,7 +33,7 @@ public class PathOptionTests
         var result = Pricer.Price(Sde.BlackScholes(volatility), Market.OfSpot(100, rate, yield), [new American(right, strike, expiry)], new Auto(0.01))[0];
 
         // A tree's error swings with the parity of its steps, and their mean is right to about 1e-3.
-        Assert.Equal((Tree(4000) + Tree(4001)) / 2, result.Price, result.ErrorEstimate!.Value + 1e-3);
+        Accuracy.AssertHolds((Tree(4000) + Tree(4001)) / 2, result, limit: 0.01, uncertainty: 1e-3);
 
         double Tree(int steps)
         {

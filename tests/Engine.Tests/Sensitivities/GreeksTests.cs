@@ -88,6 +88,9 @@ public class GreeksTests
     {
         double[] gammas = [.. Enumerable.Range(0, 30).Select(k => GreeksOf(Sde.Sabr(2.5, 0.5, 0.4, -0.3), Market.OfSpot(97 + (0.2 * k)), new European(Right.Call, 100, 2), new Adaptive()).Gamma!.Value)];
 
+        // Hagan's approximation fixes the level, as a gamma of zero would be smooth too.
+        var approximate = GreeksOf(Sde.Sabr(2.5, 0.5, 0.4, -0.3), Market.OfSpot(97), new European(Right.Call, 100, 2), new Hagan()).Gamma!.Value;
+        Assert.Equal(approximate, gammas[0], 0.02 * approximate);
         for (var k = 2; k < gammas.Length; k++)
             Assert.Equal(gammas[k - 1], (gammas[k] + gammas[k - 2]) / 2, 2e-4 * gammas[k]);
     }
