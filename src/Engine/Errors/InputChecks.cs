@@ -9,7 +9,7 @@ internal struct InputChecks
     public static string? CountFault(int count, int most, string items, int least = 1) =>
         count < least || count > most ? $"Must have {least} to {most} {items}, but has {count}." : null;
 
-    /// <summary>Throws at once, so that a list that is too long is never walked.</summary>
+    /// <summary>Throws at once, so that a list that is too long is never read.</summary>
     public static void RequireCount(string path, int count, int most, string items, int least = 1)
     {
         if (CountFault(count, most, items, least) is { } fault)

@@ -8,7 +8,10 @@ internal static class Refusals
     public static bool Is(Exception exception) => exception is InvalidInputException or WorkLimitException or NumericalFailureException;
 
     /// <summary>Turns the paths of a price request into those of a benchmark, where the method stands apart from the request.</summary>
-    public static InvalidInputException Renamed(InvalidInputException invalid, string methodPath) => new(
-        [.. invalid.Errors.Select(error => error with { Path = error.Path.Split('.')[0] == MethodPath ? methodPath + error.Path[MethodPath.Length..] : $"request.{error.Path}" })],
-        invalid.Code);
+    public static InvalidInputException Renamed(InvalidInputException invalid, string methodPath)
+    {
+        return new([.. invalid.Errors.Select(error => error with { Path = InBenchmark(error.Path) })], invalid.Code);
+
+        string InBenchmark(string path) => path.Split('.')[0] == MethodPath ? methodPath + path[MethodPath.Length..] : $"request.{path}";
+    }
 }

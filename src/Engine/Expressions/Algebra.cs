@@ -30,7 +30,8 @@ internal static class Algebra
             }
         }
 
-        return SumOf(offset, [.. coefficients.Where(pair => pair.Value != 0).OrderBy(pair => pair.Key.Hash).Select(pair => (pair.Value, pair.Key))]);
+        var terms = coefficients.Where(pair => pair.Value != 0).OrderBy(pair => pair.Key.Hash);
+        return SumOf(offset, [.. terms.Select(pair => (pair.Value, pair.Key))]);
     }
 
     public static Expr Scale(double factor, Expr operand) => operand switch
@@ -57,7 +58,8 @@ internal static class Algebra
         if (exponents.Any(pair => IsWhole(pair.Value) && (pair.Key is Product or Constant || SplitCoefficient(pair.Key).Coefficient != 1)))
             return Scale(coefficient, Multiply([.. exponents.Select(pair => Power(pair.Key, pair.Value))]));
 
-        return Scale(coefficient, ProductOf([.. exponents.Where(pair => !pair.Value.IsZero).OrderBy(pair => pair.Key.Hash).Select(pair => (pair.Key, pair.Value))]));
+        var factors = exponents.Where(pair => !pair.Value.IsZero).OrderBy(pair => pair.Key.Hash);
+        return Scale(coefficient, ProductOf([.. factors.Select(pair => (pair.Key, pair.Value))]));
     }
 
     public static Expr Power(Expr @base, Expr exponent)

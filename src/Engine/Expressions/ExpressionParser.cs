@@ -25,14 +25,19 @@ internal static partial class ExpressionParser
 
         var formula = parsed.Value(names);
         if (formula.Parts().Any(HoldsNonFiniteNumber))
-            throw new FormatException("Part of this expression has no finite value, such as a division by zero or the root of a negative number.");
+        {
+            throw new FormatException(
+                "Part of this expression has no finite value, such as a division by zero or the root of a negative number.");
+        }
+
         return formula;
     }
 
     public static bool IsName(string text) => text.Length > 0 && IsNameStart(text[0]) && text.All(IsNamePart);
 
     /// <summary>The names in a text that are not called as functions.</summary>
-    public static IEnumerable<string> NamesIn(string text) => UncalledName().Matches(text[..Math.Min(text.Length, EngineLimits.ExpressionLength)]).Select(match => match.Value);
+    public static IEnumerable<string> NamesIn(string text) =>
+        UncalledName().Matches(text[..Math.Min(text.Length, EngineLimits.ExpressionLength)]).Select(match => match.Value);
 
     [GeneratedRegex(@"(?<![\w.])(?>[\p{L}_][\p{L}_0-9]*)(?!\s*\()")]
     private static partial Regex UncalledName();
@@ -50,7 +55,9 @@ internal static partial class ExpressionParser
             .Slice((span, _) => double.Parse(span, CultureInfo.InvariantCulture))
             .Before(SkipWhitespaces)
             .Select<Syntax>(value => _ => value);
-        var name = Input.Token(IsNameStart).Then(Input.Token(IsNamePart).SkipMany()).Slice((span, _) => span.ToString()).Before(SkipWhitespaces);
+        var name = Input.Token(IsNameStart).Then(Input.Token(IsNamePart).SkipMany())
+            .Slice((span, _) => span.ToString())
+            .Before(SkipWhitespaces);
         var arguments = Rec(() => expression!).SeparatedAtLeastOnce(Mark(',')).Between(Mark('('), Mark(')'));
         var nameOrCall = Map(
             (offset, word, list) => list.HasValue ? CallSyntax(word, [.. list.Value], offset) : NameSyntax(word, offset),
@@ -62,24 +69,32 @@ internal static partial class ExpressionParser
         signed = Map(
             Syntax (signs, operand) => signs.Count(sign => sign == '-') % 2 == 0 ? operand : names => -operand(names),
             Mark('-').Or(Mark('+')).Many(), power);
-        expression = Chain(Chain(signed, '*', '/', Algebra.Multiply, divisor => Algebra.Power(divisor, -1)), '+', '-', Algebra.Add, term => -term);
+        var product = Chain(signed, '*', '/', Algebra.Multiply, divisor => Algebra.Power(divisor, -1));
+        expression = Chain(product, '+', '-', Algebra.Add, term => -term);
         return SkipWhitespaces.Then(expression).Before(Input.End);
     }
 
     private static Parser<char, char> Mark(char character) => Char(character).Before(SkipWhitespaces);
 
     /// <summary>A flat list, so that a long sum does not become a deep tree.</summary>
-    private static Parser<char, Syntax> Chain(Parser<char, Syntax> operand, char plain, char inverse, Func<IEnumerable<Expr>, Expr> combine, Func<Expr, Expr> invert) =>
-        Map(
-            Syntax (first, rest) => names => combine([first(names), .. rest.Select(next => next(names))]),
-            operand,
-            Map(Syntax (mark, next) => mark == plain ? next : names => invert(next(names)), Mark(plain).Or(Mark(inverse)), operand).Many());
+    private static Parser<char, Syntax> Chain(
+        Parser<char, Syntax> operand, char plain, char inverse, Func<IEnumerable<Expr>, Expr> combine, Func<Expr, Expr> invert)
+    {
+        var mark = Mark(plain).Or(Mark(inverse));
+        var further = Map(Syntax (found, next) => found == plain ? next : names => invert(next(names)), mark, operand);
+        return Map(Syntax (first, rest) => names => combine([first(names), .. rest.Select(next => next(names))]), operand, further.Many());
+    }
 
     private static Syntax NameSyntax(string name, long offset) => names =>
-        names.TryGetValue(name, out var value) ? value
-        : name == "pi" ? Math.PI
-        : FunctionNames.All.ContainsKey(name) ? throw new FormatException($"'{name}' at position {offset + 1} is a function, so it needs brackets: {name}(x).")
-        : throw Unknown("name", name, offset, names.Keys);
+    {
+        if (names.TryGetValue(name, out var value))
+            return value;
+        if (name == "pi")
+            return Math.PI;
+        throw FunctionNames.All.ContainsKey(name)
+            ? new FormatException($"'{name}' at position {offset + 1} is a function, so it needs brackets: {name}(x).")
+            : Unknown("name", name, offset, names.Keys);
+    };
 
     private static Syntax CallSyntax(string name, Syntax[] arguments, long offset) => names =>
     {
@@ -102,7 +117,8 @@ internal static partial class ExpressionParser
     private static FormatException Unknown(string kind, string name, long offset, IEnumerable<string> known)
     {
         var nearest = known.MinBy(candidate => Levenshtein.GetDistance(name.ToUpperInvariant(), candidate.ToUpperInvariant()));
-        return new FormatException($"Unknown {kind} '{name}' at position {offset + 1}. Did you mean '{nearest}'? Known: {string.Join(", ", known)}.");
+        var choices = string.Join(", ", known);
+        return new FormatException($"Unknown {kind} '{name}' at position {offset + 1}. Did you mean '{nearest}'? Known: {choices}.");
     }
 
     private static FormatException SyntaxError(string text, int offset)
@@ -128,6 +144,7 @@ internal static partial class ExpressionParser
             var character = text[i];
             var doubleStar = character == '*' && i + 1 < text.Length && text[i + 1] == '*';
             var exponentSign = previous is 'e' or 'E' && i > 1 && (char.IsAsciiDigit(text[i - 2]) || text[i - 2] == '.');
+            var followsOperand = IsNamePart(previous) || previous == ')';
             if (character == '(')
             {
                 outer.Push(bracketDepth);
@@ -143,13 +160,17 @@ internal static partial class ExpressionParser
                 depth++;
                 i += doubleStar ? 1 : 0;
             }
-            else if (character is '*' or '/' or ',' || (character is '+' or '-' && !exponentSign && (IsNamePart(previous) || previous == ')')))
+            else if (character is '*' or '/' or ',' || (character is '+' or '-' && !exponentSign && followsOperand))
             {
                 depth = bracketDepth;
             }
 
             if (depth > EngineLimits.ExpressionDepth)
-                throw new FormatException($"Brackets and powers may nest {EngineLimits.ExpressionDepth} deep, but nest deeper at position {i + 1}.");
+            {
+                throw new FormatException(
+                    $"Brackets and powers may nest {EngineLimits.ExpressionDepth} deep, but nest deeper at position {i + 1}.");
+            }
+
             if (!char.IsWhiteSpace(character))
                 previous = character;
         }

@@ -20,7 +20,8 @@ internal sealed class Axis
 
     private Axis(Axis source, double offset, double scale)
     {
-        (Layout, _margin, _spacing, _offset, _scale) = (source.Layout, source._margin, source._spacing, offset + (scale * source._offset), scale * source._scale);
+        (Layout, _margin, _spacing) = (source.Layout, source._margin, source._spacing);
+        (_offset, _scale) = (offset + (scale * source._offset), scale * source._scale);
         Nodes = [.. source.Nodes.Select(node => offset + (scale * node))];
     }
 
@@ -36,7 +37,8 @@ internal sealed class Axis
     /// <summary>The fractional index of a state.</summary>
     public double IndexOf(double state) => (Layout.PositionOf(Unmoved(state)) / _spacing) - _margin;
 
-    public double StateAt(double index) => Moved(Layout.StateAt(index == Count - 1 + _margin ? Layout.Length : (index + _margin) * _spacing));
+    public double StateAt(double index) =>
+        Moved(Layout.StateAt(index == Count - 1 + _margin ? Layout.Length : (index + _margin) * _spacing));
 
     public Axis Mapped(double offset, double scale) => new(this, offset, scale);
 
@@ -49,7 +51,8 @@ internal sealed class Axis
         var stretch = (high - low) / (Layout.Map.High?.Level - Layout.Map.Low?.Level) ?? 0;
         return new Axis(this, low is null ? high!.Value : low.Value - (stretch * Layout.Map.Low!.Value.Level), 1 + stretch);
 
-        double? Shift(NaturalEnd? from, NaturalEnd? to) => to?.Level - from?.Level is { } shift && Math.Abs(shift) <= most ? shift : null;
+        double? Shift(NaturalEnd? from, NaturalEnd? to) =>
+            to?.Level - from?.Level is { } shift && Math.Abs(shift) <= most ? shift : null;
     }
 
     /// <summary>The state's place on the axis that this one follows.</summary>

@@ -4,25 +4,30 @@ namespace AeWeak.Engine.Meshes;
 
 /// <summary>
 /// Where an axis is dense, at any number of nodes: a position from 0 to <see cref="Length"/> for each state. It is even
-/// in the straightened coordinate across the core, widens geometrically outside it, and may close in on a wall.
+/// in the Lamperti transform across the core, widens geometrically outside it, and may be graded toward a boundary. The
+/// stretching is by a hyperbolic sine, as in Tavella and Randall, Pricing Financial Instruments (2000).
 /// </summary>
 internal sealed class AxisLayout
 {
+    /// <summary>How far from a boundary, in positions, the grading fades out.</summary>
     private const double Grading = 0.5;
+
+    /// <summary>A boundary within this share of the domain's width is a better end than a truncation beside it.</summary>
+    private const double NearBoundary = 0.1;
 
     private readonly double _centre, _width, _first, _lowGrading, _highGrading, _beforeHighGrading;
 
-    /// <summary>With <paramref name="graded"/>, nodes close in on a wall at which values are not smooth.</summary>
+    /// <summary>With <paramref name="graded"/>, nodes close in on a boundary at which values are not smooth.</summary>
     public AxisLayout(StateRange range, Extent whole, double centre, double width, bool graded)
     {
         Map = range.Map;
         var (floor, ceiling) = (Map.Of(range.Least), Map.Of(range.Greatest));
-
-        // A wall just out of reach makes a better edge than a cut beside it.
-        Low = whole.Low - floor <= 0.1 * whole.Width ? range.Low : null;
-        High = ceiling - whole.High <= 0.1 * whole.Width ? range.High : null;
-        var (low, high) = (Low is null ? Math.Max(whole.Low, floor) : floor, High is null ? Math.Min(whole.High, ceiling) : ceiling);
-        (IsCutBelow, IsCutAbove) = (low > floor || Map.Low is null && Low is null, high < ceiling || Map.High is null && High is null);
+        Low = whole.Low - floor <= NearBoundary * whole.Width ? range.Low : null;
+        High = ceiling - whole.High <= NearBoundary * whole.Width ? range.High : null;
+        var low = Low is null ? Math.Max(whole.Low, floor) : floor;
+        var high = High is null ? Math.Min(whole.High, ceiling) : ceiling;
+        IsCutBelow = low > floor || (Map.Low is null && Low is null);
+        IsCutAbove = high < ceiling || (Map.High is null && High is null);
         (_centre, _width) = (centre, width);
         _first = Math.Asinh((low - centre) / width);
         _lowGrading = graded && Low is { Exponent: < 0.5 } ? Grading : 0;
@@ -33,7 +38,7 @@ internal sealed class AxisLayout
 
     public LampertiTransform Map { get; }
 
-    /// <summary>The wall on which the first node stands, if it does.</summary>
+    /// <summary>The boundary on which the first node stands, if it does.</summary>
     public Boundary? Low { get; }
 
     public Boundary? High { get; }
@@ -41,7 +46,7 @@ internal sealed class AxisLayout
     /// <summary>The level that the state cannot go below, whether or not it can touch it; null if there is none.</summary>
     public double? Floor => Low?.Level ?? Map.Low?.Level;
 
-    /// <summary>Whether the state could go on past the first node.</summary>
+    /// <summary>Whether the first node is a truncation boundary, past which the state could go on.</summary>
     public bool IsCutBelow { get; }
 
     public bool IsCutAbove { get; }

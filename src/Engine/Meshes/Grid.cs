@@ -9,6 +9,9 @@ internal sealed class Grid
 
     private const int PointRadius = 4;
 
+    /// <summary>A polynomial swings wildly if its nodes crowd on one side, so those this many times closer are left out.</summary>
+    private const double MostGapRatio = 30;
+
     public Grid(Axis[] axes)
     {
         Axes = axes;
@@ -38,7 +41,9 @@ internal sealed class Grid
     {
         var lines = PointWeights(Axes[0], point[0], state == 0 ? derivative : 0, stackalloc double[PointBuffer], out var firstLine);
         var firstColumn = 0;
-        var columns = Axes.Length > 1 ? PointWeights(Axes[1], point[1], state == 1 ? derivative : 0, stackalloc double[PointBuffer], out firstColumn) : [1];
+        var columns = Axes.Length > 1
+            ? PointWeights(Axes[1], point[1], state == 1 ? derivative : 0, stackalloc double[PointBuffer], out firstColumn)
+            : [1];
         for (var i = 0; i < lines.Length; i++)
         {
             for (var j = 0; j < columns.Length; j++)
@@ -52,14 +57,14 @@ internal sealed class Grid
         var nodes = axis.Nodes;
         var nearest = Math.Clamp((int)Math.Round(axis.IndexOf(x)), 0, axis.Count - 1);
         (first, var last) = (Math.Max(nearest - PointRadius, 0), Math.Min(nearest + PointRadius, axis.Count - 1));
-
-        // A polynomial through nodes that crowd on one side swings wildly on the other.
-        while (first < nearest - 1 && last > nearest && nodes[nearest + 1] - nodes[nearest] > 30 * (nodes[first + 1] - nodes[first]))
+        while (first < nearest - 1 && last > nearest && Gap(nearest) > MostGapRatio * Gap(first))
             first++;
-        while (last > nearest + 1 && first < nearest && nodes[nearest] - nodes[nearest - 1] > 30 * (nodes[last] - nodes[last - 1]))
+        while (last > nearest + 1 && first < nearest && Gap(nearest - 1) > MostGapRatio * Gap(last - 1))
             last--;
         var count = last + 1 - first;
         Lagrange.Derivatives(nodes.AsSpan(first, count), x, buffer, buffer[count..], buffer[(2 * count)..]);
         return buffer.Slice(derivative * count, count);
+
+        double Gap(int cell) => nodes[cell + 1] - nodes[cell];
     }
 }

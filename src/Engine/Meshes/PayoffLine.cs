@@ -7,11 +7,18 @@ namespace AeWeak.Engine.Meshes;
 /// <summary>The payoff along one axis, with the other state held where the machine has it.</summary>
 internal sealed class PayoffLine(LaneMachine machine, Axis axis, int state, int switches, WorkMeter meter)
 {
+    /// <summary>Each cuts a bracket in nine, which leaves a root within 5e-14 of a cell.</summary>
+    private const int RootRounds = 14;
+
+    /// <summary>The work around one run of the payoff's program, in multiply-adds.</summary>
+    private const int CostOfRun = 2000;
+
     private static readonly GaussLegendreRule Gauss = new(0, 1, LaneMath.Width / 2);
 
-    /// <summary>Nodes near an end keep their own value, because their cardinal function would leave the axis.</summary>
+    /// <summary>Nodes near an end keep their own value, because their kernel would leave the axis.</summary>
     public static IEnumerable<int> NodesCovering(int cell, int count) =>
-        Enumerable.Range(cell + 1 - SmoothingKernel.Radius, SmoothingKernel.Width).Where(node => node >= SmoothingKernel.Radius && node < count - SmoothingKernel.Radius);
+        Enumerable.Range(cell + 1 - SmoothingKernel.Radius, SmoothingKernel.Width)
+            .Where(node => node >= SmoothingKernel.Radius && node < count - SmoothingKernel.Radius);
 
     /// <summary>Gauss's rule on each piece of a cell between its roots.</summary>
     public static IEnumerable<(double Fraction, double Weight)> Quadrature(List<double> roots)
@@ -76,14 +83,14 @@ internal sealed class PayoffLine(LaneMachine machine, Axis axis, int state, int 
         return [.. points[1..^1].Select(root => Math.Clamp(axis.IndexOf(root) - cell, 0, 1))];
     }
 
-    /// <summary>Cuts the bracket in nine at a time.</summary>
+    /// <summary>Bisection, with a trial point in each lane.</summary>
     private double? Root(int output, double low, double high)
     {
         Run(Vector512.ConditionalSelect(Vector512.Equals(Lanes.Indices, Lanes.Zero), LaneMath.All(low), LaneMath.All(high)));
         var startsAbove = machine[output][0] > 0;
         if (startsAbove == machine[output][1] > 0)
             return null;
-        for (var round = 0; round < 14; round++)
+        for (var round = 0; round < RootRounds; round++)
         {
             var gap = (high - low) / (LaneMath.Width + 1);
             Run(LaneMath.Fma(Lanes.Indices, LaneMath.All(gap), LaneMath.All(low + gap)));
@@ -116,7 +123,7 @@ internal sealed class PayoffLine(LaneMachine machine, Axis axis, int state, int 
 
     private void Run(Lanes states)
     {
-        meter.Spend(machine.Operations + 2000);
+        meter.Spend(machine.Operations + CostOfRun);
         machine.Set(state, states);
         machine.Run();
     }

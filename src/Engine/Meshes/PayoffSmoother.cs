@@ -5,15 +5,15 @@ using AeWeak.Engine.Programs;
 namespace AeWeak.Engine.Meshes;
 
 /// <summary>
-/// Gives each node the value with which a payoff sums correctly against the nodes' masses. That is the payoff itself,
-/// except near a kink or a jump, where it is the payoff integrated against the node's cardinal function. A sampled kink
-/// would be only second order.
+/// Payoff smoothing, after Kreiss, Thomée and Widlund (1970). A node takes the payoff's own value, except near a kink or
+/// a jump, where it takes the payoff's integral against the node's <see cref="SmoothingKernel"/>. A sampled kink would
+/// be only second order.
 /// </summary>
 internal sealed class PayoffSmoother(Expr payoff, double[] slots)
 {
     public const int OperationsPerNode = 5000;
 
-    /// <summary>Each has a bit of a node's signs.</summary>
+    /// <summary>A switch is a formula whose change of sign marks a kink or a jump. Each has one bit of a node's signs.</summary>
     private const int MostSwitches = 64;
 
     private readonly Compiled _compiled = ShapeCache.Get(new Key(payoff), static key => new Compiled(key.Payoff));
@@ -45,7 +45,8 @@ internal sealed class PayoffSmoother(Expr payoff, double[] slots)
         Span<double> weights = stackalloc double[SmoothingKernel.Width];
         for (var cell = 0; cell < first.Count - 1; cell++)
         {
-            var (from, to) = (Math.Max(cell + 1 - SmoothingKernel.Radius, 0), Math.Min(cell + SmoothingKernel.Radius, first.Count - 1));
+            var from = Math.Max(cell + 1 - SmoothingKernel.Radius, 0);
+            var to = Math.Min(cell + SmoothingKernel.Radius, first.Count - 1);
             if (!rough.AsSpan(from * width, (to + 1 - from) * width).Contains(true))
                 continue;
             machine.Set(1, LaneMath.All(axes[1].Nodes[width / 2]));
@@ -55,14 +56,17 @@ internal sealed class PayoffSmoother(Expr payoff, double[] slots)
                 var line = last.Smooth(out _);
                 SmoothingKernel.Weights(fraction, weights);
                 for (var node = from * width; node < (to + 1) * width; node++)
-                    smoothed[node] += rough[node] ? weight * weights[(node / width) - cell - 1 + SmoothingKernel.Radius] * line[node % width] : 0;
+                {
+                    var kernel = weights[(node / width) - cell - 1 + SmoothingKernel.Radius];
+                    smoothed[node] += rough[node] ? weight * kernel * line[node % width] : 0;
+                }
             }
         }
 
         return smoothed;
     }
 
-    /// <summary>Those whose cardinal function covers a change of sign from one line to the next.</summary>
+    /// <summary>Those whose kernel covers a change of sign from one line to the next.</summary>
     private static bool[] RoughNodes(ulong[][] signs, int width)
     {
         var rough = new bool[signs.Length * width];
@@ -90,9 +94,14 @@ internal sealed class PayoffSmoother(Expr payoff, double[] slots)
         {
             Switches = [.. payoff.Switches().Distinct().OrderBy(@switch => @switch.Parts().Count())];
             if (Switches.Length > MostSwitches)
-                throw new WorkLimitException($"A payoff may have {MostSwitches} kinks and jumps, but this has {Switches.Length}. Split it into several options.");
+            {
+                throw new WorkLimitException(
+                    $"A payoff may have {MostSwitches} kinks and jumps, but this has {Switches.Length}. Split it into several options.");
+            }
+
             Program = TaylorExpander.CompileValues([payoff, .. Switches]);
-            OfFirstStateAlone = Switches.Index().Where(@switch => !@switch.Item.DependsOn(Symbol.State(1))).Aggregate(0UL, (mask, @switch) => mask | (1UL << @switch.Index));
+            foreach (var (k, @switch) in Switches.Index())
+                OfFirstStateAlone |= @switch.DependsOn(Symbol.State(1)) ? 0 : 1UL << k;
         }
 
         public Expr[] Switches { get; }

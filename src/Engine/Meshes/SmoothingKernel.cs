@@ -1,10 +1,11 @@
 using AeWeak.Engine.Numerics;
+using MathNet.Numerics;
 
 namespace AeWeak.Engine.Meshes;
 
 /// <summary>
-/// Interpolation of degree 7 between evenly spaced nodes. Spreading a node's mass by these weights keeps its first seven
-/// moments, so a kink between nodes costs no order.
+/// Lagrange interpolation of degree 7 between evenly spaced nodes. Spreading a node's probability by these weights keeps
+/// its first seven moments, so a kink between nodes costs no order.
 /// </summary>
 internal static class SmoothingKernel
 {
@@ -18,7 +19,7 @@ internal static class SmoothingKernel
     /// <summary>For a point so far through cell i, the weights of nodes i − 3 to i + 4.</summary>
     public static void Weights(double fraction, Span<double> weights) => Lagrange.Weights(Offsets, Scales, fraction, weights);
 
-    /// <summary>For the same point and nodes, the share of each node's mass that lies below the point, and its weight there.</summary>
+    /// <summary>For the same point and nodes, the share of each node's probability that lies below the point, and its weight there.</summary>
     public static (Lanes Below, Lanes At) Shares(double fraction)
     {
         Lanes x = LaneMath.All(fraction), below = Lanes.Zero, at = Lanes.Zero;
@@ -29,13 +30,17 @@ internal static class SmoothingKernel
 
     private static Lanes[] PowersOfIntegrals()
     {
-        var integrals = Offsets.Select((own, i) => Offsets.Where(other => other != own)
-            .Aggregate(new MathNet.Numerics.Polynomial(Scales[i]), (product, other) => product * new MathNet.Numerics.Polynomial(-other, 1)).Integrate()).ToArray();
+        Polynomial[] integrals = [.. Enumerable.Range(0, Width).Select(node => BasisPolynomial(node).Integrate())];
 
         // A node has already given to the earlier cells what the nodes after it give to this one.
         double[] earlier = [.. Enumerable.Range(0, Width).Select(i => integrals[(i + 1)..].Sum(integral => integral.Evaluate(1)))];
-        return [.. Enumerable.Range(0, Width + 1).Select(power => Vector512.Create(power == 0 ? earlier : [.. integrals.Select(integral => integral.Coefficients[power])]))];
+        return [.. Enumerable.Range(0, Width + 1).Select(power => Vector512.Create(power == 0 ? earlier : CoefficientsOf(power)))];
+
+        double[] CoefficientsOf(int power) => [.. integrals.Select(integral => integral.Coefficients[power])];
     }
+
+    private static Polynomial BasisPolynomial(int node) => Offsets.Where(other => other != Offsets[node])
+        .Aggregate(new Polynomial(Scales[node]), (product, other) => product * new Polynomial(-other, 1));
 
     private static double[] ScalesOfOffsets()
     {

@@ -5,21 +5,37 @@ namespace AeWeak.Engine.Meshes;
 /// <summary>
 /// The derivatives of an axis's interpolant at its nodes, as weights on the seven nodes around each. They are taken in
 /// the index and converted by the same differences of the nodes themselves, so they are exact on the state: a
-/// martingale stays one, and put-call parity holds on the coarsest grid.
+/// martingale stays one, and put-call parity holds on the coarsest grid. The central weights, of orders 2, 4 and 6, are
+/// those of Fornberg (1988), table 1.
 /// </summary>
 internal sealed class Stencils
 {
     public const int Radius = 3, Width = (2 * Radius) + 1;
 
-    /// <summary>The second node's distance from a wall over the first's. Past this, one-sided stencils turn unstable.</summary>
+    /// <summary>The second node's distance from a boundary over the first's. Past this, one-sided stencils turn unstable.</summary>
     private const double MostCrowding = 6.5;
+
+    /// <summary>Where the spacing grows wildly, a wider stencil's gap is off by more than this share and cannot be trusted.</summary>
+    private const double MostGapChange = 0.4;
 
     /// <summary>By radius: central differences, and the highest difference that turns the first into an upwind one.</summary>
     private static readonly (double[] First, double[] Second, double[] Damping)[] Central =
     [
-        ([0, 0, -1 / 2.0, 0, 1 / 2.0, 0, 0], [0, 0, 1, -2, 1, 0, 0], [0, 0, 1 / 2.0, -1, 1 / 2.0, 0, 0]),
-        ([0, 1 / 12.0, -2 / 3.0, 0, 2 / 3.0, -1 / 12.0, 0], [0, -1 / 12.0, 4 / 3.0, -5 / 2.0, 4 / 3.0, -1 / 12.0, 0], [0, -1 / 12.0, 1 / 3.0, -1 / 2.0, 1 / 3.0, -1 / 12.0, 0]),
-        ([-1 / 60.0, 3 / 20.0, -3 / 4.0, 0, 3 / 4.0, -3 / 20.0, 1 / 60.0], [1 / 90.0, -3 / 20.0, 3 / 2.0, -49 / 18.0, 3 / 2.0, -3 / 20.0, 1 / 90.0], [1 / 60.0, -1 / 10.0, 1 / 4.0, -1 / 3.0, 1 / 4.0, -1 / 10.0, 1 / 60.0]),
+        (
+            First: [0, 0, -1 / 2.0, 0, 1 / 2.0, 0, 0],
+            Second: [0, 0, 1, -2, 1, 0, 0],
+            Damping: [0, 0, 1 / 2.0, -1, 1 / 2.0, 0, 0]
+        ),
+        (
+            First: [0, 1 / 12.0, -2 / 3.0, 0, 2 / 3.0, -1 / 12.0, 0],
+            Second: [0, -1 / 12.0, 4 / 3.0, -5 / 2.0, 4 / 3.0, -1 / 12.0, 0],
+            Damping: [0, -1 / 12.0, 1 / 3.0, -1 / 2.0, 1 / 3.0, -1 / 12.0, 0]
+        ),
+        (
+            First: [-1 / 60.0, 3 / 20.0, -3 / 4.0, 0, 3 / 4.0, -3 / 20.0, 1 / 60.0],
+            Second: [1 / 90.0, -3 / 20.0, 3 / 2.0, -49 / 18.0, 3 / 2.0, -3 / 20.0, 1 / 90.0],
+            Damping: [1 / 60.0, -1 / 10.0, 1 / 4.0, -1 / 3.0, 1 / 4.0, -1 / 10.0, 1 / 60.0]
+        ),
     ];
 
     private readonly double[] _nodes;
@@ -27,7 +43,8 @@ internal sealed class Stencils
     public Stencils(Axis axis)
     {
         _nodes = axis.Nodes;
-        (First, Second, Damping, Gaps) = (new double[Width * axis.Count], new double[Width * axis.Count], new double[Width * axis.Count], new double[axis.Count]);
+        (First, Second, Damping) = (new double[Width * axis.Count], new double[Width * axis.Count], new double[Width * axis.Count]);
+        Gaps = new double[axis.Count];
         var gentleBelow = axis.Layout.Low is not null && _nodes[2] - _nodes[0] < MostCrowding * (_nodes[1] - _nodes[0]);
         var gentleAbove = axis.Layout.High is not null && _nodes[^1] - _nodes[^3] < MostCrowding * (_nodes[^1] - _nodes[^2]);
         for (var node = 0; node < axis.Count; node++)
@@ -53,20 +70,25 @@ internal sealed class Stencils
     /// <summary>The spacing at each node.</summary>
     public double[] Gaps { get; }
 
-    /// <summary>Nodes crowd toward a wall as a power, which suits a polynomial in the state itself.</summary>
+    /// <summary>Nodes crowd toward a boundary as a power, which suits a polynomial in the state itself.</summary>
     private void OneSided(int node, int below, int above)
     {
         var (at, count) = ((node * Width) + Radius - below, below + above + 1);
-        Lagrange.Derivatives(_nodes.AsSpan(node - below, count), _nodes[node], stackalloc double[count], First.AsSpan(at), Second.AsSpan(at));
+        var nodes = _nodes.AsSpan(node - below, count);
+        Lagrange.Derivatives(nodes, _nodes[node], stackalloc double[count], First.AsSpan(at), Second.AsSpan(at));
         Gaps[node] = above > 0 ? _nodes[node + 1] - _nodes[node] : _nodes[node] - _nodes[node - 1];
     }
 
     private void Centred(int node, int mostRadius)
     {
-        // Where the spacing grows wildly, wider differences of the nodes disagree and cannot be trusted.
         var (radius, gap) = (1, Difference(Central[0].First, node, 1));
-        while (radius < mostRadius && Difference(Central[radius].First, node, radius + 1) is var wider && Math.Abs(wider - gap) < 0.4 * gap)
+        while (radius < mostRadius)
+        {
+            var wider = Difference(Central[radius].First, node, radius + 1);
+            if (!(Math.Abs(wider - gap) < MostGapChange * gap))
+                break;
             (radius, gap) = (radius + 1, wider);
+        }
 
         var (first, second, damping) = Central[radius - 1];
         var (bend, roughness, inverse) = (Difference(second, node, radius), Difference(damping, node, radius), 1 / gap);

@@ -4,21 +4,26 @@ using static AeWeak.Engine.Numerics.LaneMath;
 namespace AeWeak.Engine.Numerics;
 
 /// <summary>
-/// The inverse of I − cA for a banded A, as block LU factors with eight rows in each SIMD register. MathNet has no
-/// banded solver. There is no pivoting, which a diffusion's generator does not need.
+/// Solves (I − cA) x = b for a banded A, by block LU factors with eight rows in each SIMD register (Golub and Van Loan,
+/// Matrix Computations, chapter 4). MathNet has no banded solver. There is no pivoting, which a diffusion's generator
+/// does not need.
 /// </summary>
 internal sealed unsafe class BandedLu : IDisposable
 {
-    private readonly int _blocks, _reach;
+    private readonly int _blocks;
+
+    /// <summary>The columns on each side of a pivot block: the bandwidth, rounded up to whole blocks.</summary>
+    private readonly int _band;
+
     private readonly AlignedBuffer _lower, _upper, _row;
 
     public BandedLu(int size, int bandwidth)
     {
         _blocks = (size + Width - 1) / Width;
-        _reach = Padding(bandwidth);
-        _lower = new AlignedBuffer((long)_blocks * (_reach + Width) * Width);
-        _upper = new AlignedBuffer((long)_blocks * _reach * Width);
-        _row = new AlignedBuffer(((2 * _reach) + Width) * Width);
+        _band = Padding(bandwidth);
+        _lower = new AlignedBuffer((long)_blocks * (_band + Width) * Width);
+        _upper = new AlignedBuffer((long)_blocks * _band * Width);
+        _row = new AlignedBuffer(((2 * _band) + Width) * Width);
     }
 
     /// <summary>The zeros that a vector needs before its start and after its last block.</summary>
@@ -36,9 +41,9 @@ internal sealed unsafe class BandedLu : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Factor(DiagonalMatrix matrix, double factor)
     {
-        var (reach, offsets) = (_reach, matrix.Offsets);
+        var (band, offsets) = (_band, matrix.Offsets);
         var row = (Lanes*)_row.Pointer;
-        var pivot = row + reach;
+        var pivot = row + band;
         for (var block = 0; block < _blocks; block++)
         {
             _row.Span.Clear();
@@ -52,15 +57,15 @@ internal sealed unsafe class BandedLu : IDisposable
 
             for (var lane = 0; lane < Width; lane++)
                 ((double*)pivot)[lane * (Width + 1)] += 1;
-            for (var back = Math.Min(reach / Width, block); back > 0; back--)
-                AddProducts(pivot - (back * Width), Upper(block - back), pivot - ((back - 1) * Width), reach, Lanes.AllBitsSet);
+            for (var back = Math.Min(band / Width, block); back > 0; back--)
+                AddProducts(pivot - (back * Width), Upper(block - back), pivot - ((back - 1) * Width), band, Lanes.AllBitsSet);
 
             var lower = Lower(block);
             Invert(pivot);
             for (var column = 0; column < Width; column++)
-                (lower[reach + column], pivot[column]) = (pivot[column], -pivot[column]);
-            AddProducts(pivot, row, lower, reach, Lanes.Zero);
-            AddProducts(pivot, pivot + Width, Upper(block), reach, Lanes.Zero);
+                (lower[band + column], pivot[column]) = (pivot[column], -pivot[column]);
+            AddProducts(pivot, row, lower, band, Lanes.Zero);
+            AddProducts(pivot, pivot + Width, Upper(block), band, Lanes.Zero);
         }
     }
 
@@ -73,9 +78,9 @@ internal sealed unsafe class BandedLu : IDisposable
             var x = vectors + (block * Width);
             var left = count;
             for (; left >= 4; left -= 4, x += 4 * stride)
-                ApplyToFour(Lower(block), _reach + Width, x, -_reach, stride, Lanes.Zero);
+                ApplyToFour(Lower(block), _band + Width, x, -_band, stride, Lanes.Zero);
             for (; left > 0; left--, x += stride)
-                *(Lanes*)x = Product(Lower(block), x - _reach, _reach + Width, 4);
+                *(Lanes*)x = Product(Lower(block), x - _band, _band + Width, 4);
         }
 
         for (var block = _blocks - 2; block >= 0; block--)
@@ -83,9 +88,9 @@ internal sealed unsafe class BandedLu : IDisposable
             var x = vectors + (block * Width);
             var left = count;
             for (; left >= 4; left -= 4, x += 4 * stride)
-                ApplyToFour(Upper(block), _reach, x, Width, stride, Lanes.AllBitsSet);
+                ApplyToFour(Upper(block), _band, x, Width, stride, Lanes.AllBitsSet);
             for (; left > 0; left--, x += stride)
-                *(Lanes*)x += Product(Upper(block) + _reach - 4, x + Width + _reach - 4, _reach, -4);
+                *(Lanes*)x += Product(Upper(block) + _band - 4, x + Width + _band - 4, _band, -4);
         }
     }
 
@@ -105,8 +110,10 @@ internal sealed unsafe class BandedLu : IDisposable
         for (nint k = 0; k < length; k += 2)
         {
             Lanes even = columns[k], odd = columns[k + 1];
-            (a0, b0, c0, d0) = (Fma(even, All(a[k]), a0), Fma(even, All(b[k]), b0), Fma(even, All(c[k]), c0), Fma(even, All(d[k]), d0));
-            (a1, b1, c1, d1) = (Fma(odd, All(a[k + 1]), a1), Fma(odd, All(b[k + 1]), b1), Fma(odd, All(c[k + 1]), c1), Fma(odd, All(d[k + 1]), d1));
+            (a0, b0) = (Fma(even, All(a[k]), a0), Fma(even, All(b[k]), b0));
+            (c0, d0) = (Fma(even, All(c[k]), c0), Fma(even, All(d[k]), d0));
+            (a1, b1) = (Fma(odd, All(a[k + 1]), a1), Fma(odd, All(b[k + 1]), b1));
+            (c1, d1) = (Fma(odd, All(c[k + 1]), c1), Fma(odd, All(d[k + 1]), d1));
         }
 
         *(Lanes*)x = (*(Lanes*)x & kept) + a0 + a1;
@@ -159,7 +166,7 @@ internal sealed unsafe class BandedLu : IDisposable
         }
     }
 
-    private Lanes* Lower(int block) => (Lanes*)_lower.Pointer + ((long)block * (_reach + Width));
+    private Lanes* Lower(int block) => (Lanes*)_lower.Pointer + ((long)block * (_band + Width));
 
-    private Lanes* Upper(int block) => (Lanes*)_upper.Pointer + ((long)block * _reach);
+    private Lanes* Upper(int block) => (Lanes*)_upper.Pointer + ((long)block * _band);
 }

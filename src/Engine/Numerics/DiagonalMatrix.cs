@@ -39,12 +39,13 @@ internal sealed unsafe class DiagonalMatrix : IDisposable
     public void AddProduct(double factor, double* x, double* sum)
     {
         var scale = LaneMath.All(factor);
+        var sums = (Lanes*)sum;
         foreach (var d in _used)
         {
             var entries = (Lanes*)Diagonal(d);
             var shifted = x + Offsets[d];
             for (int block = 0, blocks = Blocks; block < blocks; block++)
-                ((Lanes*)sum)[block] = LaneMath.Fma(entries[block] * scale, Vector512.Load(shifted + (block * LaneMath.Width)), ((Lanes*)sum)[block]);
+                sums[block] = LaneMath.Fma(entries[block] * scale, Vector512.Load(shifted + (block * LaneMath.Width)), sums[block]);
         }
     }
 

@@ -13,12 +13,15 @@ internal readonly struct FittedPolynomial
     {
         (_powers, _scale, _shift) = (new double[terms], 2 / (high - low), -(high + low) / (high - low));
         var points = 2 * terms;
-        double[] values = [.. Enumerable.Range(0, points).Select(i => function(double.Lerp(low, high, (1 + double.CosPi((i + 0.5) / points)) / 2)))];
+        var nodes = Enumerable.Range(0, points).Select(i => double.Lerp(low, high, (1 + double.CosPi((i + 0.5) / points)) / 2));
+        double[] values = [.. nodes.Select(function)];
         double[] previous = new double[terms + 1], chebyshev = new double[terms + 1];
         chebyshev[0] = 1;
         for (var k = 0; k < terms; k++)
         {
-            var coefficient = values.Select((value, i) => value * double.CosPi(k * ((2 * i) + 1) % (4 * points) / (2.0 * points))).Average() * (k == 0 ? 1 : 2);
+            // A discrete cosine transform gives the coefficient of T_k, and T_(k+1) = 2x T_k − T_(k−1) its powers.
+            var products = values.Select((value, i) => value * double.CosPi(k * ((2 * i) + 1) % (4 * points) / (2.0 * points)));
+            var coefficient = products.Average() * (k == 0 ? 1 : 2);
             for (var power = 0; power <= k; power++)
                 _powers[power] += chebyshev[power] * coefficient;
             for (var power = k + 1; power >= 0; power--)

@@ -9,11 +9,13 @@ internal static class LaneMath
     public const int Width = 8;
 
     private const double MillsScale = 5, QuantileShift = 3;
+    private const int FitTerms = 24;
 
     /// <summary>With c the scale, (x + c) times Mills's ratio is smooth in 1 / (x + c) (Shepherd and Laframboise, 1981).</summary>
-    private static readonly FittedPolynomial MillsFit = new(inverse => MillsSample((1 / inverse) - MillsScale) / inverse, 0, 1 / MillsScale, 24);
+    private static readonly FittedPolynomial MillsFit =
+        new(inverse => MillsSample((1 / inverse) - MillsScale) / inverse, 0, 1 / MillsScale, FitTerms);
 
-    private static readonly FittedPolynomial QuantileFit = new(QuantileRatio, 1 / Math.Sqrt(40), 1 / Math.Sqrt(QuantileShift), 24);
+    private static readonly FittedPolynomial QuantileFit = new(QuantileRatio, 1 / Math.Sqrt(40), 1 / Math.Sqrt(QuantileShift), FitTerms);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes All(double value) => Vector512.Create(value);
@@ -83,5 +85,6 @@ internal static class LaneMath
 
     /// <summary>A point of the fit, which is made once and so can afford a long fraction.</summary>
     private static double MillsSample(double x) =>
-        x < 2 ? Constants.SqrtPiOver2 * Math.Exp(x * x / 2) * SpecialFunctions.Erfc(x / Constants.Sqrt2) : Elementary.MillsFraction(x, terms: 200);
+        x < 2 ? Constants.SqrtPiOver2 * Math.Exp(x * x / 2) * SpecialFunctions.Erfc(x / Constants.Sqrt2)
+        : Elementary.MillsFraction(x, terms: 200);
 }

@@ -6,6 +6,9 @@ namespace AeWeak.Engine.Numerics;
 /// </summary>
 internal sealed class WorkMeter(CancellationToken cancellation)
 {
+    /// <summary>Estimates of work are rough, so running work is stopped only at this multiple of the limit.</summary>
+    private const double MostOverrun = 2;
+
     public double Spent { get; private set; }
 
     public double Limit { get; init; } = EngineLimits.Operations;
@@ -16,9 +19,12 @@ internal sealed class WorkMeter(CancellationToken cancellation)
     public void Require(double operations, double bytes, string remedy)
     {
         if (!(operations <= Limit))
-            throw new WorkLimitException($"This needs about {operations:G2} operations, and the limit is {Limit:G2}. {remedy}") { IsOfOperations = true };
+            throw TooManyOperations($"This needs about {operations:G2} operations, and the limit is {Limit:G2}. {remedy}");
         if (!(bytes <= EngineLimits.Bytes))
-            throw new WorkLimitException($"This needs about {bytes / 1e6:F0} MB, and the limit is {EngineLimits.Bytes / 1e6:F0} MB. {remedy}");
+        {
+            throw new WorkLimitException(
+                $"This needs about {bytes / 1e6:F0} MB, and the limit is {EngineLimits.Bytes / 1e6:F0} MB. {remedy}");
+        }
     }
 
     /// <summary>Estimates refuse most large requests beforehand; this stops those that outrun their estimate.</summary>
@@ -26,7 +32,12 @@ internal sealed class WorkMeter(CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
         Spent += operations;
-        if (Spent > 2 * Limit)
-            throw new WorkLimitException($"This passed the limit of {Limit:G2} operations while running. Ask for fewer steps or expiries, or a lower order.") { IsOfOperations = true };
+        if (Spent > MostOverrun * Limit)
+        {
+            throw TooManyOperations(
+                $"This passed the limit of {Limit:G2} operations while running. Ask for fewer steps or expiries, or a lower order.");
+        }
     }
+
+    private static WorkLimitException TooManyOperations(string message) => new(message) { IsOfOperations = true };
 }

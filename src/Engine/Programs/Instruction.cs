@@ -18,7 +18,7 @@ internal readonly record struct Instruction(Operation Operation, Function Functi
 /// <summary>A constant times two operands.</summary>
 internal readonly record struct Term(double Coefficient, int Left, int Right);
 
-/// <summary>A multiple of a node of a program being built. Constant factors ride along and cost no instruction.</summary>
+/// <summary>A multiple of a node of a program being built. Keeping the constant factor apart saves an instruction.</summary>
 internal readonly record struct Value(double Scale, int Node)
 {
     public const int OneNode = 0;
@@ -31,7 +31,8 @@ internal readonly record struct Value(double Scale, int Node)
 
     public bool IsConstant => Node == OneNode;
 
-    public static Value operator *(double factor, Value value) => factor == 0 || value.IsZero ? Zero : new(factor * value.Scale, value.Node);
+    public static Value operator *(double factor, Value value) =>
+        factor == 0 || value.IsZero ? Zero : new(factor * value.Scale, value.Node);
 
     public static Value operator -(Value value) => -1 * value;
 }

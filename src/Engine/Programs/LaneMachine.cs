@@ -57,7 +57,8 @@ internal sealed unsafe class LaneMachine : IDisposable
     private readonly struct Arithmetic : IArithmetic<Lanes>
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Lanes MultiplyAdd(double coefficient, Lanes left, Lanes right, Lanes sum) => LaneMath.Fma(left * coefficient, right, sum);
+        public static Lanes MultiplyAdd(double coefficient, Lanes left, Lanes right, Lanes sum) =>
+            LaneMath.Fma(left * coefficient, right, sum);
 
         public static Lanes Reciprocal(Lanes x) => Lanes.One / x;
 

@@ -13,6 +13,9 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
     /// <summary>Recording a term takes about as long as so many multiply-adds.</summary>
     public const int CostOfTerm = 300;
 
+    /// <summary>The coefficients are fractions, so a sum that is under this share of its terms has cancelled exactly.</summary>
+    private const double Cancellation = 1e-15;
+
     private readonly List<Instruction> _nodes = [default];
     private readonly List<Term> _terms = [];
     private readonly Dictionary<int, Value> _inputs = [];
@@ -21,10 +24,15 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
     public Value Input(int index) =>
         _inputs.TryGetValue(index, out var input) ? input : _inputs[index] = Record(Operation.Input, default, index, 0);
 
-    public Value Multiply(Value left, Value right) =>
-        left.IsConstant ? left.Scale * right
-        : right.IsConstant ? right.Scale * left
-        : left.Scale * right.Scale * Once(Operation.SumOfProducts, default, new(1, Math.Min(left.Node, right.Node)), new(1, Math.Max(left.Node, right.Node)));
+    public Value Multiply(Value left, Value right)
+    {
+        if (left.IsConstant)
+            return left.Scale * right;
+        if (right.IsConstant)
+            return right.Scale * left;
+        var (earlier, later) = (Math.Min(left.Node, right.Node), Math.Max(left.Node, right.Node));
+        return left.Scale * right.Scale * Once(Operation.SumOfProducts, default, new(1, earlier), new(1, later));
+    }
 
     public Value Add(Value left, Value right) => Sum([Product(left, Value.One), Product(right, Value.One)]);
 
@@ -48,8 +56,7 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
                 size += Math.Abs(span[i].Coefficient);
             }
 
-            // The coefficients are fractions, so what is left at rounding level has cancelled exactly.
-            if (!(Math.Abs(coefficient) <= 1e-15 * size) || double.IsInfinity(size))
+            if (!(Math.Abs(coefficient) <= Cancellation * size) || double.IsInfinity(size))
                 span[count++] = new Term(coefficient, left, right);
         }
 
@@ -61,8 +68,9 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
         };
     }
 
-    public Value Reciprocal(Value operand) =>
-        operand.IsConstant ? new(1 / operand.Scale, Value.OneNode) : 1 / operand.Scale * Once(Operation.Reciprocal, default, new(1, operand.Node), Value.One);
+    public Value Reciprocal(Value operand) => operand.IsConstant
+        ? new(1 / operand.Scale, Value.OneNode)
+        : 1 / operand.Scale * Once(Operation.Reciprocal, default, new(1, operand.Node), Value.One);
 
     public Value SquareRoot(Value operand) =>
         operand.IsConstant ? new(Math.Sqrt(operand.Scale), Value.OneNode) : Once(Operation.SquareRoot, default, operand, Value.One);
@@ -74,12 +82,16 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
             ? new(function.At(first.Scale, second?.Scale ?? 0), Value.OneNode)
             : Once(function == Function.Max ? Operation.Max : Operation.Call, function, first, second ?? Value.One);
 
-    public Value Power(Value operand, int exponent) => exponent switch
+    /// <summary>By repeated squaring.</summary>
+    public Value Power(Value operand, int exponent)
     {
-        < 0 => Power(Reciprocal(operand), -exponent),
-        0 => Value.One,
-        _ => Multiply(Power(operand, exponent / 2) is var half ? Multiply(half, half) : default, exponent % 2 == 0 ? Value.One : operand),
-    };
+        if (exponent < 0)
+            return Power(Reciprocal(operand), -exponent);
+        if (exponent == 0)
+            return Value.One;
+        var half = Power(operand, exponent / 2);
+        return Multiply(Multiply(half, half), exponent % 2 == 0 ? Value.One : operand);
+    }
 
     public StraightLineProgram Compile(IEnumerable<Value> outputs)
     {
@@ -89,6 +101,7 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
 
     private int NodeOf(Value value) => value.Scale == 1 ? value.Node : RecordSum([new Term(value.Scale, Value.OneNode, value.Node)]).Node;
 
+    /// <summary>Common subexpressions are recorded once.</summary>
     private Value Once(Operation operation, Function function, Value first, Value second)
     {
         var key = (operation, function, first, second);
@@ -101,7 +114,11 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
     {
         _terms.AddRange(terms);
         if (_terms.Count > MostTerms)
-            throw new WorkLimitException($"This model's weight has more than {MostTerms} terms at this order. Lower the order, or shorten the expressions.");
+        {
+            throw new WorkLimitException(
+                $"This model's weight has more than {MostTerms} terms at this order. Lower the order, or shorten the expressions.");
+        }
+
         return Record(Operation.SumOfProducts, default, _terms.Count - terms.Length, _terms.Count);
     }
 

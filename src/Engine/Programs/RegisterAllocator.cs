@@ -1,6 +1,9 @@
 namespace AeWeak.Engine.Programs;
 
-/// <summary>Drops what no output needs, and reuses a register once its value is dead, so that a program stays in cache.</summary>
+/// <summary>
+/// Dead-code elimination and linear-scan register allocation. It drops what no output needs, and reuses a register once
+/// its value is dead, so that a program stays in cache.
+/// </summary>
 internal static class RegisterAllocator
 {
     private const int Unused = 0, Forever = int.MaxValue;
@@ -44,7 +47,8 @@ internal static class RegisterAllocator
             instructions.Add(node with { Target = register[node.Target], First = first, Second = second });
         }
 
-        return new StraightLineProgram([.. instructions], keptTerms, [.. inputs], [.. outputs.Select(node => register[node])], registerCount);
+        int[] outputRegisters = [.. outputs.Select(node => register[node])];
+        return new StraightLineProgram([.. instructions], keptTerms, [.. inputs], outputRegisters, registerCount);
 
         int Read(int operand, int reader)
         {

@@ -18,8 +18,12 @@ internal interface IArithmetic<T>
 }
 
 /// <summary>Arithmetic with no branch, so that each SIMD lane can run it on its own inputs. Register 0 must hold 1.</summary>
-internal sealed class StraightLineProgram(Instruction[] instructions, Term[] terms, (int Index, int Register)[] inputs, int[] outputs, int registerCount) : ISized
+internal sealed class StraightLineProgram(
+    Instruction[] instructions, Term[] terms, (int Index, int Register)[] inputs, int[] outputs, int registerCount) : ISized
 {
+    /// <summary>In multiply-adds: a transcendental function, and any other instruction that is not a sum.</summary>
+    private const int CostOfFunction = 40, CostOfSimpleOperation = 10;
+
     /// <summary>Only those that an output needs. Their registers are never overwritten.</summary>
     public (int Index, int Register)[] Inputs => inputs;
 
@@ -31,8 +35,8 @@ internal sealed class StraightLineProgram(Instruction[] instructions, Term[] ter
     public int Operations { get; } = (2 * terms.Length) + instructions.Sum(instruction => instruction switch
     {
         { Operation: Operation.SumOfProducts } => 0,
-        { Operation: Operation.Call, Function: not (Function.Abs or Function.Step) } => 40,
-        _ => 10,
+        { Operation: Operation.Call, Function: not (Function.Abs or Function.Step) } => CostOfFunction,
+        _ => CostOfSimpleOperation,
     });
 
     public long Bytes => 200 + (16L * (instructions.Length + terms.Length)) + (8L * (inputs.Length + outputs.Length));
@@ -50,10 +54,11 @@ internal sealed class StraightLineProgram(Instruction[] instructions, Term[] ter
                 if (instruction.Operation != Operation.SumOfProducts)
                 {
                     var x = registers + (uint)instruction.First;
+                    var target = registers + (uint)instruction.Target;
                     if (instruction.Operation == Operation.Call)
-                        Call<T, TArithmetic>(instruction.Function, x, registers + (uint)instruction.Target);
+                        Call<T, TArithmetic>(instruction.Function, x, target);
                     else
-                        registers[(uint)instruction.Target] = Quick<T, TArithmetic>(instruction.Operation, *x, registers[(uint)instruction.Second]);
+                        *target = Quick<T, TArithmetic>(instruction.Operation, *x, registers[(uint)instruction.Second]);
                     continue;
                 }
 
@@ -72,7 +77,9 @@ internal sealed class StraightLineProgram(Instruction[] instructions, Term[] ter
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Quick<T, TArithmetic>(Operation operation, T x, T y)
         where TArithmetic : IArithmetic<T> =>
-        operation == Operation.Max ? TArithmetic.Max(x, y) : operation == Operation.Reciprocal ? TArithmetic.Reciprocal(x) : TArithmetic.SquareRoot(x);
+        operation == Operation.Max ? TArithmetic.Max(x, y)
+        : operation == Operation.Reciprocal ? TArithmetic.Reciprocal(x)
+        : TArithmetic.SquareRoot(x);
 
     /// <summary>Kept out of the loop, whose registers it would crowd.</summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]

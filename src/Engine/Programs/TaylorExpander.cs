@@ -1,10 +1,12 @@
 using AeWeak.Engine.Expressions;
+using static MathNet.Numerics.Constants;
 
 namespace AeWeak.Engine.Programs;
 
 /// <summary>
-/// Records the Taylor coefficients of formulas, up to a degree, by arithmetic on truncated series. Unlike repeated
-/// differentiation, its cost grows only linearly with a formula's size. Input i of the program is slot i.
+/// Records the Taylor coefficients of formulas, up to a degree, by arithmetic on truncated series (Griewank and Walther,
+/// Evaluating Derivatives, second edition, chapter 13). Unlike repeated differentiation, its cost grows only linearly
+/// with a formula's size. Input i of the program is slot i.
 /// </summary>
 /// <param name="builder">Where the arithmetic goes.</param>
 /// <param name="degree">The highest total degree kept.</param>
@@ -36,14 +38,17 @@ internal sealed class TaylorExpander(ProgramBuilder builder, int degree, bool in
         Product { Factors: [var only] } => Power(Expand(only.Base), only.Exponent),
 
         // The factors that hold no variable multiply first, while they are still plain numbers.
-        Product product => product.Factors.OrderBy(factor => factor.Base.Variables).Select(factor => Expand(new Product([factor]))).Aggregate(Multiply),
+        Product product => product.Factors.OrderBy(factor => factor.Base.Variables)
+            .Select(factor => Expand(new Product([factor])))
+            .Aggregate(Multiply),
         Call call => OfCall(call),
         _ => Polynomial.Of(((Constant)formula).Value * Value.One),
     };
 
     private Polynomial OfSymbol(Symbol symbol)
     {
-        var series = Polynomial.Of(symbol.Slot < Point.Length ? Point[symbol.Slot] : (symbol.Slot == Symbol.TimeSlot ? Time : null) ?? builder.Input(symbol.Slot));
+        var standIn = symbol.Slot < Point.Length ? Point[symbol.Slot] : symbol.Slot == Symbol.TimeSlot ? Time : null;
+        var series = Polynomial.Of(standIn ?? builder.Input(symbol.Slot));
         if (degree > 0 && (symbol.Slot < Symbol.TimeSlot || (inTime && symbol.Slot == Symbol.TimeSlot)))
             series[Monomial.Of(symbol.Slot)] = Value.One;
         return series;
@@ -95,15 +100,23 @@ internal sealed class TaylorExpander(ProgramBuilder builder, int degree, bool in
             (Function.Sin, 1) => builder.Call(Function.Cos, x),
             (Function.Cos, 1) => -builder.Call(Function.Sin, x),
             (Function.Sin or Function.Cos, _) => -1.0 / (k * (k - 1)) * f[k - 2],
-            (Function.Tanh, _) => -1.0 / k * builder.Sum([new Term(k == 1 ? -1 : 0, Value.OneNode, Value.OneNode), .. Enumerable.Range(0, k).Select(i => ProgramBuilder.Product(f[i], f[k - 1 - i]))]),
+            (Function.Tanh, _) => -1.0 / k * SquareLessOne(f, k - 1),
             (Function.Atan, 1) => builder.Reciprocal(builder.Add(Value.One, builder.Multiply(x, x))),
-            (Function.Atan, _) => -1.0 / k * builder.Multiply(f[1], builder.Add(2 * (k - 1) * builder.Multiply(x, f[k - 1]), (k - 2) * f[k - 2])),
-            (Function.NormalCdf, 1) => MathNet.Numerics.Constants.InvSqrt2Pi * builder.Call(Function.Exp, -0.5 * builder.Multiply(x, x)),
+            (Function.Atan, _) =>
+                -1.0 / k * builder.Multiply(f[1], builder.Add(2 * (k - 1) * builder.Multiply(x, f[k - 1]), (k - 2) * f[k - 2])),
+            (Function.NormalCdf, 1) => InvSqrt2Pi * builder.Call(Function.Exp, -0.5 * builder.Multiply(x, x)),
             (Function.NormalCdf, _) => -1.0 / (k * (k - 1)) * builder.Add((k - 1) * builder.Multiply(x, f[k - 1]), (k - 2) * f[k - 2]),
             (Function.Abs, 1) => builder.Add(2 * builder.Call(Function.Step, x), -Value.One),
             _ => Value.Zero,
         });
     }
+
+    /// <summary>The k-th Taylor coefficient of f² − 1, which for tanh is −f′.</summary>
+    private Value SquareLessOne(List<Value> f, int k) => builder.Sum(
+    [
+        new Term(k == 0 ? -1 : 0, Value.OneNode, Value.OneNode),
+        .. Enumerable.Range(0, k + 1).Select(i => ProgramBuilder.Product(f[i], f[k - i])),
+    ]);
 
     private Polynomial Max(Polynomial first, Polynomial second)
     {

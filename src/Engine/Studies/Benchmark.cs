@@ -16,11 +16,18 @@ internal sealed class Benchmark : IShardedWork<BenchmarkReport>
     /// <summary>A guess at the progress made by first calls, when simulations follow them.</summary>
     private const double ShareOfStarts = 0.1;
 
+    /// <summary>An option's scale over the reference's tolerance: a hundred times finer than the default on a grid.</summary>
+    private const double GridPrecision = 1e7;
+
+    /// <summary>The same for a simulation, whose cost grows as the square of this.</summary>
+    private const double SimulationPrecision = 5e4;
+
     private readonly Trial _reference;
     private readonly Trial[] _trials;
 
     /// <exception cref="InvalidInputException">There are no methods or options or too many, or a payoff does not fit the model.</exception>
-    public Benchmark(Sde model, Market market, IReadOnlyList<Option> options, IReadOnlyList<PricingMethod> methods, PricingMethod reference)
+    public Benchmark(
+        Sde model, Market market, IReadOnlyList<Option> options, IReadOnlyList<PricingMethod> methods, PricingMethod reference)
         : this(methods, reference, method => new ShardedPricing(model, market, options, method, Outputs.None))
     {
         if (options.Count is < 1 or > OptionLimit)
@@ -36,7 +43,8 @@ internal sealed class Benchmark : IShardedWork<BenchmarkReport>
         }
     }
 
-    public Benchmark(IReadOnlyList<PricingMethod> methods, PricingMethod reference, Func<PricingMethod, IShardedWork<IReadOnlyList<Valuation>>> pricing)
+    public Benchmark(
+        IReadOnlyList<PricingMethod> methods, PricingMethod reference, Func<PricingMethod, IShardedWork<IReadOnlyList<Valuation>>> pricing)
     {
         InputChecks.RequireCount("methods", methods.Count, MethodLimit, "methods");
         _reference = new Trial("reference", reference, pricing);
@@ -48,7 +56,7 @@ internal sealed class Benchmark : IShardedWork<BenchmarkReport>
     {
         var process = Process.Of(model, market);
         var scale = options.Select(new Scales(process).Of).DefaultIfEmpty(1).Max();
-        return Math.Min(scale, EngineLimits.Magnitude) / (process.Dimension <= 2 ? 1e7 : 5e4);
+        return Math.Min(scale, EngineLimits.Magnitude) / (process.Dimension <= 2 ? GridPrecision : SimulationPrecision);
     }
 
     public Standing<BenchmarkReport> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation)
@@ -62,18 +70,28 @@ internal sealed class Benchmark : IShardedWork<BenchmarkReport>
 
         string[] starts = [.. _trials.Where(trial => !trial.HasStarted(finished)).Select(trial => trial.StartKey)];
         if (starts.Length > 0)
-            return new(null, starts, reference.Result is null || _trials.Any(trial => trial.Method is MonteCarlo or Euler or Cubature) ? ShareOfStarts : 1);
+        {
+            var moreFollow = reference.Result is null || _trials.Any(trial => trial.Method is MonteCarlo or Euler or Cubature);
+            return new(null, starts, moreFollow ? ShareOfStarts : 1);
+        }
 
         var standings = Array.ConvertAll(_trials, trial => trial.Advance(finished, cancellation));
         Standing<Measurement>[] open = [.. standings.Prepend(reference).Where(standing => standing.Result is null)];
         if (open.Length > 0)
-            return new(null, [.. open.SelectMany(standing => standing.Needed)], ShareOfStarts + ((1 - ShareOfStarts) * open.Min(standing => standing.ShareOnceDone)));
+        {
+            var share = ShareOfStarts + ((1 - ShareOfStarts) * open.Min(standing => standing.ShareOnceDone));
+            return new(null, [.. open.SelectMany(standing => standing.Needed)], share);
+        }
 
         return new(BenchmarkReport.Of(reference.Result!, _trials.Select((trial, i) => (trial.Method, standings[i].Result!))), [], 1);
     }
 
-    public double[] RunShard(string key, CancellationToken cancellation) =>
-        (_trials.Prepend(_reference).FirstOrDefault(trial => trial.Owns(key)) ?? throw new ArgumentException("This work has no such shard.", nameof(key))).RunShard(key, cancellation);
+    public double[] RunShard(string key, CancellationToken cancellation)
+    {
+        var owner = _trials.Prepend(_reference).FirstOrDefault(trial => trial.Owns(key))
+            ?? throw new ArgumentException("This work has no such shard.", nameof(key));
+        return owner.RunShard(key, cancellation);
+    }
 
     private static Exception OfReference(Exception failure) => failure switch
     {

@@ -13,7 +13,7 @@ internal sealed record ConvergenceFit(string Family, double? Order, IReadOnlyLis
     /// <summary>An error counts once it is this many times what could blur it.</summary>
     private const double Margin = 3;
 
-    /// <summary>As a share of the prices.</summary>
+    /// <summary>The least error of a reference, as a share of its prices.</summary>
     private const double Rounding = 1e-13;
 
     public static ConvergenceFit[] OfFamilies(IEnumerable<Comparison> methods, Measurement reference) =>
@@ -32,7 +32,11 @@ internal sealed record ConvergenceFit(string Family, double? Order, IReadOnlyLis
             Rounding * reference.Estimates.Select(estimate => estimate.Price).RootMeanSquare());
         var byObstacle = members.ToLookup(member => Obstacle(member, referenceError));
         Comparison[] clear = [.. byObstacle[null]];
-        List<string> notes = [.. byObstacle.Where(group => group.Key is not null).Select(group => $"Left out steps {string.Join(", ", group.Select(StepsOf))}: {group.Key}.")];
+        List<string> notes =
+        [
+            .. byObstacle.Where(group => group.Key is not null)
+                .Select(group => $"Left out steps {string.Join(", ", group.Select(StepsOf))}: {group.Key}."),
+        ];
 
         double? order = null;
         if (clear.Length < 2)
@@ -41,7 +45,9 @@ internal sealed record ConvergenceFit(string Family, double? Order, IReadOnlyLis
         }
         else
         {
-            order = -Fit.Line([.. clear.Select(member => Math.Log(StepsOf(member)))], [.. clear.Select(member => Math.Log(member.RmsError))]).B;
+            var logSteps = Array.ConvertAll(clear, member => Math.Log(StepsOf(member)));
+            var logErrors = Array.ConvertAll(clear, member => Math.Log(member.RmsError));
+            order = -Fit.Line(logSteps, logErrors).B;
             if (clear.Zip(clear.Skip(1)).Any(pair => pair.Second.RmsError >= pair.First.RmsError))
                 notes.Add("The error does not fall each time the steps rise, so one order describes it poorly.");
             if (reference.Estimates.Any(estimate => estimate.ErrorEstimate is null))
@@ -54,7 +60,8 @@ internal sealed record ConvergenceFit(string Family, double? Order, IReadOnlyLis
     private static string? Obstacle(Comparison member, double referenceError) =>
         member.Measurement.Failure is not null ? "the method gave no prices"
         : member.RmsError > Margin * Math.Max(referenceError, member.Measurement.StandardError ?? 0) ? null
-        : member.Measurement.StandardError > referenceError ? $"the error is within {Margin} standard errors, so it may be noise; raise paths"
+        : member.Measurement.StandardError > referenceError
+            ? $"the error is within {Margin} standard errors, so it may be noise; raise paths"
         : $"the error is within {Margin} times the reference's own, which is {referenceError:g2}";
 
     private static int StepsOf(Comparison member) => member.Label.Steps!.Value;

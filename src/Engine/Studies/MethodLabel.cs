@@ -11,17 +11,23 @@ internal sealed record MethodLabel(string Family, int? Steps = null)
 
     public static MethodLabel Of(PricingMethod method) => method switch
     {
-        Expansion m => new($"expansion, order {m.Order}{UnlessOne("γ", m.PartitionExponent)}{UnlessOne("drift scaling", m.DriftScaling)}", m.Steps),
-        MonteCarlo m => new(
-            $"monteCarlo, order {m.Order}{UnlessOne("γ", m.PartitionExponent)}, paths {m.Paths}{UnlessOne("seed", m.Seed)}{(m.Sampling == Sampling.Sobol ? "" : ", pseudoRandom")}",
-            m.Steps),
+        Expansion m => new($"expansion, order {m.Order}{Gamma(m.PartitionExponent)}{UnlessOne("drift scaling", m.DriftScaling)}", m.Steps),
+        MonteCarlo m => new($"monteCarlo, order {m.Order}{Gamma(m.PartitionExponent)}, paths {m.Paths}{Draws(m)}", m.Steps),
         Euler m => new($"euler, paths {m.Paths}{UnlessOne("seed", m.Seed)}", m.Steps),
-        Cubature m => new($"cubature, degree {m.Degree}{UnlessOne("γ", m.PartitionExponent)}", m.Steps),
-        MethodWithTolerance m => new($"{(m is Auto ? "auto" : "adaptive")}{IfGiven("tolerance", m.Tolerance)}{IfGiven("volatility tolerance", m.VolatilityTolerance)}"),
+        Cubature m => new($"cubature, degree {m.Degree}{Gamma(m.PartitionExponent)}", m.Steps),
+        MethodWithTolerance m => new($"{(m is Auto ? "auto" : "adaptive")}{Tolerances(m)}"),
         ClosedForm => new("closedForm"),
         Hagan => new("hagan"),
         _ => throw new UnreachableException(),
     };
+
+    private static string Gamma(double partitionExponent) => UnlessOne("γ", partitionExponent);
+
+    private static string Draws(MonteCarlo method) =>
+        UnlessOne("seed", method.Seed) + (method.Sampling == Sampling.Sobol ? "" : ", pseudoRandom");
+
+    private static string Tolerances(MethodWithTolerance method) =>
+        IfGiven("tolerance", method.Tolerance) + IfGiven("volatility tolerance", method.VolatilityTolerance);
 
     private static string UnlessOne<T>(string setting, T value)
         where T : System.Numerics.INumber<T> => value == T.One ? "" : $", {setting} {value}";

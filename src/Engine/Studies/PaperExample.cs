@@ -11,6 +11,9 @@ internal sealed record PaperExample(string Key, string Title, Sde Model, double 
 
     private const double Spot = 100;
 
+    /// <summary>SABR has no closed form, so its exact prices come from a grid, with an error too small to show in a figure.</summary>
+    private const double ExactTolerance = 2e-6;
+
     /// <summary>Those of the paper's search for γ. It names no others.</summary>
     public static IReadOnlyList<double> Strikes { get; } = [.. Enumerable.Range(5, 16).Select(tens => 10.0 * tens)];
 
@@ -24,15 +27,25 @@ internal sealed record PaperExample(string Key, string Title, Sde Model, double 
 
     public IReadOnlyList<Valuation> ExactPrices(CancellationToken cancellation) => Price(Exact, cancellation);
 
-    public double[] Prices(Scheme scheme, CancellationToken cancellation) =>
-        [.. Price(new Expansion(scheme.Order, scheme.Steps, scheme.PartitionExponent), cancellation).Select(valuation => valuation.Price)];
+    public double[] Prices(Scheme scheme, CancellationToken cancellation)
+    {
+        var method = new Expansion(scheme.Order, scheme.Steps, scheme.PartitionExponent);
+        return [.. Price(method, cancellation).Select(valuation => valuation.Price)];
+    }
 
-    private static PaperExample Local(int years) => new($"cev-{years}", $"Local volatility, T = {years}", Sde.Cev(Epsilon * Math.Sqrt(Spot), beta: 0.5), years, new ClosedForm());
+    private static PaperExample Local(int years) =>
+        new($"cev-{years}", $"Local volatility, T = {years}", Sde.Cev(Epsilon * Math.Sqrt(Spot), beta: 0.5), years, new ClosedForm());
 
-    private static PaperExample Stochastic(int years) =>
-        new($"sabr-{years}", $"Stochastic volatility, T = {years}", Sde.Sabr(alpha: 0.3, beta: 1, nu: 0.1, rho: -0.5), years, new Adaptive(tolerance: 2e-6));
+    private static PaperExample Stochastic(int years)
+    {
+        var model = Sde.Sabr(alpha: 0.3, beta: 1, nu: 0.1, rho: -0.5);
+        return new($"sabr-{years}", $"Stochastic volatility, T = {years}", model, years, new Adaptive(ExactTolerance));
+    }
 
     /// <summary>Out-of-the-money options, as the paper speaks of "deep OTM calls and puts".</summary>
-    private IReadOnlyList<Valuation> Price(PricingMethod method, CancellationToken cancellation) => Pricer.Price(
-        Model, Market.OfSpot(Spot), [.. Strikes.Select(strike => new European(strike < Spot ? Right.Put : Right.Call, strike, Expiry))], method, cancellation: cancellation);
+    private IReadOnlyList<Valuation> Price(PricingMethod method, CancellationToken cancellation)
+    {
+        Option[] options = [.. Strikes.Select(strike => new European(strike < Spot ? Right.Put : Right.Call, strike, Expiry))];
+        return Pricer.Price(Model, Market.OfSpot(Spot), options, method, cancellation: cancellation);
+    }
 }

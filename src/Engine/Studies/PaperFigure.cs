@@ -1,7 +1,7 @@
 namespace AeWeak.Engine.Studies;
 
 /// <summary>A line of a figure: the error of a scheme, or that error times a factor, which predicts another scheme's.</summary>
-internal sealed record Curve(string Name, Scheme Scheme, double? PredictionFactor = null);
+internal sealed record FigureCurve(string Name, Scheme Scheme, double? PredictionFactor = null);
 
 /// <summary>What one of the paper's figures plots against the strike.</summary>
 /// <param name="Number">As in the paper.</param>
@@ -9,7 +9,7 @@ internal sealed record Curve(string Name, Scheme Scheme, double? PredictionFacto
 /// <param name="Example">The model and the expiry.</param>
 /// <param name="IsRate">Whether errors are in per cent of the exact price, or in the price's units.</param>
 /// <param name="Curves">Its lines.</param>
-internal sealed record PaperFigure(int Number, string Subject, PaperExample Example, bool IsRate, IReadOnlyList<Curve> Curves)
+internal sealed record PaperFigure(int Number, string Subject, PaperExample Example, bool IsRate, IReadOnlyList<FigureCurve> Curves)
 {
     private const string Rates = "error rates";
 
@@ -27,13 +27,16 @@ internal sealed record PaperFigure(int Number, string Subject, PaperExample Exam
 
     public string Title => $"Figure {Number}. {Example.Title}: {Subject}";
 
-    private static Curve Error(int m, int n) => new($"m = {m}, n = {n}", new(m, n));
+    private static FigureCurve Error(int m, int n) => new($"m = {m}, n = {n}", new(m, n));
 
     /// <summary>Section 5.3's first rule: error(m, n + 1) ≈ error(m, n) (n / (n + 1))^(m/2).</summary>
-    private static Curve WithOneMoreStep(int m, int n) => new($"m = {m}, n = {n + 1}, predicted", new(m, n), Math.Pow(n / (n + 1.0), m / 2.0));
+    private static FigureCurve WithOneMoreStep(int m, int n) =>
+        new($"m = {m}, n = {n + 1}, predicted", new(m, n), Math.Pow(n / (n + 1.0), m / 2.0));
 
     /// <summary>Its second rule: error(m + 1, n) ≈ error(m, n) ε / √n.</summary>
-    private static Curve WithOneMoreOrder(int m, int n) => new($"m = {m + 1}, n = {n}, predicted", new(m, n), PaperExample.Epsilon / Math.Sqrt(n));
+    private static FigureCurve WithOneMoreOrder(int m, int n) =>
+        new($"m = {m + 1}, n = {n}, predicted", new(m, n), PaperExample.Epsilon / Math.Sqrt(n));
 
-    private static Curve[] ByPartition(int steps) => Array.ConvertAll([0.1, 0.33, 0.5, 1, 1.5, 2], gamma => new Curve($"γ = {gamma}", new(1, steps, gamma)));
+    private static FigureCurve[] ByPartition(int steps) =>
+        Array.ConvertAll([0.1, 0.33, 0.5, 1, 1.5, 2], gamma => new FigureCurve($"γ = {gamma}", new(1, steps, gamma)));
 }

@@ -14,7 +14,10 @@ internal sealed record FigureValues(PaperFigure Figure, IReadOnlyList<double[]> 
 /// <param name="BestPartitionExponent">The γ with the least sum of squared errors at m = 1 and n = 2.</param>
 internal sealed record PaperReport(IReadOnlyList<FigureValues> Figures, double BestPartitionExponent);
 
-/// <summary>Section 5 of the paper, against exact prices where the paper has a simulation. Each example is a shard, and so is the search for γ.</summary>
+/// <summary>
+/// Section 5 of Takahashi and Yamada (2016), against exact prices where the paper has a simulation. Each example is a
+/// shard, and so is the search for γ.
+/// </summary>
 internal sealed class PaperStudy : IShardedWork<PaperReport>
 {
     private const string SearchKey = "best-gamma";
@@ -24,15 +27,26 @@ internal sealed class PaperStudy : IShardedWork<PaperReport>
     public Standing<PaperReport> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation)
     {
         string[] needed = [.. Examples.Select(example => example.Key).Append(SearchKey).Where(key => !finished.ContainsKey(key))];
-        return new(needed.Length > 0 ? null : new([.. PaperFigure.All.Select(figure => Values(figure, finished[figure.Example.Key]))], finished[SearchKey][0]), needed, 1);
+        if (needed.Length > 0)
+            return new(null, needed, 1);
+        FigureValues[] figures = [.. PaperFigure.All.Select(figure => Values(figure, finished[figure.Example.Key]))];
+        return new(new PaperReport(figures, finished[SearchKey][0]), [], 1);
     }
 
-    public double[] RunShard(string key, CancellationToken cancellation) => key == SearchKey
-        ? [BestPartitionExponent(cancellation)]
-        : Rows(Array.Find(Examples, example => example.Key == key) ?? throw new ArgumentException("This work has no such shard.", nameof(key)), cancellation);
+    public double[] RunShard(string key, CancellationToken cancellation)
+    {
+        if (key == SearchKey)
+            return [BestPartitionExponent(cancellation)];
+        var example = Array.Find(Examples, one => one.Key == key)
+            ?? throw new ArgumentException("This work has no such shard.", nameof(key));
+        return Rows(example, cancellation);
+    }
 
-    private static Scheme[] SchemesOf(PaperExample example) =>
-        [.. PaperFigure.All.Where(figure => figure.Example == example).SelectMany(figure => figure.Curves, (_, curve) => curve.Scheme).Distinct()];
+    private static Scheme[] SchemesOf(PaperExample example)
+    {
+        var curves = PaperFigure.All.Where(figure => figure.Example == example).SelectMany(figure => figure.Curves);
+        return [.. curves.Select(curve => curve.Scheme).Distinct()];
+    }
 
     /// <summary>Rows with a number for each strike: the exact prices, their error estimates, and then each scheme's prices.</summary>
     private static double[] Rows(PaperExample example, CancellationToken cancellation)
@@ -52,8 +66,11 @@ internal sealed class PaperStudy : IShardedWork<PaperReport>
         var pricesOf = SchemesOf(figure.Example).Zip(rows[2..]).ToDictionary();
         return new(figure, [.. figure.Curves.Select(Errors)], rows[1].Max());
 
-        double[] Errors(Curve curve) =>
-            [.. pricesOf[curve.Scheme].Zip(rows[0], (price, exact) => (curve.PredictionFactor ?? 1) * (price - exact) * (figure.IsRate ? 100 / exact : 1))];
+        double[] Errors(FigureCurve curve)
+        {
+            var factor = curve.PredictionFactor ?? 1;
+            return [.. pricesOf[curve.Scheme].Zip(rows[0], (price, exact) => factor * (price - exact) * (figure.IsRate ? 100 / exact : 1))];
+        }
     }
 
     /// <summary>A golden-section search over the range of Figure 7.</summary>
@@ -61,6 +78,8 @@ internal sealed class PaperStudy : IShardedWork<PaperReport>
     {
         var example = PaperExample.LocalOneYear;
         double[] exact = [.. example.ExactPrices(cancellation).Select(valuation => valuation.Price)];
-        return FindMinimum.OfScalarFunctionConstrained(gamma => Distance.SSD(example.Prices(new(1, 2, gamma), cancellation), exact), 0.1, 2, tolerance: 1e-6);
+        return FindMinimum.OfScalarFunctionConstrained(SquaredErrors, 0.1, 2, tolerance: 1e-6);
+
+        double SquaredErrors(double gamma) => Distance.SSD(example.Prices(new(1, 2, gamma), cancellation), exact);
     }
 }

@@ -8,7 +8,8 @@ namespace AeWeak.Engine.Studies;
 /// One method of a benchmark, timed. Its first call is a shard too, because a method with no shards of its own does
 /// all its work there. A refusal is a result like any other.
 /// </summary>
-internal sealed class Trial(string name, PricingMethod method, Func<PricingMethod, IShardedWork<IReadOnlyList<Valuation>>> pricing) : IShardedWork<Measurement>
+internal sealed class Trial(string name, PricingMethod method, Func<PricingMethod, IShardedWork<IReadOnlyList<Valuation>>> pricing)
+    : IShardedWork<Measurement>
 {
     /// <summary>Long enough for the runtime to optimise hot code, which it begins after 0.1 s.</summary>
     private const double RepeatSeconds = 0.25;
@@ -35,15 +36,19 @@ internal sealed class Trial(string name, PricingMethod method, Func<PricingMetho
             return new(whole, [], 1);
 
         // In order of key, so that neither the sum nor the failure named depends on which shard ended first.
-        var shards = finished.Where(shard => shard.Key.StartsWith(_prefix, StringComparison.Ordinal)).OrderBy(shard => shard.Key, StringComparer.Ordinal).ToArray();
+        var shards = finished.Where(shard => shard.Key.StartsWith(_prefix, StringComparison.Ordinal))
+            .OrderBy(shard => shard.Key, StringComparer.Ordinal)
+            .ToArray();
         if (shards.Select(shard => TrialShard.Outcome(shard.Value)).FirstOrDefault(outcome => outcome is not null) is { } failed)
             return new(failed, [], 1);
 
         try
         {
-            var standing = pricing(method).Advance(shards.ToDictionary(shard => shard.Key[_prefix.Length..], shard => TrialShard.Numbers(shard.Value)), cancellation);
+            var own = shards.ToDictionary(shard => shard.Key[_prefix.Length..], shard => TrialShard.Numbers(shard.Value));
+            var standing = pricing(method).Advance(own, cancellation);
             var seconds = TrialShard.Seconds(start) + shards.Sum(shard => TrialShard.Seconds(shard.Value));
-            return new(standing.Result is { } valuations ? Measurement.Of(valuations, seconds) : null, [.. standing.Needed.Select(key => _prefix + key)], standing.ShareOnceDone);
+            var result = standing.Result is { } valuations ? Measurement.Of(valuations, seconds) : null;
+            return new(result, [.. standing.Needed.Select(key => _prefix + key)], standing.ShareOnceDone);
         }
         catch (Exception failure) when (Refusals.Is(failure))
         {

@@ -25,10 +25,16 @@ internal static class TrialShard
         [
             (int)Kind.Prices,
             outcome.Seconds,
-            .. List(outcome.Estimates, estimate => [estimate.Price, estimate.ErrorEstimate ?? double.NaN, estimate.StandardError ?? double.NaN]),
+            .. List(outcome.Estimates, one => [one.Price, one.ErrorEstimate ?? double.NaN, one.StandardError ?? double.NaN]),
             .. List(outcome.Warnings, warning => [.. Text(warning.Code), .. Text(warning.Message)]),
         ],
-        InvalidInputException invalid => [(int)Kind.InvalidInput, 0, .. List(invalid.Errors, error => [.. Text(error.Path), .. Text(error.Message)]), .. Text(invalid.Code)],
+        InvalidInputException invalid =>
+        [
+            (int)Kind.InvalidInput,
+            0,
+            .. List(invalid.Errors, error => [.. Text(error.Path), .. Text(error.Message)]),
+            .. Text(invalid.Code),
+        ],
         var failure => [(int)(failure is WorkLimitException ? Kind.WorkLimit : Kind.NumericalFailure), 0, .. Text(failure.Message)],
     };
 
@@ -43,11 +49,17 @@ internal static class TrialShard
         return (Kind)shard[0] switch
         {
             Kind.Numbers => null,
-            Kind.Prices => new(ReadList(() => new Estimate(shard[next++], ReadOptional(), ReadOptional())), ReadList(() => new PricingWarning(ReadText(), ReadText())), Seconds(shard)),
-            Kind.InvalidInput => Measurement.Failed(new InvalidInputException(ReadList(() => new InputError(ReadText(), ReadText())), ReadText())),
+            Kind.Prices => new(ReadList(ReadPrice), ReadList(ReadWarning), Seconds(shard)),
+            Kind.InvalidInput => Measurement.Failed(new InvalidInputException(ReadList(ReadError), ReadText())),
             Kind.WorkLimit => Measurement.Failed(new WorkLimitException(ReadText())),
             _ => Measurement.Failed(new NumericalFailureException(ReadText())),
         };
+
+        MeasuredPrice ReadPrice() => new(shard[next++], ReadOptional(), ReadOptional());
+
+        PricingWarning ReadWarning() => new(ReadText(), ReadText());
+
+        InputError ReadError() => new(ReadText(), ReadText());
 
         double? ReadOptional() => shard[next++] is var number && double.IsNaN(number) ? null : number;
 

@@ -26,7 +26,7 @@ public class BenchmarkTests
         var method = new Expansion(4, 4);
         var alone = Assert.Single(Pricer.Price(Cev, Spot, options, method));
         var measured = Shards.Finish(() => new Benchmark(Cev, Spot, options, [method], new ClosedForm())).Methods[0].Measurement;
-        Assert.Equal([new Estimate(alone.Price, null, null)], measured.Estimates);
+        Assert.Equal([new MeasuredPrice(alone.Price, null, null)], measured.Estimates);
         Assert.NotEmpty(alone.Warnings);
         Assert.Equal(alone.Warnings, measured.Warnings);
     }

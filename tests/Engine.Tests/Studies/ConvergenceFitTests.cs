@@ -58,8 +58,8 @@ public class ConvergenceFitTests
         Assert.Equal([1, 2], fit.Steps);
     }
 
-    private static Measurement One(Estimate estimate) => new([estimate], [], 1);
+    private static Measurement One(MeasuredPrice estimate) => new([estimate], [], 1);
 
-    private static IReadOnlyList<ConvergenceFit> Fit(double? referenceError, Func<int, Estimate> estimate) =>
+    private static IReadOnlyList<ConvergenceFit> Fit(double? referenceError, Func<int, MeasuredPrice> estimate) =>
         BenchmarkReport.Of(One(new(10, referenceError, null)), Steps.Select(n => ((PricingMethod)new Euler(n, 1000), One(estimate(n))))).Convergence;
 }

@@ -10,6 +10,9 @@ internal static class FirstStep
     /// <summary>Hermite coefficients grow as the inverse powers of this share, and lose all their digits below it.</summary>
     private const double LeastOwnNoise = 1e-3;
 
+    /// <summary>The memory that a term takes while its program is built.</summary>
+    private const int BytesPerTerm = 40;
+
     public static StepWeights Describe(Process process, int order, double length, int driftScaling, WorkMeter meter)
     {
         var checks = new InputChecks();
@@ -19,7 +22,8 @@ internal static class FirstStep
         checks.ThrowIfAny();
 
         var shape = new WeightShape(process.Dynamics, order, driftScaling, ByOrder: true);
-        meter.Require(shape.EstimatedTerms * Programs.ProgramBuilder.CostOfTerm, shape.EstimatedTerms * 40, "Lower the order, or shorten the expressions.");
+        var size = shape.EstimatedTerms;
+        meter.Require(size * Programs.ProgramBuilder.CostOfTerm, size * BytesPerTerm, "Lower the order, or shorten the expressions.");
         RequireDensity(process, length, driftScaling, meter);
         using var machine = new WeightMachine(shape, process.Slots, meter);
         machine.Run(process.Start, 0, length);
@@ -28,8 +32,10 @@ internal static class FirstStep
 
         var all = Enumerable.Range(0, process.Dimension).ToArray();
         double[][] factor = [.. all.Select(i => all.Select(j => j <= i ? machine.Factor(i, j)[0] : 0).ToArray())];
-        var terms = machine.Terms.Index().Where(term => machine.Coefficient(term.Index)[0] != 0)
-            .ToLookup(term => term.Item.Order, term => new HermiteTerm([.. all.Select(i => term.Item.Degrees[i])], machine.Coefficient(term.Index)[0]));
+        var terms = machine.Terms
+            .Select((term, k) => (term.Order, term.Degrees, Coefficient: machine.Coefficient(k)[0]))
+            .Where(term => term.Coefficient != 0)
+            .ToLookup(term => term.Order, term => new HermiteTerm([.. all.Select(i => term.Degrees[i])], term.Coefficient));
         return new StepWeights(
             [.. all.Select(process.NameOf)],
             process.Start.ToArray(),
@@ -48,8 +54,10 @@ internal static class FirstStep
 
     public static void RequireDensity(Process process, double length, int driftScaling, WorkMeter meter)
     {
-        if (Singularity(process, length, driftScaling, meter) is { } cause)
-            throw new InvalidInputException("model", $"The covariance is singular: {cause}. The paper's weights need an invertible covariance (its condition [H]).", "singularCovariance");
+        if (Singularity(process, length, driftScaling, meter) is not { } cause)
+            return;
+        var message = $"The covariance is singular: {cause}. The paper's weights need an invertible covariance (its condition [H]).";
+        throw new InvalidInputException("model", message, "singularCovariance");
     }
 
     /// <summary>Why the step has no density; null if it has one.</summary>
@@ -65,15 +73,15 @@ internal static class FirstStep
             var shared = Math.Sqrt(Enumerable.Range(0, i).Sum(j => Math.Pow(proxy.Factor(i, j)[0], 2)));
             if (own > LeastOwnNoise * shared)
                 continue;
-            var name = process.Shape.StateNames[i];
+            var (name, earlier) = (process.Shape.StateNames[i], string.Join(" and ", process.Shape.StateNames[..i]));
             return shared > 0
-                ? $"{name} has almost no noise apart from that of {string.Join(" and ", process.Shape.StateNames[..i])}, as at a correlation of 1 or -1"
+                ? $"{name} has almost no noise apart from that of {earlier}, as at a correlation of 1 or -1"
                 : $"{name} has no noise at today's state";
         }
 
         return null;
     }
 
-    public static NumericalFailureException NoWeight() =>
-        new("The weight has no finite value at today's state: a coefficient is not smooth there, or the series overflows. Lower the order.");
+    public static NumericalFailureException NoWeight() => new(
+        "The weight has no finite value at today's state: a coefficient is not smooth there, or the series overflows. Lower the order.");
 }

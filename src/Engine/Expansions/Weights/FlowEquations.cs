@@ -63,7 +63,8 @@ internal sealed record FlowEquations(Dynamics Dynamics, StraightLineProgram Rate
             recursion.Series.Add(unknown);
         }
 
-        return new FlowEquations(dynamics, builder.Compile(rates), [.. recursion.Series.Skip(1).Select(polynomial => polynomial.Keys.ToArray())]);
+        Monomial[][] monomials = [.. recursion.Series.Skip(1).Select(polynomial => polynomial.Keys.ToArray())];
+        return new FlowEquations(dynamics, builder.Compile(rates), monomials);
 
         Value Jacobian(int i, int k) => drift[i].GetValueOrDefault(Monomial.Of(k));
     }

@@ -6,17 +6,29 @@ namespace AeWeak.Engine.Expansions.Weights;
 
 /// <summary>
 /// Solves the flow's equations from eight start points at once, by the midpoint rule extrapolated to order 12
-/// (Gragg, Bulirsch and Stoer). MathNet's solvers take one start point and have no error control.
+/// (Gragg, Bulirsch and Stoer; see Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, section II.9).
+/// MathNet's solvers take one start point and have no error control.
 /// </summary>
 internal sealed class FlowSolver(FlowEquations equations, double[] slots, WorkMeter meter) : IDisposable
 {
     public const int EvaluationsPerSubstep = Columns * (Columns + 1);
 
     private const int Columns = 6, MostSubsteps = 5000;
+
+    /// <summary>The relative error of a substep, which lies far below that of any expansion.</summary>
     private const double Tolerance = 1e-11;
 
+    /// <summary>A lane that still fails at this share of the step has met a singularity, and is given up.</summary>
+    private const double LeastSubstep = 1e-13;
+
+    /// <summary>A substep is divided by the first after a failure, and multiplied by the second while its error is negligible.</summary>
+    private const double Shrinkage = 3, Growth = 1.6;
+
+    private const double NegligibleError = Tolerance / 100;
+
     private readonly LaneMachine _rates = new(equations.Rates, slots);
-    private readonly Lanes[] _solution = new Lanes[equations.UnknownCount], _previous = new Lanes[equations.UnknownCount], _current = new Lanes[equations.UnknownCount];
+    private readonly Lanes[] _solution = new Lanes[equations.UnknownCount];
+    private readonly Lanes[] _previous = new Lanes[equations.UnknownCount], _current = new Lanes[equations.UnknownCount];
     private readonly Lanes[][] _table = [.. Enumerable.Range(0, Columns).Select(_ => new Lanes[equations.UnknownCount])];
 
     /// <summary>A lane whose flow leaves the coefficients' domain, or explodes, ends as NaN.</summary>
@@ -28,21 +40,25 @@ internal sealed class FlowSolver(FlowEquations equations, double[] slots, WorkMe
         for (var attempt = 0; done < length; attempt++)
         {
             if (attempt == MostSubsteps)
-                throw new NumericalFailureException("The drift's flow is too stiff to follow over one step. Use more steps, or another drift scaling.");
+            {
+                throw new NumericalFailureException(
+                    "The drift's flow is too stiff to follow over one step. Use more steps, or another drift scaling.");
+            }
+
             substep = Math.Min(substep, length - done);
             Extrapolate(time + done, substep);
             var error = RelativeError();
             var failing = ~Vector512.LessThanOrEqual(error, LaneMath.All(Tolerance)) & ~Vector512.IsNaN(_solution[0]);
-            if (Vector512.AnyWhereAllBitsSet(failing) && substep > 1e-13 * length)
+            if (Vector512.AnyWhereAllBitsSet(failing) && substep > LeastSubstep * length)
             {
-                substep /= 3;
+                substep /= Shrinkage;
                 continue;
             }
 
             for (var i = 0; i < _solution.Length; i++)
                 _solution[i] = _table[^1][i] | failing;
             done = substep >= length - done ? length : done + substep;
-            substep *= Vector512.GreaterThanAny(error, LaneMath.All(Tolerance / 100)) ? 1 : 1.6;
+            substep *= Vector512.GreaterThanAny(error, LaneMath.All(NegligibleError)) ? 1 : Growth;
         }
 
         return _solution;

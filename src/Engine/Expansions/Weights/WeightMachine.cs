@@ -7,6 +7,9 @@ namespace AeWeak.Engine.Expansions.Weights;
 /// <summary>Computes a step's proxy and weight for eight start points at once.</summary>
 internal sealed class WeightMachine : IDisposable
 {
+    /// <summary>A kink in time at a step's start belongs to the past, so time is read this share of the step later.</summary>
+    private const double TimeOffset = 1e-12;
+
     private readonly WeightProgram _program;
     private readonly LaneMachine _machine;
     private readonly FlowSolver? _flow;
@@ -45,9 +48,7 @@ internal sealed class WeightMachine : IDisposable
         if (_flow is null)
         {
             _machine.Set(0, start);
-
-            // A kink in time that falls on the step's start belongs to the past.
-            _machine.Set(Symbol.TimeSlot, LaneMath.All(time + (1e-12 * length)));
+            _machine.Set(Symbol.TimeSlot, LaneMath.All(time + (TimeOffset * length)));
             _machine.Set(_slotCount, LaneMath.All(length));
         }
         else

@@ -27,14 +27,16 @@ internal sealed record WeightShape(Dynamics Dynamics, int Order, int DriftScalin
 }
 
 /// <summary>
-/// Computes one step's Gaussian proxy and the Hermite coefficients of its weight M^m (the paper's Theorem 2). Its
-/// outputs are the mean, the lower triangle of the Cholesky factor by rows, and then one for each of <see cref="Terms"/>.
+/// Computes one step's Gaussian proxy and the Hermite coefficients of its weight M^m (Takahashi and Yamada, 2016,
+/// Theorem 2). Its outputs are the mean, the lower triangle of the Cholesky factor by rows, and then one for each of
+/// <see cref="Terms"/>.
 /// </summary>
 /// <param name="Dimension">Of the weight: 1 for a marginal.</param>
 /// <param name="Program">Reads the model's slots, then the step's length or else the flow's solution.</param>
 /// <param name="Terms">The order (0 where orders are summed) and the Hermite degrees of each coefficient.</param>
 /// <param name="Flow">The differential equations to solve first, for a drift of order ε^0.</param>
-internal sealed record WeightProgram(int Dimension, StraightLineProgram Program, (int Order, Monomial Degrees)[] Terms, FlowEquations? Flow) : ISized
+internal sealed record WeightProgram(
+    int Dimension, StraightLineProgram Program, (int Order, Monomial Degrees)[] Terms, FlowEquations? Flow) : ISized
 {
     public long Bytes => Program.Bytes + (16L * Terms.Length) + (Flow?.Rates.Bytes ?? 0);
 
@@ -55,7 +57,9 @@ internal sealed record WeightProgram(int Dimension, StraightLineProgram Program,
             series = [series.Aggregate(new PolynomialSum(builder), (sum, polynomial) => sum.Add(polynomial, Value.One)).Total()];
 
         var whitening = new Whitening(builder, covariance);
-        var terms = series.SelectMany((polynomial, order) => whitening.ToHermite(polynomial).OrderBy(term => term.Key.Bits).Select(term => (order, term.Key, term.Value))).ToArray();
+        var terms = series.Select(whitening.ToHermite)
+            .SelectMany((hermite, order) => hermite.OrderBy(term => term.Key.Bits).Select(term => (order, term.Key, term.Value)))
+            .ToArray();
         var program = builder.Compile([.. mean, .. whitening.Factor.SelectMany(row => row), .. terms.Select(term => term.Value)]);
         return new WeightProgram(mean.Length, program, [.. terms.Select(term => (term.order, term.Key))], flow);
     }
@@ -74,7 +78,8 @@ internal sealed record WeightProgram(int Dimension, StraightLineProgram Program,
         Value[] shift = [.. drift.Select(series => shape.DriftScaling == 1 ? series.ConstantTerm : Value.Zero)];
         var proxy = Dynamics.Symmetric(dynamics.Dimension, (i, j) => covariance[i][j].ConstantTerm);
 
-        var recursion = new WeightRecursion(builder, [.. proxy.Select((row, i) => RawStep.Multiplier(shift[i], row, Monomial.Of(Symbol.TimeSlot)))]);
+        Polynomial[] multipliers = [.. proxy.Select((row, i) => RawStep.Multiplier(shift[i], row, Monomial.Of(Symbol.TimeSlot)))];
+        var recursion = new WeightRecursion(builder, multipliers);
         recursion.AddTerms(drift, covariance, shape.DriftScaling);
         while (recursion.Series.Count <= shape.Order)
         {
@@ -84,7 +89,8 @@ internal sealed record WeightProgram(int Dimension, StraightLineProgram Program,
             recursion.Series.Add(integral);
         }
 
-        return new RawStep([.. shift.Select((value, i) => builder.Add(builder.Input(i), value))], proxy, [.. recursion.Series.Select(AtEndOfStep)]);
+        Value[] mean = [.. shift.Select((value, i) => builder.Add(builder.Input(i), value))];
+        return new RawStep(mean, proxy, [.. recursion.Series.Select(AtEndOfStep)]);
 
         Polynomial PerStep(Expr formula)
         {

@@ -29,10 +29,16 @@ internal sealed class WeightRecursion(ProgramBuilder builder, Polynomial[] multi
                 Add(covariance[i][j], Monomial.Of(i).Raised(j), i == j ? 0.5 : 1, 0);
         }
 
-        // Time is a coordinate with drift 1, so a power of it has the order of the drift.
-        void Add(Polynomial series, Monomial xi, double factor, int extraOrder) => _generator.AddRange(series
-            .Select(term => (Order: term.Key.WithoutTime().Degree + (driftScaling * term.Key[Symbol.TimeSlot]) + extraOrder, term.Key, xi, factor * term.Value))
-            .Where(term => term.Order > 0));
+        void Add(Polynomial series, Monomial xi, double factor, int extraOrder)
+        {
+            foreach (var (taylor, coefficient) in series)
+            {
+                // Time is a coordinate with drift 1, so a power of it has the order of the drift.
+                var order = taylor.WithoutTime().Degree + (driftScaling * taylor[Symbol.TimeSlot]) + extraOrder;
+                if (order > 0)
+                    _generator.Add((order, taylor, xi, factor * coefficient));
+            }
+        }
     }
 
     /// <summary>The source of the next polynomial, from all of <see cref="Series"/>.</summary>

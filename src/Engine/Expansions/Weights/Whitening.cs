@@ -4,11 +4,17 @@ using static MathNet.Numerics.SpecialFunctions;
 namespace AeWeak.Engine.Expansions.Weights;
 
 /// <summary>
-/// Writes a landing point as mean + L z with z standard normal. In η = Lᵀ ξ, the monomial η^α of a moment generating
+/// Writes a step's end point as mean + L z with z standard normal. In η = Lᵀ ξ, the monomial η^α of a moment generating
 /// function is the Hermite polynomial He_α(z) of its density.
 /// </summary>
 internal sealed class Whitening
 {
+    /// <summary>A singular pivot is raised to this share of its variance, which is about the rounding in it.</summary>
+    private const double LeastPivotShare = 1e-14;
+
+    /// <summary>Keeps the reciprocal of a pivot finite where the variance itself is zero.</summary>
+    private const double LeastPivot = 1e-280;
+
     private readonly ProgramBuilder _builder;
 
     /// <summary>With <paramref name="allowsSingular"/>, a coordinate with no noise of its own gets none, in place of NaN.</summary>
@@ -22,15 +28,16 @@ internal sealed class Whitening
             for (var j = 0; j <= i; j++)
             {
                 var other = Factor[j];
-                var rest = builder.Sum([ProgramBuilder.Product(covariance[i][j], Value.One), .. Enumerable.Range(0, j).Select(k => ProgramBuilder.Product(-row[k], other[k]))]);
+                var explained = Enumerable.Range(0, j).Select(k => ProgramBuilder.Product(-row[k], other[k]));
+                var rest = builder.Sum([ProgramBuilder.Product(covariance[i][j], Value.One), .. explained]);
                 if (allowsSingular && i == j)
-                    rest = builder.Max(rest, builder.Add(1e-14 * covariance[i][i], 1e-280 * Value.One));
+                    rest = builder.Max(rest, builder.Add(LeastPivotShare * covariance[i][i], LeastPivot * Value.One));
                 row[j] = i == j ? builder.SquareRoot(rest) : builder.Multiply(rest, builder.Reciprocal(other[j]));
             }
         }
     }
 
-    /// <summary>The lower triangle of L, by rows.</summary>
+    /// <summary>The lower triangle of the Cholesky factor L, by rows.</summary>
     public Value[][] Factor { get; }
 
     /// <summary>Substitutes ξ_i = (η_i − Σ L_ji ξ_j) / L_ii from the first coordinate on, one shear at a time.</summary>
