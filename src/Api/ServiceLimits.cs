@@ -30,14 +30,6 @@ internal static class ServiceLimits
     /// <summary>Options times scenarios.</summary>
     public const int ScenarioPrices = 200_000;
 
-    public const int CalibrationQuotes = 30_000;
-
-    /// <summary>Pairs of an expiry and a tenor in one calibration. Each expiry may become a node of a curve.</summary>
-    public const int CalibrationExpiries = 500;
-
-    /// <summary>How many times a price request's work a calibration may do, over all its fits.</summary>
-    public const int CalibrationWork = 40;
-
     public const int FirstYear = 1900, LastYear = 2999;
 
     /// <summary>Room for a whole index chain in the widest vendors' layouts, also in UTF-16.</summary>

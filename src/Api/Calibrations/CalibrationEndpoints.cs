@@ -46,7 +46,9 @@ internal static class CalibrationEndpoints
     private static CalibrationResponse Calibrate(CalibrationRequest request, CancellationToken cancellation)
     {
         var started = Stopwatch.GetTimestamp();
-        return new CalibrationPlan(request, ServiceLimits.CalibrationWork * EngineLimits.Operations).Run(cancellation) with { ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds };
+        var inputs = CalibrationInputs.Of(request);
+        var answer = new CalibrationAnswer(inputs).Of(inputs.Plan(Calibrator.Work).Run(cancellation));
+        return answer with { ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds };
     }
 
     private static IEnumerable<Quote> Smile(double expiry, double[] strikes, double[] volatilities) =>

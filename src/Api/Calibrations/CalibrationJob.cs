@@ -3,6 +3,7 @@ using AeWeak.Api.Json;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
+using AeWeak.Engine.Calibration;
 using AeWeak.Engine.Sharding;
 
 namespace AeWeak.Api.Calibrations;
@@ -11,8 +12,11 @@ internal sealed class CalibrationJob : JobType<CalibrationJobRequest, Calibratio
 {
     protected override CalibrationJobRequest Example { get; } = new() { Request = CalibrationEndpoints.Example };
 
-    protected override IShardedWork<CalibrationResponse> Plan(CalibrationJobRequest job) =>
-        InputErrors.BuildOrThrow("request", job.Request, request => new CalibrationPlan(request, EngineLimits.JobOperations));
+    protected override IShardedWork<CalibrationResponse> Plan(CalibrationJobRequest job) => InputErrors.BuildOrThrow("request", job.Request, request =>
+    {
+        var inputs = CalibrationInputs.Of(request);
+        return new MappedWork<CalibrationResult, CalibrationResponse>(inputs.Plan(EngineLimits.JobOperations), result => new CalibrationAnswer(inputs).Of(result));
+    });
 
     protected override CalibrationResponse Answer(CalibrationJobRequest job, CalibrationResponse result, TimeSpan elapsed) => result with { ElapsedMs = elapsed.TotalMilliseconds };
 

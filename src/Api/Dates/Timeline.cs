@@ -1,57 +1,49 @@
-using AeWeak.Api.Json;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 using AeWeak.Engine.Errors;
+using AeWeak.Engine.Markets;
 using NodaTime;
 using NodaTime.Text;
 
 namespace AeWeak.Api.Dates;
 
-/// <summary>Turns a request's times, and their dated twins, into years from today.</summary>
-internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
+/// <summary>Reads a request's times and their dated twins. The engine's <see cref="ValuationDate"/> turns the dates into years.</summary>
+/// <param name="Today">Null if the market has no date.</param>
+/// <param name="TimeOfDay">The valuation's, which a plain date takes.</param>
+internal sealed record Timeline(ValuationDate? Today, OffsetTime TimeOfDay)
 {
-    private const string NeedsToday = "A date needs market.valuationDate.";
-
-    private const double Rounding = Market.Rounding;
-
     private static readonly OffsetDateTimePattern WithoutSeconds = OffsetDateTimePattern.CreateWithInvariantCulture("uuuu'-'MM'-'dd'T'HH':'mmo<G>");
 
-    public static Timeline Undated { get; } = new(null, DayCount.Act365Fixed);
+    public static Timeline Undated { get; } = new(null, new OffsetTime(LocalTime.Midnight, Offset.Zero));
 
-    /// <summary>Years that a scenario lets pass. An expiry that it passes stays at zero.</summary>
-    public double Shift { get; init; }
+    /// <summary>Once it is built, options' times snap to its dividends.</summary>
+    public Market? Market { get; init; }
 
-    /// <summary>In rising order. An option's time that misses one by rounding means it, and so sees the spot after the drop.</summary>
-    public double[] DividendTimes { get; init; } = [];
-
-    public static Timeline Of(MarketSpec market) => market switch
+    public static Timeline Of(MarketSpec market)
     {
-        { ValuationDate: { } today } => new(Parse("valuationDate", today, new OffsetTime(LocalTime.Midnight, Offset.Zero)), market.DayCount ?? DayCount.Act365Fixed),
-        { DayCount: not null } => throw InputErrors.Refusal("dayCount", "Counts days from valuationDate. Give that too, or leave this out."),
-        _ => Undated,
-    };
-
-    public double Expiry(double? years, string? date)
-    {
-        var expiry = (years, date) switch
-        {
-            ({ } given, null) => given,
-            (null, not null) => DatedExpiry(date),
-            (null, null) => throw InputErrors.Refusal("expiry", "Is required: a finite number, unless you give expiryDate."),
-            _ => throw InputErrors.Refusal("expiryDate", "Give either expiry or expiryDate, not both."),
-        };
-        return Shift > 0 ? Math.Max(Aligned(expiry) - Shift, 0) : Aligned(expiry);
+        if (market.ValuationDate is null)
+            return market.DayCount is null ? Undated : throw InputErrors.Refusal("dayCount", "Counts days from valuationDate. Give that too, or leave this out.");
+        var now = Undated.Parse("valuationDate", market.ValuationDate);
+        return new(new ValuationDate(ToMoment(now), now.Offset.ToTimeSpan(), ToConvention(market.DayCount)), now.ToOffsetTime());
     }
 
-    /// <summary>Zero for a date that is past.</summary>
-    public double ExpiryOrZero(double? years, string? date) => years is null && date is not null && YearsTo("expiryDate", date) is null ? 0 : Expiry(years, date);
+    public double Expiry(double? years, string? date) => Snapped((years, date) switch
+    {
+        ({ } given, null) => given,
+        (null, not null) => DatedExpiry(date),
+        (null, null) => throw InputErrors.Refusal("expiry", "Is required: a finite number, unless you give expiryDate."),
+        _ => throw InputErrors.Refusal("expiryDate", "Give either expiry or expiryDate, not both."),
+    });
 
-    /// <summary>From the twins <c>time</c> and <c>date</c>; null for a date that is past. A later date is never 0, whatever a 30/360 rule says, or a dividend would count as paid.</summary>
+    /// <summary>Zero for a date that is past.</summary>
+    public double ExpiryOrZero(double? years, string? date) => years is null && date is not null && YearsToExpiry(date) is null ? 0 : Expiry(years, date);
+
+    /// <summary>From the twins <c>time</c> and <c>date</c>; null for a date that is past.</summary>
     public double? Time(double? years, string? date) => (years, date) switch
     {
         ({ } given, null) => given,
-        (null, not null) => YearsTo("date", date) is var time && time == 0 && IsLater(date) ? 10 * Rounding : time,
+        (null, not null) => TodayFor("date").MarketTime(Moment("date", date)),
         (null, null) => throw InputErrors.Refusal("time", "Is required: years from today, unless you give date."),
         _ => throw InputErrors.Refusal("date", "Give either time or date, not both."),
     };
@@ -67,59 +59,54 @@ internal sealed record Timeline(OffsetDateTime? Today, DayCount DayCount)
             throw InputErrors.Refusal($"{stem}Dates", $"Give either {stem}Times or {stem}Dates, not both.");
         if ((years?.Count ?? dates?.Count) is { } count && InputChecks.CountFault(count, EngineLimits.Dates, "items") is { } fault)
             throw InputErrors.Refusal(dates is null ? $"{stem}Times" : $"{stem}Dates", fault);
-
-        var times = (dates is null ? years : DatedSchedule($"{stem}Dates", dates, expiry))?.Select(Aligned).ToArray();
-        return times is null || Shift == 0 ? times : [.. times.Where(time => time >= Shift - Rounding).Select(time => time <= Shift + Rounding ? 0 : Math.Min(time - Shift, expiry))];
+        return (dates is null ? years : DatedSchedule($"{stem}Dates", dates, expiry))?.Select(Snapped).ToArray();
     }
 
-    private static OffsetDateTime Parse(string path, string text, OffsetTime timeOfPlainDate)
+    private static DayCountConvention ToConvention(DayCount? dayCount) => dayCount switch
     {
-        OffsetDateTime? moment = LocalDatePattern.Iso.Parse(text) is { Success: true } date ? timeOfPlainDate.On(date.Value)
+        DayCount.Act360 => DayCountConvention.Act360,
+        DayCount.ActActIsda => DayCountConvention.ActActIsda,
+        DayCount.Thirty360 => DayCountConvention.Thirty360,
+        DayCount.ThirtyE360 => DayCountConvention.ThirtyE360,
+        _ => DayCountConvention.Act365Fixed,
+    };
+
+    private static LocalMoment ToMoment(OffsetDateTime moment) => new(moment.Date.ToDateOnly(), moment.NanosecondOfDay);
+
+    private OffsetDateTime Parse(string path, string text)
+    {
+        OffsetDateTime? moment = LocalDatePattern.Iso.Parse(text) is { Success: true } date ? TimeOfDay.On(date.Value)
             : OffsetDateTimePattern.ExtendedIso.Parse(text) is { Success: true } timestamp ? timestamp.Value
             : WithoutSeconds.Parse(text) is { Success: true } toTheMinute ? toTheMinute.Value
             : null;
-        return moment is { Year: >= ServiceLimits.FirstYear and <= ServiceLimits.LastYear } valid ? valid : throw InputErrors.Refusal(
-            path,
-            $"Must be a date such as 2026-03-20, or a timestamp with an offset such as 2026-03-20T16:00:00-04:00, in the years {ServiceLimits.FirstYear} to {ServiceLimits.LastYear}, but is '{ContractWords.Clip(text)}'.");
+        if (moment is { Year: >= ServiceLimits.FirstYear and <= ServiceLimits.LastYear } valid)
+            return valid;
+        const string Forms = "a date such as 2026-03-20, or a timestamp with an offset such as 2026-03-20T16:00:00-04:00";
+        throw InputErrors.Refusal(path, $"Must be {Forms}, in the years {ServiceLimits.FirstYear} to {ServiceLimits.LastYear}, but is '{Spelling.Clip(text)}'.");
     }
 
-    private double Aligned(double time)
-    {
-        var next = Array.BinarySearch(DividendTimes, time + Rounding);
-        var latest = next >= 0 ? next : ~next - 1;
-        return time > 0 && latest >= 0 && DividendTimes[latest] >= time - Rounding ? DividendTimes[latest] : time;
-    }
+    private LocalMoment Moment(string path, string text) => ToMoment(Parse(path, text).WithOffset(TimeOfDay.Offset));
 
-    private bool IsLater(string date) => Today is { } today && Parse("date", date, today.ToOffsetTime()).ToInstant() > today.ToInstant();
+    private ValuationDate TodayFor(string path) => Today ?? throw InputErrors.Refusal(path, "A date needs market.valuationDate.");
 
-    private double DatedExpiry(string date) => YearsTo("expiryDate", date) switch
+    private double Snapped(double time) => Market?.SnapToDividend(time) ?? time;
+
+    private double? YearsToExpiry(string date) => TodayFor("expiryDate").YearsIfToCome(Moment("expiryDate", date));
+
+    private double DatedExpiry(string date) => YearsToExpiry(date) switch
     {
         null => throw InputErrors.Refusal("expiryDate", $"Has expired: {date} is before market.valuationDate."),
-        { } years when years > EngineLimits.Expiry => throw InputErrors.Refusal("expiryDate", $"Must be within {EngineLimits.Expiry} years of market.valuationDate, but is {years:G6} years on."),
+        { } years when years > EngineLimits.Expiry =>
+            throw InputErrors.Refusal("expiryDate", $"Must be within {EngineLimits.Expiry} years of market.valuationDate, but is {years:G6} years on."),
         { } years => years,
     };
 
     private double[] DatedSchedule(string path, IReadOnlyList<string> dates, double expiry)
     {
-        if (Today is null)
-            throw InputErrors.Refusal(path, NeedsToday);
-        var errors = new InputErrors();
-        var times = errors.BuildEach(path, dates, date => YearsTo(FieldPath.Root, date) is var years && years - Shift > expiry + Rounding && !IsDayOfExpiry(date)
-            ? throw InputErrors.Refusal(FieldPath.Root, $"Must not be after the expiry, {expiry:G6} years on, but is {years:G6} years on.{(years - Shift < expiry + (1.0 / 360) ? " An expiryDate with no time of day takes the valuation's." : "")}")
-            : years);
+        var (today, errors) = (TodayFor(path), new InputErrors());
+        var times = errors.BuildEach(path, dates, date =>
+            today.ScheduledTime(Moment(FieldPath.Root, date), hasTimeOfDay: !LocalDatePattern.Iso.Parse(date).Success, expiry));
         errors.ThrowIfAny();
-        return [.. times.OfType<double>().Select(time => Math.Min(time, expiry + Shift))];
-
-        // A plain date takes the valuation's time of day, which may be later than the expiry's.
-        bool IsDayOfExpiry(string date) =>
-            LocalDatePattern.Iso.Parse(date) is { Success: true } day && DayCount.Years(Today.Value.LocalDateTime, day.Value.AtMidnight()) - Shift < expiry - Rounding;
-    }
-
-    /// <summary>Null for a date that is past. The clock decides that, since a 30/360 rule gives some days no length.</summary>
-    private double? YearsTo(string path, string date)
-    {
-        var today = Today ?? throw InputErrors.Refusal(path, NeedsToday);
-        var moment = Parse(path, date, today.ToOffsetTime()).WithOffset(today.Offset).LocalDateTime;
-        return moment < today.LocalDateTime ? null : Math.Max(DayCount.Years(today.LocalDateTime, moment), 0);
+        return [.. times.OfType<double>()];
     }
 }

@@ -2,6 +2,7 @@ using System.Globalization;
 using AeWeak.Api.Json;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
+using AeWeak.Engine.Errors;
 
 namespace AeWeak.Api.Jobs;
 
@@ -41,7 +42,7 @@ internal static class JobParameters
     private static void RefuseOthers(IQueryCollection query, params string[] known)
     {
         if (query.Keys.Except(known).FirstOrDefault() is { } unknown)
-            throw InputErrors.Refusal(ContractWords.Clip(unknown), $"Unknown query parameter. {ContractWords.Suggest(unknown, known)}");
+            throw InputErrors.Refusal(Spelling.Clip(unknown), $"Unknown query parameter. {Spelling.Suggest(unknown, known)}");
     }
 
     private static long? WholeNumber(IQueryCollection query, string name, long greatest, string expected) =>
@@ -52,5 +53,5 @@ internal static class JobParameters
     private static string? Choice(IQueryCollection query, string name, IReadOnlyList<string> allowed) =>
         (string?)query[name] is not { } text ? null : allowed.Contains(text) ? text : throw Refusal(name, ContractWords.OneOf(allowed), text);
 
-    private static ProblemException Refusal(string name, string expected, string text) => InputErrors.Refusal(name, $"Must be {expected}, but is '{ContractWords.Clip(text)}'.");
+    private static ProblemException Refusal(string name, string expected, string text) => InputErrors.Refusal(name, $"Must be {expected}, but is '{Spelling.Clip(text)}'.");
 }

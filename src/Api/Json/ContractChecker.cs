@@ -3,6 +3,7 @@ using System.Text.Json.Serialization.Metadata;
 using AeWeak.Api.Mapping;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
+using AeWeak.Engine.Errors;
 using static AeWeak.Api.Json.ContractWords;
 
 namespace AeWeak.Api.Json;
@@ -55,7 +56,7 @@ internal sealed class ContractChecker(InputErrors errors)
         }
     }
 
-    private static string Child(string path, string name) => FieldPath.Join(path, name is "" or FieldPath.Root ? $"\"{name}\"" : Clip(name));
+    private static string Child(string path, string name) => FieldPath.Join(path, name is "" or FieldPath.Root ? $"\"{name}\"" : Spelling.Clip(name));
 
     private void CheckObject(JsonElement value, JsonTypeInfo contract, string path)
     {
@@ -69,7 +70,7 @@ internal sealed class ContractChecker(InputErrors errors)
         {
             var field = fields.FirstOrDefault(field => field.Name == property.Name);
             if (field is null)
-                errors.Add(Child(path, property.Name), $"Unknown property. {Suggest(property.Name, [.. fields.Select(known => known.Name).Prepend(discriminator).OfType<string>()])}");
+                errors.Add(Child(path, property.Name), $"Unknown property. {Spelling.Suggest(property.Name, [.. fields.Select(known => known.Name).Prepend(discriminator).OfType<string>()])}");
             else if (property.Value.ValueKind != JsonValueKind.Null || !field.IsSetNullable)
                 Check(property.Value, field.PropertyType, Child(path, field.Name), isWhole: contract.Type != typeof(CalibrationRequest));
         }
@@ -90,7 +91,7 @@ internal sealed class ContractChecker(InputErrors errors)
             Child(path, discriminator),
             !given ? $"Is required: {OneOf(variants.Keys)}."
             : name is null ? $"Must be {OneOf(variants.Keys)}, but is {Found(tag)}."
-            : $"Unknown {discriminator} '{Clip(name)}'. {Suggest(name, variants.Keys)}");
+            : $"Unknown {discriminator} '{Spelling.Clip(name)}'. {Spelling.Suggest(name, variants.Keys)}");
         return null;
     }
 

@@ -1,14 +1,12 @@
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
-using Quickenshtein;
+using AeWeak.Engine.Errors;
 
 namespace AeWeak.Api.Json;
 
 /// <summary>Describes contracts and values in JSON's terms, never in .NET's.</summary>
 internal static class ContractWords
 {
-    private const int LongestEcho = 64;
-
     public static string Expected(Type type)
     {
         type = Nullable.GetUnderlyingType(type) ?? type;
@@ -36,27 +34,10 @@ internal static class ContractWords
     {
         JsonValueKind.Object => "an object",
         JsonValueKind.Array => "a list",
-        JsonValueKind.String => $"the string '{Clip(value.GetString()!)}'",
-        _ => Clip(value.GetRawText()),
+        JsonValueKind.String => $"the string '{Spelling.Clip(value.GetString()!)}'",
+        _ => Spelling.Clip(value.GetRawText()),
     };
 
     public static string OneOf(IReadOnlyList<string> names) =>
         names.Count == 1 ? $"'{names[0]}'" : $"'{string.Join("', '", names.SkipLast(1))}' or '{names[^1]}'";
-
-    public static string Suggest(string given, IReadOnlyList<string> allowed)
-    {
-        var folded = Clip(given).ToUpperInvariant();
-
-        // By edits alone "dividend" or "yield" may be nearer to a short name than to the one that holds it.
-        var nearest = allowed.MinBy(name => (
-            !(folded.Length > 2 && name.Contains(folded, StringComparison.OrdinalIgnoreCase)),
-            Levenshtein.GetDistance(folded, name.ToUpperInvariant())));
-        return $"Did you mean '{nearest}'? Allowed: {string.Join(", ", allowed)}.";
-    }
-
-    public static string SuggestParameter(string given, IReadOnlyList<string> ofModel) => ofModel.Count == 0 ? "The model has none." : Suggest(given, ofModel);
-
-    /// <summary>Keeps an answer small whatever the request held.</summary>
-    public static string Clip(string text) =>
-        text.Length <= LongestEcho ? text : $"{text.AsSpan(0, char.IsLowSurrogate(text[LongestEcho]) ? LongestEcho - 1 : LongestEcho)}…";
 }

@@ -36,7 +36,7 @@ internal static class AnswerParts
 
     public static Warning[] ToWarnings(IReadOnlyList<PricingWarning> warnings) => [.. warnings.Select(warning => new Warning { Code = warning.Code, Message = warning.Message })];
 
-    private static PriceGreeks ToGreeks(Greeks greeks) => new()
+    public static PriceGreeks ToGreeks(Greeks greeks) => new()
     {
         Delta = greeks.Delta,
         Gamma = greeks.Gamma,

@@ -3,7 +3,7 @@ using AeWeak.Api.Dates;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
-using AeWeak.Engine.Errors;
+using AeWeak.Engine.Books;
 
 namespace AeWeak.Api.Mapping;
 
@@ -15,7 +15,7 @@ internal static class EngineOptions
 
     public static Option ToOption(OptionSpec spec, Timeline timeline)
     {
-        CheckSize(spec);
+        OptionPosition.CheckSize(spec.Quantity ?? 1, spec.Multiplier ?? 1);
         var expiry = timeline.Expiry(spec.Expiry, spec.ExpiryDate);
         return spec switch
         {
@@ -38,51 +38,31 @@ internal static class EngineOptions
     {
         var times = timeline.Schedule("exercise", spec.ExerciseTimes, spec.ExerciseDates, expiry)
             ?? throw InputErrors.Refusal("exerciseTimes", "Is required: a list of years from today, unless you give exerciseDates.");
-        return new(ToRight(spec.Right), spec.Strike, expiry, times.Count > 0 ? times : [expiry]);
+        return Ageing.SeasonedBermudan(ToRight(spec.Right), spec.Strike, expiry, times);
     }
 
     private static AsianOption ToAsian(AsianOptionSpec spec, double expiry, Timeline timeline)
     {
-        var (past, today) = (spec.PastFixings ?? [], timeline with { Shift = 0 });
+        var past = spec.PastFixings ?? [];
         var allPast = past.Count > 0 && spec is { FixingTimes: [], FixingDates: null } or { FixingTimes: null, FixingDates: [] };
-        var times = allPast ? [] : today.Schedule("fixing", spec.FixingTimes, spec.FixingDates, today.Expiry(spec.Expiry, spec.ExpiryDate))
+        var times = allPast ? [] : timeline.Schedule("fixing", spec.FixingTimes, spec.FixingDates, expiry)
             ?? throw InputErrors.Refusal("fixingTimes", "Is required: a list of years from today, unless you give fixingDates.");
         if (spec.FixingDates?.Count - times.Count is > 0 and var pastDates && pastDates != past.Count)
             throw InputErrors.Refusal("pastFixings", $"Must have one value for each of the {pastDates} fixingDates before market.valuationDate, but has {past.Count}.");
-
-        // The fixings that a scenario passes are taken at the scenario's spot.
-        return new(ToRight(spec.Right), spec.Strike, expiry, timeline.Shift == 0 ? times : [.. times.Select(time => Math.Clamp(time - timeline.Shift, 0, expiry))], past);
+        return new(ToRight(spec.Right), spec.Strike, expiry, times, past);
     }
 
     private static BarrierOption ToBarrier(BarrierOptionSpec spec, double expiry, Timeline timeline)
     {
-        var (right, barrier) = (ToRight(spec.Right), spec.Barrier);
+        var barrier = spec.Barrier;
         var times = timeline.Schedule("barrier.monitoring", barrier.MonitoringTimes, barrier.MonitoringDates, expiry);
-
-        // The last time that a scenario passes was watched at the scenario's spot.
-        if (times is [] && (timeline with { Shift = 0 }).Schedule("barrier.monitoring", barrier.MonitoringTimes, barrier.MonitoringDates, EngineLimits.Expiry) is not [])
-            times = [0];
-
-        var (kind, opposite) = barrier.Kind switch
+        var kind = barrier.Kind switch
         {
-            KnockKind.DownAndOut => (BarrierKind.DownAndOut, BarrierKind.DownAndIn),
-            KnockKind.UpAndOut => (BarrierKind.UpAndOut, BarrierKind.UpAndIn),
-            KnockKind.DownAndIn => (BarrierKind.DownAndIn, BarrierKind.DownAndOut),
-            _ => (BarrierKind.UpAndIn, BarrierKind.UpAndOut),
+            KnockKind.DownAndOut => BarrierKind.DownAndOut,
+            KnockKind.UpAndOut => BarrierKind.UpAndOut,
+            KnockKind.DownAndIn => BarrierKind.DownAndIn,
+            _ => BarrierKind.UpAndIn,
         };
-
-        // A barrier that was never hit and is no longer watched pays as its opposite does once hit.
-        return times is []
-            ? new(right, spec.Strike, expiry, barrier.AlreadyHit == true ? kind : opposite, barrier.Level, alreadyHit: true)
-            : new(right, spec.Strike, expiry, kind, barrier.Level, times, barrier.AlreadyHit == true);
-    }
-
-    private static void CheckSize(OptionSpec spec)
-    {
-        var checks = new InputChecks();
-        checks.Bounded("quantity", spec.Quantity ?? 1);
-        if (spec.Multiplier <= 0 || spec.Multiplier > EngineLimits.Magnitude)
-            checks.Add("multiplier", $"Must be above 0 and at most {EngineLimits.Magnitude:G6}, but is {spec.Multiplier}. A short position has a negative quantity.");
-        checks.ThrowIfAny();
+        return Ageing.SeasonedBarrier(ToRight(spec.Right), spec.Strike, expiry, kind, barrier.Level, times, barrier.AlreadyHit == true);
     }
 }

@@ -51,13 +51,13 @@ internal static class EngineParts
         _ => throw new UnreachableException(),
     });
 
-    private static Sampling ToSampling(SamplingKind? kind) => kind == SamplingKind.PseudoRandom ? Sampling.PseudoRandom : Sampling.Sobol;
-
-    private static SdeDefinition ToDefinition(CustomModel model) =>
+    public static SdeDefinition ToDefinition(CustomModel model) =>
         new([.. model.State.Select(state => new StateDefinition(state.Name, state.Drift, state.Diffusion) { Initial = state.Initial, LowerBound = state.LowerBound })])
         {
             Parameters = model.Parameters,
             Correlation = model.Correlation,
             Underlying = model.Underlying,
         };
+
+    private static Sampling ToSampling(SamplingKind? kind) => kind == SamplingKind.PseudoRandom ? Sampling.PseudoRandom : Sampling.Sobol;
 }

@@ -2,6 +2,7 @@ using AeWeak.Api.Dates;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
+using AeWeak.Engine.Errors;
 using AeWeak.Engine.Markets;
 
 namespace AeWeak.Api.Mapping;
@@ -21,7 +22,7 @@ internal sealed record MarketInputs(Market Market, Timeline Timeline)
         Add("forwardCurve", spec.ForwardCurve, (node, time) => new ForwardLevel(time, node.Forward), (to, nodes) => to.WithForwardCurve(nodes));
         Add("dividends", spec.Dividends, (paid, time) => new Dividend(time, paid.Amount), (to, dividends) => to.WithDividends(dividends));
         errors.ThrowIfAny();
-        return new(market, timeline with { DividendTimes = [.. market.Dividends.Select(paid => paid.Time)] });
+        return new(market, timeline with { Market = market });
 
         void Add<TSpec, TNode>(string path, IReadOnlyList<TSpec>? specs, Func<TSpec, double, TNode> toNode, Func<Market, TNode[], Market> with)
             where TSpec : TimedSpec

@@ -27,10 +27,10 @@ internal static class PricingEndpoints
     public static PriceResponse Price(PriceRequest request, CancellationToken cancellation)
     {
         var started = Stopwatch.GetTimestamp();
-        var book = new Book(request);
+        var book = new BookInputs(request);
         try
         {
-            return PricedBook.Of(book, cancellation).Answer(Stopwatch.GetElapsedTime(started));
+            return new PricedBook(book, book.Pricer.Price(cancellation)).Answer(Stopwatch.GetElapsedTime(started));
         }
         catch (WorkLimitException limit) when (limit.IsOfOperations)
         {

@@ -6,6 +6,7 @@ using AeWeak.Api.Quotes.Fields;
 using AeWeak.Api.Quotes.Tables;
 using AeWeak.Contracts;
 using AeWeak.Engine;
+using AeWeak.Engine.Errors;
 using NodaTime;
 
 namespace AeWeak.Api.Quotes;
@@ -28,7 +29,7 @@ internal sealed class QuoteQuery
         _query = query;
         string[] known = [.. QuoteParameters.All.Select(parameter => parameter.Name)];
         if (query.Keys.Except(known).FirstOrDefault() is { } unknown)
-            throw InputErrors.Refusal(ContractWords.Clip(unknown), $"Unknown query parameter. {ContractWords.Suggest(unknown, known)}");
+            throw InputErrors.Refusal(Spelling.Clip(unknown), $"Unknown query parameter. {Spelling.Suggest(unknown, known)}");
         foreach (var (one, other) in (ReadOnlySpan<(string, string)>)[("expiry", "expiryDate"), ("spot", "forward"), ("dividendYield", "forward")])
         {
             if (query.ContainsKey(one) && query.ContainsKey(other))

@@ -1,10 +1,10 @@
 using AeWeak.Api.Books;
 using AeWeak.Api.Jobs.Types;
 using AeWeak.Api.Mapping;
-using AeWeak.Api.Pricing;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
+using AeWeak.Engine.Books;
 using AeWeak.Engine.Sharding;
 using AeWeak.Engine.Studies;
 
@@ -50,7 +50,7 @@ internal sealed class BenchmarkJob : JobType<BenchmarkJobRequest, BenchmarkRepor
             errors.Add("request.onInvalidOption", "A benchmark needs every option to be valid. Leave this out.");
         if (job.Request.Market.Annuity is not null)
             errors.Add("request.market.annuity", "An annuity scales every price and error alike. Leave this out.");
-        var inputs = errors.Build("request", job.Request, request => new Book(request).Inputs);
+        var inputs = errors.Build("request", job.Request, request => new BookInputs(request).Pricer.Inputs);
         var methods = errors.BuildEach("methods", job.Methods, EngineParts.ToMethod);
         var reference = job.Reference is null ? null : errors.Build("reference", job.Reference, EngineParts.ToMethod);
         errors.ThrowIfAny();
@@ -62,7 +62,7 @@ internal sealed class BenchmarkJob : JobType<BenchmarkJobRequest, BenchmarkRepor
     }
 
     protected override BenchmarkResult Answer(BenchmarkJobRequest job, BenchmarkReport result, TimeSpan elapsed) =>
-        BenchmarkAnswers.ToResult(result, job.Request.Options, job.Methods, job.Reference ?? DefaultReference(new Book(job.Request).Inputs));
+        BenchmarkAnswers.ToResult(result, job.Request.Options, job.Methods, job.Reference ?? DefaultReference(new BookInputs(job.Request).Pricer.Inputs));
 
     protected override CsvTable Table(BenchmarkJobRequest job, BenchmarkResult answer) => BenchmarkTable.Of(answer);
 

@@ -6,6 +6,7 @@ using AeWeak.Api.OpenApi;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
+using AeWeak.Engine.Books;
 
 namespace AeWeak.Api.Volatilities;
 
@@ -47,11 +48,11 @@ internal static class ImpliedVolatilityEndpoints
         errors.ThrowIfAny();
 
         var annuity = request.Market.Annuity;
-        var results = errors.BuildEach("options", options, item => ToResult(ImpliedVolatility.Of(market.Market, item.Option, item.Spec.Price / (annuity ?? 1)), item.Spec.Id, annuity));
+        var results = errors.BuildEach("options", options, item => ToResult(Annuities.Invert(market.Market, item.Option, item.Spec.Price, annuity), item.Spec.Id));
         errors.ThrowIfAny();
         return new ImpliedVolatilityResponse { Results = results, ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds, EngineVersion = EngineInfo.Version };
     }
 
-    private static ImpliedVolatilityResult ToResult(ImpliedVolatility implied, string? id, double? annuity) =>
-        new() { Id = id, ImpliedVolatility = implied.Black, ImpliedNormalVolatility = implied.Normal, Warnings = AnswerParts.ToWarnings(Annuities.Explained(implied.Warnings, annuity)) };
+    private static ImpliedVolatilityResult ToResult(ImpliedVolatility implied, string? id) =>
+        new() { Id = id, ImpliedVolatility = implied.Black, ImpliedNormalVolatility = implied.Normal, Warnings = AnswerParts.ToWarnings(implied.Warnings) };
 }

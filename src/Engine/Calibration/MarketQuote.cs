@@ -1,36 +1,39 @@
 namespace AeWeak.Engine.Calibration;
 
-/// <summary>What a market says of one European, before its forward is known.</summary>
-/// <param name="Index">Its place in the request.</param>
-/// <param name="Expiry">Years from today.</param>
-/// <param name="Strike">Or its offset from the forward.</param>
-/// <param name="IsOffset">Whether it is.</param>
-internal sealed record MarketQuote(int Index, double Expiry, double Strike, bool IsOffset)
+/// <summary>A checked quote at its place among all, before its forward is known. Its prices are divided by any annuity.</summary>
+internal sealed class MarketQuote(OptionQuote quote, int index, double annuity)
 {
-    public Right? Right { get; init; }
+    public int Index => index;
 
-    public double? Price { get; init; }
+    public double Expiry => quote.Expiry;
 
-    public double? Bid { get; init; }
+    /// <summary>Or its offset from the forward.</summary>
+    public double Strike => quote.Strike ?? quote.StrikeOffset!.Value;
 
-    public double? Ask { get; init; }
+    public bool IsOffset => quote.Strike is null;
 
-    /// <summary>Whether its prices count units of the underlying, paid today.</summary>
-    public bool IsInUnderlying { get; init; }
+    public string? Tenor => quote.Tenor;
 
-    public double? Volatility { get; init; }
+    public Right? Right => quote.Right;
 
-    public double? NormalVolatility { get; init; }
+    public double? Price { get; } = quote.Price / annuity;
 
-    public double? Forward { get; init; }
+    public double? Bid { get; } = quote.Bid / annuity;
 
-    public double? Weight { get; init; }
+    public double? Ask { get; } = quote.Ask / annuity;
+
+    public bool IsInUnderlying => quote.IsInUnderlying;
+
+    public double? Volatility => quote.ImpliedVolatility;
+
+    public double? NormalVolatility => quote.ImpliedNormalVolatility;
+
+    public double? Forward => quote.Forward;
+
+    public double? Weight => quote.Weight;
 
     public bool IsTwoSided => Bid > 0 && Ask >= Bid;
 
     /// <summary>The price to fit, if it has a usable one.</summary>
     public double? Middle => IsTwoSided && !(Price >= Bid && Price <= Ask) ? (Bid + Ask) / 2 : Price > 0 ? Price : null;
 }
-
-/// <summary>A quote that no fit uses.</summary>
-internal sealed record SetAside(MarketQuote Quote, string Code, string Reason);

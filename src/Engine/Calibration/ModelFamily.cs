@@ -1,85 +1,121 @@
+using System.Collections.Immutable;
+using AeWeak.Engine.Calibration;
+using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expressions;
-using AeWeak.Engine.Models;
 
-namespace AeWeak.Engine.Calibration;
+namespace AeWeak.Engine;
 
-/// <summary>A parameter that a fit may move, between bounds that hold at every step.</summary>
-/// <param name="Name">As in the model's Greeks.</param>
-/// <param name="Least">May be minus infinity.</param>
-/// <param name="Greatest">May be infinity.</param>
-/// <param name="Start">Null if the fit must find one.</param>
-internal sealed record Unknown(string Name, double Least, double Greatest, double? Start)
+/// <summary>A model whose parameters are to be fitted. Each is free, and needs no start, but a built-in model's <c>shift</c> is 0.</summary>
+public sealed class ModelFamily
 {
-    /// <summary>A large change of an exponent or a correlation; null for a parameter that moves by factors.</summary>
-    public double? Unit { get; init; }
+    private ModelFamily(BuiltInModel? builtIn, SdeDefinition? definition, ImmutableArray<Unknown> parameters) =>
+        (BuiltIn, Definition, Parameters) = (builtIn, definition, parameters);
 
-    /// <summary>A value with which to build the model before any fit.</summary>
-    public double SampleValue => Start ?? Clamp(ModelFamily.Ordinary);
+    private ModelFamily(ModelFamily source)
+        : this(source.BuiltIn, source.Definition, source.Parameters) => (Fixed, Bounds) = (source.Fixed, source.Bounds);
 
-    public double Clamp(double value) => Math.Clamp(value, Least, Greatest);
-}
+    /// <summary>The models of <see cref="Sde.BlackScholes"/>.</summary>
+    public static ModelFamily BlackScholes { get; } = Of(BuiltInModels.BlackScholes, _ => null);
 
-/// <summary>A model for each value of its unknowns.</summary>
-internal sealed class ModelFamily
-{
-    /// <summary>Valid for most parameters, and special for none.</summary>
-    public const double Ordinary = 0.3;
+    /// <summary>The models of <see cref="Sde.Bachelier"/>.</summary>
+    public static ModelFamily Bachelier { get; } = Of(BuiltInModels.Bachelier, _ => null);
 
-    private readonly Func<double[], Sde> _build;
-    private readonly Market _market;
+    /// <summary>The models of <see cref="Sde.Cev"/>.</summary>
+    public static ModelFamily Cev { get; } = Of(BuiltInModels.Cev, _ => null);
 
-    /// <param name="build">May throw <see cref="InvalidInputException"/>.</param>
-    /// <param name="unknowns">In the order of its argument.</param>
-    /// <param name="market">Where the models must be valid.</param>
-    public ModelFamily(Func<double[], Sde> build, Unknown[] unknowns, Market market)
+    /// <summary>The models of <see cref="Sde.Sabr"/>.</summary>
+    public static ModelFamily Sabr { get; } = Of(BuiltInModels.Sabr, _ => null);
+
+    /// <summary>The models of <see cref="Sde.Heston"/>.</summary>
+    public static ModelFamily Heston { get; } = Of(BuiltInModels.Heston, _ => null);
+
+    internal BuiltInModel? BuiltIn { get; }
+
+    /// <summary>Of a typed model. Its values are not read.</summary>
+    internal SdeDefinition? Definition { get; }
+
+    /// <summary>Each with its natural range and any start. A typed model's initial values come last.</summary>
+    internal ImmutableArray<Unknown> Parameters { get; private init; }
+
+    /// <summary>The names of those that keep their starts.</summary>
+    internal IReadOnlyList<string> Fixed { get; private init; } = [];
+
+    /// <summary>By name: the least and the greatest value, of which either may be null.</summary>
+    internal IReadOnlyDictionary<string, IReadOnlyList<double?>> Bounds { get; private init; } = new Dictionary<string, IReadOnlyList<double?>>();
+
+    /// <summary>
+    /// A typed model, whose parameters and initial values after the first are fitted from any values that it gives. If it lists no
+    /// parameters, every name that its expressions do not know is one. Its correlation matrix is not fitted.
+    /// </summary>
+    /// <exception cref="InvalidInputException">It has no state or too many, or uses a name twice.</exception>
+    public static ModelFamily Of(SdeDefinition definition)
     {
-        (_build, _market) = (build, market);
-        double[] values = [.. unknowns.Select(unknown => unknown.SampleValue)];
-        Sample = build(values);
-        Unknowns = [.. unknowns.Select((unknown, k) => Classified(unknown, value => [.. values[..k], value, .. values[(k + 1)..]]))];
+        ArgumentNullException.ThrowIfNull(definition);
+        return Of(definition, definition.Parameters?.ToDictionary(pair => pair.Key, pair => (double?)pair.Value));
     }
 
-    public Unknown[] Unknowns { get; }
-
-    /// <summary>One member, which has the fixed parameters' values.</summary>
-    public Sde Sample { get; }
-
-    public int Dimension => Sample.Shape.Dynamics.Dimension;
-
-    /// <summary>Whether it has more states than a grid takes.</summary>
-    public bool IsSimulated => Dimension > 2;
-
-    public Sde At(double[] values) => _build(values);
-
-    /// <summary>With one unknown held at its least value, and the others' starts forgotten, as they suit another value.</summary>
-    public ModelFamily AtLeastOf(Unknown held) =>
-        new(_build, [.. Unknowns.Select(unknown => unknown with { Start = null, Greatest = unknown == held ? held.Least : unknown.Greatest })], _market);
-
-    /// <summary>Null if these values give no model in this market.</summary>
-    public Process? Today(double[] values)
+    /// <summary>The same family with a value from which to search. A start outside the parameter's bounds moves onto them.</summary>
+    /// <exception cref="InvalidInputException">The model has no such parameter, or the value is out of range.</exception>
+    public ModelFamily WithStart(string parameter, double value)
     {
-        try
-        {
-            var process = Process.Of(At(values), _market);
-            return process.Shape.Noise.Loadings.All(row => row.All(loading => double.IsFinite(loading.Evaluate(process.Slots)))) ? process : null;
-        }
-        catch (InvalidInputException)
-        {
-            return null;
-        }
+        var (index, checks) = (IndexOf(parameter), new InputChecks());
+        checks.Bounded(nameof(value), value);
+        checks.ThrowIfAny();
+        return new(this) { Parameters = Parameters.SetItem(index, Parameters[index] with { Start = value }) };
     }
 
-    /// <summary>A parameter under a root of one less its square is a correlation, whatever its name.</summary>
-    private Unknown Classified(Unknown unknown, Func<double, double[]> with)
-    {
-        if (Sample.Shape.Dynamics.IsExponent[Dynamics.FirstOwnIndex + Array.IndexOf(Sample.Shape.ParameterNames, unknown.Name)])
-            return unknown with { Unit = 0.25 };
-        if (IsValid(-0.99) && IsValid(0.99) && !IsValid(-1.01) && !IsValid(1.01) && unknown is { Least: <= 1, Greatest: >= -1 })
-            return unknown with { Least = Math.Max(unknown.Least, -1), Greatest = Math.Min(unknown.Greatest, 1), Unit = 0.4 };
-        return unknown is { Least: < 0, Greatest: > 0 } && unknown.Greatest - unknown.Least < Math.Min(100, -100 * unknown.Least)
-            ? unknown with { Unit = Math.Min((unknown.Greatest - unknown.Least) / 5, 1) }
-            : unknown;
+    /// <summary>The same family with a parameter held at a value.</summary>
+    /// <exception cref="InvalidInputException">The model has no such parameter, or the value is out of range.</exception>
+    public ModelFamily WithFixed(string parameter, double value) => WithStart(parameter, value).Constrained([.. Fixed, parameter], Bounds);
 
-        bool IsValid(double value) => Today(with(value)) is not null;
+    /// <summary>The same family with bounds that hold at every step. Either may be infinite. They free a built-in model's <c>shift</c>.</summary>
+    /// <exception cref="InvalidInputException">The model has no such parameter, or the bounds are out of order.</exception>
+    public ModelFamily WithBounds(string parameter, double least, double greatest)
+    {
+        _ = IndexOf(parameter);
+        if (!(least <= greatest))
+            throw new InvalidInputException(nameof(greatest), $"Must be at least {least}, but is {greatest}.");
+        return Constrained(Fixed, new Dictionary<string, IReadOnlyList<double?>>(Bounds) { [parameter] = [least, greatest] });
+    }
+
+    internal static ModelFamily Of(BuiltInModel model, Func<string, double?> startOf) =>
+        new(model, null, [.. model.Parameters.Select(one => new Unknown(one.Name, one.Minimum, one.Maximum, startOf(one.Name)))]);
+
+    /// <summary>The named parameters are those of <paramref name="starts"/>, or else the names in the expressions.</summary>
+    internal static ModelFamily Of(SdeDefinition definition, IReadOnlyDictionary<string, double?>? starts)
+    {
+        var states = definition.State;
+        if (states.Count == 0 || states.Count > EngineLimits.States)
+            throw new InvalidInputException("state", $"Is required: 1 to {EngineLimits.States} states.");
+        starts ??= NamesIn(definition).ToDictionary(name => name, _ => (double?)null);
+        const double Infinity = double.PositiveInfinity;
+        ImmutableArray<Unknown> all =
+        [
+            .. starts.Select(pair => new Unknown(pair.Key, -Infinity, Infinity, pair.Value)),
+            .. states.Skip(1).Select(state => new Unknown(state.Name, state.LowerBound ?? -Infinity, Infinity, state.Initial)),
+        ];
+        if (all.CountBy(unknown => unknown.Name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
+            throw new InvalidInputException("state", $"The name '{Spelling.Clip(twice)}' is used twice.");
+        return new(null, definition, all);
+    }
+
+    /// <summary><see cref="FreeParameters"/> checks both.</summary>
+    internal ModelFamily Constrained(IReadOnlyList<string> held, IReadOnlyDictionary<string, IReadOnlyList<double?>> bounds) =>
+        new(this) { Fixed = held, Bounds = bounds };
+
+    internal string NoSuch(string name) =>
+        $"Unknown parameter '{Spelling.Clip(name)}'. {Spelling.SuggestParameter(name, [.. Parameters.Select(known => known.Name)])}";
+
+    private static IEnumerable<string> NamesIn(SdeDefinition definition)
+    {
+        var texts = definition.State.SelectMany(state => state.Diffusion.Prepend(state.Drift)).Append(definition.Underlying ?? "");
+        return texts.SelectMany(ExpressionParser.NamesIn).Except([.. definition.State.Select(state => state.Name), "t", "r", "q", "pi"]);
+    }
+
+    private int IndexOf(string parameter)
+    {
+        ArgumentNullException.ThrowIfNull(parameter);
+        var index = Parameters.Select(known => known.Name).ToList().IndexOf(parameter);
+        return index >= 0 ? index : throw new InvalidInputException(nameof(parameter), NoSuch(parameter));
     }
 }

@@ -8,10 +8,14 @@ namespace AeWeak.Engine.Calibration;
 /// </summary>
 internal sealed class Parity
 {
+    /// <summary>The forward is best seen at the money, and the rate, which is a slope, over a wide range of strikes.</summary>
     private const int StrikesForForward = 11, StrikesForRate = 150;
 
     /// <summary>A rate is used only if it is known this well, and is one that a market could have.</summary>
     private const double MostRateError = 0.01, LeastRate = -0.05, GreatestRate = 1;
+
+    /// <summary>The scatter of the slopes is twice their median deviation, and at least that of prices a third of a spread off.</summary>
+    private const double ScatterInDeviations = 2, SpreadToError = 3;
 
     private readonly double _expiry;
     private readonly bool _isInUnderlying;
@@ -26,14 +30,17 @@ internal sealed class Parity
         _pairs =
         [
             .. priced.Where(quote => quote.IsInUnderlying == _isInUnderlying)
-                .GroupBy(quote => quote.Strike, (strike, same) => (Strike: strike, Difference: Middle(same, Right.Call) - Middle(same, Right.Put), Spread: same.Max(Spread)))
+                .GroupBy(quote => quote.Strike, (strike, same) => (Strike: strike, Difference: CallLessPut(same), Spread: same.Max(Spread)))
                 .Where(pair => double.IsFinite(pair.Difference))
                 .OrderBy(pair => Math.Abs(pair.Difference)),
         ];
 
         static double Spread(MarketQuote quote) => quote.IsTwoSided ? (quote.Ask - quote.Bid)!.Value : 0;
 
-        static double Middle(IEnumerable<MarketQuote> quotes, Right right) => quotes.Where(quote => quote.Right == right).Select(quote => quote.Middle!.Value).Mean();
+        static double CallLessPut(IEnumerable<MarketQuote> quotes) => Middle(quotes, Right.Call) - Middle(quotes, Right.Put);
+
+        static double Middle(IEnumerable<MarketQuote> quotes, Right right) =>
+            quotes.Where(quote => quote.Right == right).Select(quote => quote.Middle!.Value).Mean();
     }
 
     /// <summary>The zero rate, or null if the quotes do not show it.</summary>
@@ -42,18 +49,24 @@ internal sealed class Parity
         var pairs = _pairs.Take(StrikesForRate).OrderBy(pair => pair.Strike).ToArray();
         if (_isInUnderlying || pairs.Length < 2)
             return null;
-        double[] discounts = [.. pairs.Zip(pairs.Skip((pairs.Length + 1) / 2), (low, high) => (low.Difference - high.Difference) / (high.Strike - low.Strike))];
+        var upperHalf = pairs.Skip((pairs.Length + 1) / 2);
+        double[] discounts = [.. pairs.Zip(upperHalf, (low, high) => (low.Difference - high.Difference) / (high.Strike - low.Strike))];
         var discount = discounts.Median();
 
         // A few slopes can agree by luck, so the spreads have a say too.
-        var scatter = Math.Max(2 * discounts.Select(one => Math.Abs(one - discount)).Median(), pairs.Select(pair => pair.Spread).Median() / (pairs[^1].Strike - pairs[0].Strike) / 3);
+        var bySpreads = pairs.Select(pair => pair.Spread).Median() / (pairs[^1].Strike - pairs[0].Strike) / SpreadToError;
+        var scatter = Math.Max(ScatterInDeviations * discounts.Select(one => Math.Abs(one - discount)).Median(), bySpreads);
         var error = scatter / Math.Sqrt(discounts.Length);
         var rate = -Math.Log(discount) / _expiry;
         return error <= MostRateError * _expiry && rate is >= LeastRate and <= GreatestRate ? rate + 0 : null;
     }
 
     /// <summary>Null unless some strike has both a call and a put.</summary>
-    public double? Forward(double discount) =>
-        _pairs.Take(StrikesForForward).Select(pair => _isInUnderlying ? pair.Strike / (1 - pair.Difference) : pair.Strike + (pair.Difference / discount)).Median() is var forward
-        && Math.Abs(forward) <= EngineLimits.Magnitude ? forward : null;
+    public double? Forward(double discount)
+    {
+        var forward = _pairs.Take(StrikesForForward)
+            .Select(pair => _isInUnderlying ? pair.Strike / (1 - pair.Difference) : pair.Strike + (pair.Difference / discount))
+            .Median();
+        return Math.Abs(forward) <= EngineLimits.Magnitude ? forward : null;
+    }
 }

@@ -6,110 +6,157 @@ namespace AeWeak.Engine.Calibration;
 /// <param name="Values">Of the unknowns.</param>
 /// <param name="Misfit">The weighted root mean square, over the usual volatility.</param>
 /// <param name="HasConverged">Whether no nearby values fit better.</param>
-/// <param name="Steps">Of all its descents.</param>
-internal sealed record Found(double[] Values, double Misfit, bool HasConverged, int Steps)
+/// <param name="Steps">Of all its runs of Levenberg–Marquardt.</param>
+internal sealed record SearchResult(double[] Values, double Misfit, bool HasConverged, int Steps)
 {
     /// <summary>As a job's shard stores it.</summary>
     public double[] ToNumbers() => [Misfit, HasConverged ? 1 : 0, Steps, .. Values];
 
-    public static Found Of(double[] numbers) => new(numbers[3..], numbers[0], numbers[1] == 1, (int)numbers[2]);
+    public static SearchResult Of(double[] numbers) => new(numbers[3..], numbers[0], numbers[1] == 1, (int)numbers[2]);
 }
 
-/// <summary>Fits a model: rough descents from the best starts, and then the best of those on ever more accurate prices.</summary>
-internal sealed class Search(ModelFamily family, Surface surface, double budget, CancellationToken cancellation)
+/// <summary>Fits a model: Levenberg–Marquardt on rough prices from the best starts, and then from the best end on ever finer prices.</summary>
+internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double budget, CancellationToken cancellation)
 {
+    /// <summary>Accuracies of prices, as shares of the usual volatility: to rank starts, to leave them, to finish, and of a formula.</summary>
     private const double ForRanking = 2e-2, Rough = 3e-3, Coarsest = 3e-4, Finest = 2e-5, Exact = 1e-9;
 
-    private readonly SurfacePricer _pricer = new(surface, budget, cancellation) { LeastShare = LeastShareFor(family, surface) };
+    /// <summary>Prices need only be so many times better than the fit.</summary>
+    private const double MisfitToAccuracy = 30;
+
+    /// <summary>Another run is worth its cost only on prices so many times finer.</summary>
+    private const double LeastRefinement = 3;
+
+    /// <summary>The share of the sum of squares that a step must gain, from a start and at the finish, on a grid and by a formula.</summary>
+    private const double RoughGain = 1e-2, FinalGain = 1e-4, ExactRoughGain = 1e-5, ExactFinalGain = 1e-10;
+
+    /// <summary>Misfits within 1% of each other are as good as equal.</summary>
+    private const double ClearlyBetter = 0.99, NoWorse = 1.01;
+
+    /// <summary>The share of a quote's time value down to which a grid's price, or a formula's, is more than noise.</summary>
+    private const double LeastShare = 1e-2, ExactLeastShare = 1e-6;
+
+    /// <summary>A formula is cheap enough for more steps, and a model of one state for more starts.</summary>
+    private const int MostSteps = 40, MostExactSteps = 200, MostStarts = 3, MostStartsOfOneState = 8;
+
+    /// <summary>Standard deviations at the last expiry, within which a lower bound shapes the smile.</summary>
+    private const double NearBound = 3;
+
+    /// <summary>The share of the work for SABR with β held at 0, where that is tried too.</summary>
+    private const double ShareOfNormalSabr = 0.25;
+
+    private readonly QuotePricer _pricer = new(quoteSet, budget, cancellation) { LeastShare = LeastShareFor(space, quoteSet) };
+    private readonly bool _isExact = IsExact(space, quoteSet);
     private int _steps;
 
-    /// <summary>Prices need only be so much better than the fit.</summary>
-    public static double AccuracyFor(double misfit, ModelFamily family, Surface surface) =>
-        IsExact(family, surface) ? Exact : family.IsSimulated ? Rough : Math.Clamp(misfit / 30, Finest, Coarsest);
+    public static double AccuracyFor(double misfit, ParameterSpace space, QuoteSet quoteSet) =>
+        IsExact(space, quoteSet) ? Exact : space.IsSimulated ? Rough : Math.Clamp(misfit / MisfitToAccuracy, Finest, Coarsest);
 
     /// <summary>Of the market's time value, below which a search does not follow the model's.</summary>
-    public static double LeastShareFor(ModelFamily family, Surface surface) => IsExact(family, surface) ? 1e-6 : 1e-2;
+    public static double LeastShareFor(ParameterSpace space, QuoteSet quoteSet) => IsExact(space, quoteSet) ? ExactLeastShare : LeastShare;
 
     /// <exception cref="InvalidInputException">No start gives a model that can be priced.</exception>
-    public static Found Run(ModelFamily family, Surface surface, double budget, CancellationToken cancellation)
+    public static SearchResult Run(ParameterSpace space, QuoteSet quoteSet, double budget, CancellationToken cancellation)
     {
-        // SABR loses its lower bound at a beta of 0. Where the bound is within reach that is another model, to which no descent leads.
-        if (family.Sample.BuiltIn != BuiltInModels.Sabr || family.Unknowns.FirstOrDefault(unknown => unknown is { Name: "beta", Least: 0, Greatest: > 0 }) is not { } beta || !ReachesBound(family, surface))
-            return new Search(family, surface, budget, cancellation).Run();
-        var (bounded, normal) = (new Search(family, surface, 0.75 * budget, cancellation).Run(), new Search(family.AtLeastOf(beta), surface, 0.25 * budget, cancellation).TryRun());
-        var isBetter = normal?.Misfit < (bounded.HasConverged ? 0.99 * bounded.Misfit - Finest : 1.01 * bounded.Misfit);
+        // SABR loses its lower bound at a beta of 0. Where the bound is near, that is another model, to which no small step leads.
+        var beta = space.Unknowns.FirstOrDefault(unknown => unknown is { Name: "beta", Least: 0, Greatest: > 0 });
+        if (space.Sample.BuiltIn != BuiltInModels.Sabr || beta is null || !IsBoundNear(space, quoteSet))
+            return new Search(space, quoteSet, budget, cancellation).Run();
+        var bounded = new Search(space, quoteSet, (1 - ShareOfNormalSabr) * budget, cancellation).Run();
+        var normal = new Search(space.AtLeastOf(beta), quoteSet, ShareOfNormalSabr * budget, cancellation).TryRun();
+        var isBetter = normal?.Misfit < (bounded.HasConverged ? (ClearlyBetter * bounded.Misfit) - Finest : NoWorse * bounded.Misfit);
         return (isBetter ? normal! : bounded) with { Steps = bounded.Steps + (normal?.Steps ?? 0) };
     }
 
-    private static bool ReachesBound(ModelFamily family, Surface surface)
+    private static bool IsBoundNear(ParameterSpace space, QuoteSet quoteSet)
     {
-        var shift = family.Unknowns.FirstOrDefault(unknown => unknown.Name == "shift")?.Least ?? family.Sample.Parameters[Array.IndexOf(family.Sample.Shape.ParameterNames, "shift")];
-        var (volatility, expiry) = surface.AtTheMoney(isFirst: false);
-        return surface.Market.Spot + shift < 3 * volatility * Math.Sqrt(expiry);
+        var shift = space.Unknowns.FirstOrDefault(unknown => unknown.Name == "shift")?.Least ?? space.SampleValueOf("shift");
+        var (volatility, expiry) = quoteSet.AtTheMoney(isFirst: false);
+        return quoteSet.Market.Spot + shift < NearBound * volatility * Math.Sqrt(expiry);
     }
 
-    private Found Run() => TryRun() ?? throw _pricer.Failure ?? new InvalidInputException("model", "No values were found at which the model is valid today. Give starting values or bounds.");
-
-    private Found? TryRun()
+    private static bool IsExact(ParameterSpace space, QuoteSet quoteSet)
     {
-        var isExact = IsExact(family, surface);
-        var given = family.Unknowns.All(unknown => unknown.Start is not null);
-        Found? best = null;
-        foreach (var start in Starts(given, isExact ? Exact : ForRanking).Take(family.Dimension == 1 ? 8 : 3))
-        {
-            // A later start must do clearly better, so that a user's own start settles what the quotes do not.
-            if (Descend(start, isExact ? Exact : Rough, isExact ? 1e-5 : 1e-2) is { } found && !(found.Misfit > 0.99 * best?.Misfit))
-                best = found;
-            var isUnexplored = family.Sample.BuiltIn is null && !given && !(best?.Misfit < Rough);
-            if (best is not null && (_pricer.IsSpent || (best.HasConverged && !isUnexplored && !HasCollapsed(best))))
-                break;
-        }
+        if (space.Sample.BuiltIn is null)
+            return false;
+        var request = new PricingRequest(space.Sample, quoteSet.Market, wantsGreeks: false, default);
+        return ClosedForms.WhyNot(request, quoteSet.Targets.Max(target => target.Option.Expiry)) is null;
+    }
 
-        if (best is null)
+    private SearchResult Run() => TryRun()
+        ?? throw _pricer.Failure
+        ?? new InvalidInputException("model", "No values were found at which the model is valid today. Give starting values or bounds.");
+
+    private SearchResult? TryRun()
+    {
+        if (BestOfStarts() is not { } best)
             return null;
-        for (var accuracy = 1.0; AccuracyFor(best.Misfit, family, surface) is var finer && finer < accuracy / 3;)
+        for (var accuracy = 1.0; AccuracyFor(best.Misfit, space, quoteSet) is var finer && finer < accuracy / LeastRefinement; accuracy = finer)
         {
-            if (!isExact && _pricer.Price(() => family.At(best.Values), Rough) is { } quotes)
+            if (!_isExact && _pricer.Price(() => space.At(best.Values), Rough) is { } quotes)
                 _pricer.Follow(quotes);
-            best = Descend(best.Values, accuracy = finer, isExact ? 1e-10 : 1e-4) ?? best with { HasConverged = false };
+            best = Minimize(best.Values, finer, _isExact ? ExactFinalGain : FinalGain) ?? best with { HasConverged = false };
         }
 
         return best with { Steps = _steps };
     }
 
-    private static bool IsExact(ModelFamily family, Surface surface) =>
-        family.Sample.BuiltIn is not null && ClosedForms.WhyNot(new PricingRequest(family.Sample, surface.Market, wantsGreeks: false, default), surface.Targets.Max(target => target.Option.Expiry)) is null;
+    private SearchResult? BestOfStarts()
+    {
+        var given = space.Unknowns.All(unknown => unknown.Start is not null);
+        SearchResult? best = null;
+        foreach (var start in Starts(given, _isExact ? Exact : ForRanking).Take(space.Dimension == 1 ? MostStartsOfOneState : MostStarts))
+        {
+            var found = _isExact ? Minimize(start, Exact, ExactRoughGain) : Minimize(start, Rough, RoughGain);
+
+            // A later start must do clearly better, so that a user's own start settles what the quotes do not.
+            if (found is not null && !(found.Misfit > ClearlyBetter * best?.Misfit))
+                best = found;
+            var isUnexplored = space.Sample.BuiltIn is null && !given && !(best?.Misfit < Rough);
+            if (best is not null && (_pricer.IsSpent || (best.HasConverged && !isUnexplored && !IsDegenerate(best))))
+                break;
+        }
+
+        return best;
+    }
 
     /// <summary>A volatility of volatility at zero, or a correlation at one, is often only a local minimum.</summary>
-    private bool HasCollapsed(Found found) => family.Unknowns.Zip(found.Values).Any(pair => pair.First.Unit is null ? pair.Second == 0 : pair.First.Least < 0 && Math.Abs(pair.Second) == 1);
+    private bool IsDegenerate(SearchResult found) => space.Unknowns
+        .Where((unknown, k) => unknown.Unit is null ? found.Values[k] == 0 : unknown.Least < 0 && Math.Abs(found.Values[k]) == 1)
+        .Any();
 
     /// <summary>A user's own first, and then the guesses from the best fit down. They are priced only if they are needed.</summary>
     private IEnumerable<double[]> Starts(bool given, double accuracy)
     {
         if (given)
-            yield return [.. family.Unknowns.Select(unknown => unknown.Start!.Value)];
-        var guesses = new Guesses(family, surface).All().ToList();
+            yield return [.. space.Unknowns.Select(unknown => unknown.Start!.Value)];
+        var guesses = new Guesses(space, quoteSet).All().ToList();
         if (!given)
-            guesses = [.. guesses.Select(guess => family.Unknowns.Zip(guess, (unknown, value) => unknown.Start ?? value).ToArray())];
+            guesses = [.. guesses.Select(guess => space.Unknowns.Zip(guess, (unknown, value) => unknown.Start ?? value).ToArray())];
 
         // Hagan's formula is near enough to start from, and costs nothing.
-        if (family.Sample.BuiltIn == BuiltInModels.Sabr && Descend(guesses[0], Exact, 1e-4, new Hagan()) is { } byHagan)
+        if (space.Sample.BuiltIn == BuiltInModels.Sabr && Minimize(guesses[0], Exact, FinalGain, new Hagan()) is { } byHagan)
             guesses = [byHagan.Values, guesses[0]];
-        foreach (var (guess, _) in guesses.TakeWhile((_, i) => i == 0 || !_pricer.IsSpent).Select(guess => (guess, Cost: Cost(guess, accuracy))).Where(pair => pair.Cost is not null).OrderBy(pair => pair.Cost))
+        var priced = guesses.TakeWhile((_, i) => i == 0 || !_pricer.IsSpent).Select(guess => (guess, Cost: Cost(guess, accuracy)));
+        foreach (var (guess, _) in priced.Where(pair => pair.Cost is not null).OrderBy(pair => pair.Cost))
             yield return guess;
     }
 
     private double? Cost(double[] values, double accuracy)
     {
-        var coordinates = new Coordinates(family.Unknowns, values);
-        return new Misfit(family, _pricer, coordinates, accuracy).At(coordinates.Of(values)) is var (residuals, _) ? residuals * residuals : null;
+        var coordinates = new Coordinates(space.Unknowns, values);
+        var misfit = new Misfit(space, _pricer, coordinates, accuracy);
+        return misfit.At(coordinates.Of(values)) is var (residuals, _) ? residuals * residuals : null;
     }
 
-    private Found? Descend(double[] start, double accuracy, double leastGain, PricingMethod? method = null)
+    private SearchResult? Minimize(double[] start, double accuracy, double leastGain, PricingMethod? method = null)
     {
-        var coordinates = new Coordinates(family.Unknowns, start);
-        var descent = LevenbergMarquardt.From(coordinates.Of(start), new Misfit(family, _pricer, coordinates, accuracy, method), (coordinates.Least, coordinates.Greatest), leastGain, accuracy == Exact ? 200 : 40);
-        _steps += method is null ? descent?.Steps ?? 0 : 0;
-        return descent is null ? null : new(descent.Steps == 0 ? start : coordinates.ValuesAt(descent.Point), Math.Sqrt(descent.Cost), descent.HasConverged, descent.Steps);
+        var coordinates = new Coordinates(space.Unknowns, start);
+        var misfit = new Misfit(space, _pricer, coordinates, accuracy, method);
+        var mostSteps = accuracy == Exact ? MostExactSteps : MostSteps;
+        if (LevenbergMarquardt.Minimize(misfit, coordinates.Of(start), coordinates.Box, leastGain, mostSteps) is not { } end)
+            return null;
+        _steps += method is null ? end.Steps : 0;
+        return new(end.Steps == 0 ? start : coordinates.ValuesAt(end.Point), Math.Sqrt(end.Cost), end.HasConverged, end.Steps);
     }
 }

@@ -17,7 +17,8 @@ internal sealed record Target(MarketQuote Quote, European Option, VolatilityQuot
 
     public double? BidVolatility => Quote.IsTwoSided ? Map.VolatilityOver(Prices!.Value.Bid - Map.Floor) : null;
 
-    public double? AskVolatility => Quote.IsTwoSided && Prices!.Value.Ask < Map.Ceiling ? Map.VolatilityOver(Prices.Value.Ask - Map.Floor) : null;
+    public double? AskVolatility =>
+        Quote.IsTwoSided && Prices!.Value.Ask < Map.Ceiling ? Map.VolatilityOver(Prices.Value.Ask - Map.Floor) : null;
 
     public double TimeValue => Map.PriceAt(Volatility) - Map.Floor;
 

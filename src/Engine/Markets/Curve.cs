@@ -11,6 +11,8 @@ internal sealed class Curve(ZeroRate[] nodes)
 
     public bool IsFlat { get; } = nodes.All(node => node.Rate == nodes[0].Rate);
 
+    public IReadOnlyList<ZeroRate> Nodes => nodes;
+
     public IReadOnlyList<double> Times => _times;
 
     public static Curve Flat(double rate) => new([new(0, rate)]);
@@ -27,8 +29,12 @@ internal sealed class Curve(ZeroRate[] nodes)
     public double Bend(int node) => SlopeAfter(node) - SlopeAfter(node - 1);
 
     /// <summary>With every node so much nearer. Those that are then past drop out, and the last one's rate stays.</summary>
-    public Curve Later(double years) =>
-        _times[^1] < years ? Flat(nodes[^1].Rate) : new([.. nodes.Where(node => node.Time >= years).Select(node => node with { Time = node.Time - years })]);
+    public Curve Later(double years)
+    {
+        ZeroRate[] left = [.. nodes.Where(node => node.Time >= years).Select(node => node with { Time = node.Time - years })];
+        return left.Length == 0 ? Flat(nodes[^1].Rate) : new(left);
+    }
 
-    private double SlopeAfter(int node) => node < 0 || node == nodes.Length - 1 ? 0 : (nodes[node + 1].Rate - nodes[node].Rate) / (_times[node + 1] - _times[node]);
+    private double SlopeAfter(int node) =>
+        node < 0 || node == nodes.Length - 1 ? 0 : (nodes[node + 1].Rate - nodes[node].Rate) / (_times[node + 1] - _times[node]);
 }

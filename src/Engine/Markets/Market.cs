@@ -35,6 +35,9 @@ public sealed class Market
     /// <summary>Each is after today and has a time of its own, in rising order.</summary>
     internal Dividend[] Dividends { get; }
 
+    /// <summary>Those that were given, in rising order of time; null if the yields were.</summary>
+    internal IReadOnlyList<ForwardLevel>? Forwards => _forwards;
+
     internal string SpotPath => IsForward ? "market.forward" : "market.spot";
 
     /// <summary>An underlying that drifts at the rate less the yield.</summary>
@@ -42,7 +45,8 @@ public sealed class Market
         Flat(spot, rate, dividendYield, volatilityShift, isForward: false);
 
     /// <summary>An underlying with no drift, such as a future or a swap rate.</summary>
-    public static Market OfForward(double forward, double rate = 0, double volatilityShift = 0) => Flat(forward, rate, 0, volatilityShift, isForward: true);
+    public static Market OfForward(double forward, double rate = 0, double volatilityShift = 0) =>
+        Flat(forward, rate, 0, volatilityShift, isForward: true);
 
     /// <summary>The same market with these zero rates, in any order, in place of its rate.</summary>
     public Market WithRateCurve(IReadOnlyList<ZeroRate> nodes) =>
@@ -63,17 +67,36 @@ public sealed class Market
     /// <summary>Another state's market: the same rates and yields, and no dividends.</summary>
     internal Market WithSpot(double spot) => new(spot, VolatilityShift, IsForward, Curves.Rates, Curves.Yields, null, []);
 
-    internal Market WithoutDividends() => Dividends.Length == 0 ? this : new(Spot, VolatilityShift, IsForward, Curves.Rates, Curves.Yields, _forwards, []);
+    internal Market WithoutDividends() =>
+        Dividends.Length == 0 ? this : new(Spot, VolatilityShift, IsForward, Curves.Rates, Curves.Yields, _forwards, []);
+
+    /// <summary>Forwards move with the spot, which keeps the yields that they imply. Cash dividends do not.</summary>
+    internal Market Scaled(double factor)
+    {
+        var (spot, checks) = (factor * Spot, new InputChecks());
+        CheckSpot(spot, IsForward, ref checks);
+        checks.ThrowIfAny();
+        var forwards = _forwards?.Select(node => node with { Forward = factor * node.Forward }).ToArray();
+        return With(spot, Curves.Rates, Curves.Yields, forwards, Dividends);
+    }
 
     /// <summary>With the spot fixed and every date so much nearer. Once the last forward is past, the yield that it implied stays.</summary>
-    internal Market Later(double years) => years == 0 ? this : new(
-        Spot,
-        VolatilityShift,
-        IsForward,
-        Curves.Rates.Later(years),
-        Curves.Yields.Later(years),
-        _forwards?[^1].Time > years + Rounding ? MarketChecks.Forwards([.. _forwards.Where(node => node.Time > years + Rounding).Select(node => node with { Time = node.Time - years })], Spot) : null,
-        [.. Dividends.Where(dividend => dividend.Time > years + Rounding).Select(dividend => dividend with { Time = dividend.Time - years })]);
+    internal Market Later(double years)
+    {
+        if (years == 0)
+            return this;
+        var forwards = _forwards?.Where(node => node.Time > years + Rounding).Select(node => node with { Time = node.Time - years });
+        var dividends = Dividends.Where(paid => paid.Time > years + Rounding).Select(paid => paid with { Time = paid.Time - years });
+        return With(Spot, Curves.Rates.Later(years), Curves.Yields.Later(years), forwards?.ToArray(), [.. dividends]);
+    }
+
+    /// <summary>An option's time that misses a dividend's by rounding means it, and so sees the spot after the drop.</summary>
+    internal double SnapToDividend(double time)
+    {
+        var next = Dividends.AsSpan().BinarySearch(new TimeKey(time + Rounding));
+        var latest = next >= 0 ? next : ~next - 1;
+        return time > 0 && latest >= 0 && Dividends[latest].Time >= time - Rounding ? Dividends[latest].Time : time;
+    }
 
     internal double Discount(double time) => Math.Exp(-Curves.Rates.At(time) * time);
 
@@ -84,16 +107,18 @@ public sealed class Market
     internal double Forward(double underlyingToday, double time)
     {
         foreach (var dividend in Dividends)
-            underlyingToday = dividend.Time <= time ? (dividend with { Amount = dividend.Amount / Growth(dividend.Time) }).After(underlyingToday) : underlyingToday;
+        {
+            if (dividend.Time <= time)
+                underlyingToday = (dividend with { Amount = dividend.Amount / Growth(dividend.Time) }).After(underlyingToday);
+        }
+
         return underlyingToday * Growth(time);
     }
 
     private static Market Flat(double spot, double rate, double dividendYield, double volatilityShift, bool isForward)
     {
         var checks = new InputChecks();
-        checks.Bounded(isForward ? "forward" : "spot", spot);
-        if (spot != 0 && Math.Abs(spot) < EngineLimits.LeastMagnitude)
-            checks.Add(isForward ? "forward" : "spot", $"Must be 0, or at least {EngineLimits.LeastMagnitude:G1} in size, but is {spot}.");
+        CheckSpot(spot, isForward, ref checks);
         checks.InRange("rate", rate, -EngineLimits.Rate, EngineLimits.Rate);
         checks.InRange("dividendYield", dividendYield, -EngineLimits.Rate, EngineLimits.Rate);
         checks.Bounded("volatilityShift", volatilityShift);
@@ -101,6 +126,23 @@ public sealed class Market
         return new(spot, volatilityShift, isForward, Curve.Flat(rate), Curve.Flat(dividendYield), null, []);
     }
 
-    private double SpotFor(string path) =>
-        IsForward ? throw new InvalidInputException(path, "A forward has no yield and pays no dividends. Leave this out, or give a spot instead.") : Spot;
+    private static void CheckSpot(double spot, bool isForward, ref InputChecks checks)
+    {
+        var path = isForward ? "forward" : "spot";
+        checks.Bounded(path, spot);
+        if (spot != 0 && Math.Abs(spot) < EngineLimits.LeastMagnitude)
+            checks.Add(path, $"Must be 0, or at least {EngineLimits.LeastMagnitude:G1} in size, but is {spot}.");
+    }
+
+    private Market With(double spot, Curve rates, Curve yields, ForwardLevel[]? forwards, Dividend[] dividends) =>
+        new(spot, VolatilityShift, IsForward, rates, yields, forwards is null or [] ? null : MarketChecks.Forwards(forwards, spot), dividends);
+
+    private double SpotFor(string path) => IsForward
+        ? throw new InvalidInputException(path, "A forward has no yield and pays no dividends. Leave this out, or give a spot instead.")
+        : Spot;
+
+    private readonly record struct TimeKey(double Time) : IComparable<Dividend>
+    {
+        public int CompareTo(Dividend other) => Time.CompareTo(other.Time);
+    }
 }

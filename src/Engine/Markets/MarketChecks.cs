@@ -22,13 +22,13 @@ internal static class MarketChecks
         var checks = Times("forwardCurve", [.. nodes.Select(node => node.Time)], areNodes: true);
         foreach (var (i, (time, forward)) in nodes.Index())
         {
-            var carry = Math.Log(forward / spot) / time;
+            var (path, carry) = ($"forwardCurve[{i}].forward", Math.Log(forward / spot) / time);
             if (time == 0 && forward != spot)
-                checks.Add($"forwardCurve[{i}].forward", $"The forward for today is the spot, {spot}, but this says {forward}.");
+                checks.Add(path, $"The forward for today is the spot, {spot}, but this says {forward}.");
             else if (time > 0 && !(forward / spot > 0))
-                checks.Add($"forwardCurve[{i}].forward", $"No yield takes a spot of {spot} to a forward of {forward}: they must have one sign, and not be 0.");
+                checks.Add(path, $"No yield takes a spot of {spot} to a forward of {forward}: they must have one sign, and not be 0.");
             else if (time > 0 && !(Math.Abs(carry) <= EngineLimits.Carry))
-                checks.Add($"forwardCurve[{i}].forward", $"Implies a growth of {carry:G3} a year from the spot, {spot}, and the limit is ±{EngineLimits.Carry}.");
+                checks.Add(path, $"Implies a growth of {carry:G3} a year from the spot, {spot}, and the limit is ±{EngineLimits.Carry}.");
         }
 
         if (nodes.All(node => node.Time == 0))
@@ -52,7 +52,8 @@ internal static class MarketChecks
         ];
     }
 
-    public static void Count(string path, int count, int least) => InputChecks.RequireCount(path, count, EngineLimits.CurveNodes, "items", least);
+    public static void Count(string path, int count, int least) =>
+        InputChecks.RequireCount(path, count, EngineLimits.CurveNodes, "items", least);
 
     private static InputChecks Times(string path, double[] times, bool areNodes)
     {

@@ -37,5 +37,6 @@ internal sealed record TermStructure(Curve Rates, Curve Yields, Curve? YieldDrif
     public double RateSpread(double time) => Rates.At(time) - Rates.First;
 
     /// <summary>The same for the carry, as seen from a day just after today.</summary>
-    public double CarrySpread(double time, double day) => RateSpread(time) - (Yields.At(time) - Yields.First) - (day * (YieldDrift?.At(time) ?? 0));
+    public double CarrySpread(double time, double day) =>
+        RateSpread(time) - (Yields.At(time) - Yields.First) - (day * (YieldDrift?.At(time) ?? 0));
 }

@@ -1,4 +1,5 @@
 using AeWeak.Engine.Errors;
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 
 namespace AeWeak.Engine;
@@ -47,6 +48,41 @@ public sealed class Sde
     {
         SdeDefinitionChecks.Run(definition);
         return SdeParser.Parse(definition);
+    }
+
+    /// <summary>A built-in model from its values, in the order of its factory.</summary>
+    internal static Sde Of(BuiltInModel model, double[] values) =>
+        model == BuiltInModels.BlackScholes ? BlackScholes(values[0])
+        : model == BuiltInModels.Bachelier ? Bachelier(values[0])
+        : model == BuiltInModels.Cev ? Cev(values[0], values[1], values[2])
+        : model == BuiltInModels.Sabr ? Sabr(values[0], values[1], values[2], values[3], values[4])
+        : model == BuiltInModels.Heston ? Heston(values[0], values[1], values[2], values[3], values[4])
+        : throw new ArgumentOutOfRangeException(nameof(model));
+
+    /// <summary>With new values for some of <see cref="SdeShape.ParameterNames"/>. Its first state starts wherever the market does.</summary>
+    /// <exception cref="InvalidInputException">A value is out of range.</exception>
+    internal Sde WithParameters(IReadOnlyDictionary<string, double> moved)
+    {
+        var names = Shape.ParameterNames;
+        double[] values = [.. Parameters.Select((value, i) => i < names.Length ? moved.GetValueOrDefault(names[i], value) : value)];
+        if (BuiltIn is not null)
+            return Of(BuiltIn, values);
+
+        var (checks, named) = (new InputChecks(), names.Length - (Shape.StateNames.Length - 1));
+        for (var state = 1; state < Shape.StateNames.Length; state++)
+        {
+            var initial = values[named + state - 1];
+            checks.Bounded($"state[{state}].initial", initial);
+            if (Shape.Dynamics.LowerBounds[state] is Symbol bound && initial < ValueOf(bound))
+                checks.Add($"state[{state}].initial", $"Must be at least the lower bound {ValueOf(bound)}, but is {initial}.");
+        }
+
+        for (var i = 0; i < named; i++)
+            checks.Bounded($"parameters.{names[i]}", values[i]);
+        checks.ThrowIfAny();
+        return new Sde(Shape, values);
+
+        double ValueOf(Symbol parameter) => values[parameter.Slot - Symbol.FirstParameterSlot - Dynamics.FirstOwnIndex];
     }
 
     private static Sde Of(BuiltInModel model, SdeShape shape, double[] values)

@@ -25,6 +25,7 @@ public sealed class AsianOption : PathOption
         checks.ThrowIfAny();
 
         FixingTimes = fixingTimes.Count == 0 && pastFixings.Count > 0 ? [] : CheckedTimesWithRepeats("fixingTimes", fixingTimes);
+        PastFixings = [.. pastFixings];
         EventTimes = [.. FixingTimes.Distinct()];
         (FixingCount, PastSum) = (FixingTimes.Length + pastFixings.Count, pastFixings.Sum());
     }
@@ -39,6 +40,8 @@ public sealed class AsianOption : PathOption
     internal int FixingCount { get; }
 
     internal double PastSum { get; }
+
+    internal double[] PastFixings { get; } = [];
 
     /// <summary>The share of the average that today's underlying fixes.</summary>
     internal double WeightOfToday => (double)FixingTimes.Count(time => time == 0) / FixingCount;

@@ -39,11 +39,18 @@ public sealed class BarrierOption : PathOption
         checks.Bounded("barrier.level", level);
         checks.ThrowIfAny();
         (Level, Side, _alreadyHit) = (level, kind is BarrierKind.UpAndOut or BarrierKind.UpAndIn ? 1 : -1, alreadyHit);
+        Kind = kind;
         KnocksIn = kind is BarrierKind.DownAndIn or BarrierKind.UpAndIn;
         _times = monitoringTimes is null ? null : CheckedTimes("barrier.monitoringTimes", monitoringTimes);
     }
 
+    internal BarrierKind Kind { get; }
+
     internal double Level { get; }
+
+    internal double[]? MonitoringTimes => _times;
+
+    internal bool AlreadyHit => _alreadyHit;
 
     /// <summary>1 if the barrier is above, and −1 if it is below.</summary>
     internal double Side { get; }

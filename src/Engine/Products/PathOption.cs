@@ -64,5 +64,7 @@ public sealed class Bermudan : PathOption
     public Bermudan(Right right, double strike, double expiry, IReadOnlyList<double> exerciseTimes)
         : base(right, strike, expiry) => EventTimes = CheckedTimes("exerciseTimes", exerciseTimes);
 
+    internal double[] ExerciseTimes => EventTimes!;
+
     internal override double[]? EventTimes { get; }
 }

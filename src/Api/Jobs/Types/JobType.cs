@@ -24,7 +24,8 @@ internal abstract class JobType<TRequest, TResult, TAnswer> : IJobType
     /// <summary>For Swagger UI.</summary>
     protected abstract TRequest Example { get; }
 
-    IShardedWork<JobOutput> IJobType.Open(JobRequest request, Func<TimeSpan> elapsed) => new Work(this, (TRequest)request, Plan((TRequest)request), elapsed);
+    IShardedWork<JobOutput> IJobType.Open(JobRequest request, Func<TimeSpan> elapsed) =>
+        new MappedWork<TResult, JobOutput>(Plan((TRequest)request), result => Present((TRequest)request, result, elapsed()));
 
     /// <summary>Checks the request and computes nothing: it runs at submission, where a fault is a 400, and again for each shard.</summary>
     protected abstract IShardedWork<TResult> Plan(TRequest job);
@@ -41,17 +42,6 @@ internal abstract class JobType<TRequest, TResult, TAnswer> : IJobType
     {
         var answer = Answer(job, result, elapsed);
         return new(ContractJson.Write(answer), Table(job, answer).ToBytes(), [.. Figures(result, answer)]);
-    }
-
-    private sealed class Work(JobType<TRequest, TResult, TAnswer> type, TRequest job, IShardedWork<TResult> work, Func<TimeSpan> elapsed) : IShardedWork<JobOutput>
-    {
-        public Standing<JobOutput> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation)
-        {
-            var standing = work.Advance(finished, cancellation);
-            return new(standing.Result is { } result ? type.Present(job, result, elapsed()) : null, standing.Needed, standing.ShareOnceDone);
-        }
-
-        public double[] RunShard(string key, CancellationToken cancellation) => work.RunShard(key, cancellation);
     }
 }
 

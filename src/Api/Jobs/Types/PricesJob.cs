@@ -4,6 +4,8 @@ using AeWeak.Api.Pricing;
 using AeWeak.Api.Problems;
 using AeWeak.Api.Telemetry;
 using AeWeak.Contracts;
+using AeWeak.Engine;
+using AeWeak.Engine.Books;
 using AeWeak.Engine.Sharding;
 
 namespace AeWeak.Api.Jobs.Types;
@@ -21,8 +23,11 @@ internal sealed class PricesJob(ServiceMetrics metrics) : JobType<PricesJobReque
         },
     };
 
-    protected override IShardedWork<PricedBook> Plan(PricesJobRequest job) =>
-        InputErrors.BuildOrThrow("request", job.Request, request => new ShardedBook(new Book(request)));
+    protected override IShardedWork<PricedBook> Plan(PricesJobRequest job) => InputErrors.BuildOrThrow("request", job.Request, request =>
+    {
+        var book = new BookInputs(request);
+        return new MappedWork<BookValuation, PricedBook>(new ShardedBook(book.Pricer), result => new(book, result));
+    });
 
     protected override PriceResponse Answer(PricesJobRequest job, PricedBook result, TimeSpan elapsed) => metrics.Counted(result.Answer(elapsed));
 

@@ -1,6 +1,6 @@
 using System.Collections.Frozen;
-using AeWeak.Api.Json;
 using AeWeak.Contracts;
+using AeWeak.Engine.Errors;
 
 namespace AeWeak.Api.Quotes.Cells;
 
@@ -16,7 +16,7 @@ internal static class CellText
     /// <summary>Only the letters and digits, in lower case, so that spelling does not matter.</summary>
     public static string Key(string cell) => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    public static string Quoted(string cell) => $"'{ContractWords.Clip(cell)}'";
+    public static string Quoted(string cell) => $"'{Spelling.Clip(cell)}'";
 
     /// <summary>The first few of many, for a message.</summary>
     public static string Listed(IEnumerable<string> cells, int most = 12) =>

@@ -3,22 +3,29 @@ using MathNet.Numerics.Statistics;
 
 namespace AeWeak.Engine.Calibration;
 
-/// <summary>The quotes of one fit: those that it aims at, with their volatilities and weights, and those set aside.</summary>
-internal sealed class Surface
+/// <summary>The quotes of one fit: its targets, with their volatilities and weights, and those set aside.</summary>
+internal sealed class QuoteSet
 {
     /// <summary>A spread counts as at least this share of the median one, so that a locked quote does not decide the fit.</summary>
     private const double LeastSpread = 0.25;
 
+    /// <summary>From the money. Further out a time value is under 1e-8 of that at the money, which no grid resolves.</summary>
     private const double MostDeviations = 5.5;
 
+    /// <summary>Any smaller, a price underflows and cannot be inverted.</summary>
+    private const double LeastVega = 1e-200;
+
+    /// <summary>A price within this share of its intrinsic value is that value.</summary>
+    private const double Rounding = 1e-12;
+
     private readonly double _underlyingToday;
-    private readonly List<SetAside> _setAside = [];
+    private readonly List<SetAsideQuote> _setAside = [];
 
     /// <summary>The quotes expire after today.</summary>
-    public Surface(IReadOnlyList<MarketQuote> quotes, Market market, double underlyingToday)
+    public QuoteSet(IReadOnlyList<MarketQuote> quotes, Market market, double underlyingToday)
     {
         (Market, _underlyingToday) = (market, underlyingToday);
-        IsNormal = quotes.Any(quote => quote.Middle is not null ? !Map(quote, isNormal: false).Applies : quote is { Volatility: null, NormalVolatility: not null });
+        IsNormal = quotes.Any(NeedsNormal);
         var usable = quotes.Select(Read).OfType<Target>().GroupBy(target => target.Option.Expiry).SelectMany(smile => Screened([.. smile]));
         Targets = Weighted([.. usable.OrderBy(target => target.Quote.Index)]);
     }
@@ -30,7 +37,7 @@ internal sealed class Surface
 
     public Target[] Targets { get; }
 
-    public IReadOnlyList<SetAside> SetAside => _setAside;
+    public IReadOnlyList<SetAsideQuote> SetAside => _setAside;
 
     /// <summary>Bachelier's volatility near the money, roughly, at the first expiry or the last.</summary>
     public (double Volatility, double Expiry) AtTheMoney(bool isFirst)
@@ -42,17 +49,26 @@ internal sealed class Surface
 
     private static Target[] Weighted(Target[] targets)
     {
-        double?[] spreads = [.. targets.Select(target => target.Quote.IsTwoSided ? (target.AskVolatility ?? 2 * target.Volatility) - target.BidVolatility : null)];
+        double?[] spreads = [.. targets.Select(Spread)];
         var usual = spreads.Where(spread => spread > 0).Median();
-        return [.. targets.Zip(spreads, (target, spread) => target with { Weight = target.Quote.Weight ?? (spread / usual is >= 0 and var share ? Math.Pow(Math.Max(share, LeastSpread), -2) : 1) })];
+        return [.. targets.Zip(spreads, (target, spread) => target with { Weight = target.Quote.Weight ?? Weight(spread / usual) })];
+
+        static double? Spread(Target target) =>
+            target.Quote.IsTwoSided ? (target.AskVolatility ?? 2 * target.Volatility) - target.BidVolatility : null;
+
+        static double Weight(double? shareOfUsual) => shareOfUsual is >= 0 and var share ? Math.Pow(Math.Max(share, LeastSpread), -2) : 1;
     }
+
+    private bool NeedsNormal(MarketQuote quote) =>
+        quote.Middle is not null ? !Map(quote, isNormal: false).Applies : quote is { Volatility: null, NormalVolatility: not null };
 
     /// <summary>From the money, in standard deviations at its own volatility.</summary>
     private double Distance(Target target)
     {
         var (strike, forward, shift) = (target.Option.Strike, target.Forward, Market.VolatilityShift);
         var gap = Math.Abs(IsNormal ? strike - forward : Math.Log((strike + shift) / (forward + shift)));
-        return target.Map.Vega(target.Volatility) > 1e-200 ? gap / (target.Volatility * Math.Sqrt(target.Option.Expiry)) : double.PositiveInfinity;
+        var deviation = target.Volatility * Math.Sqrt(target.Option.Expiry);
+        return target.Map.Vega(target.Volatility) > LeastVega ? gap / deviation : double.PositiveInfinity;
     }
 
     private European OptionOf(MarketQuote quote)
@@ -70,11 +86,17 @@ internal sealed class Surface
         if (quote.Weight == 0)
             return Drop(quote, "noWeight", "Its weight is 0.");
         if (quote.Middle is null && (quote.Volatility ?? quote.NormalVolatility) is null)
-            return quote.Bid > quote.Ask ? Drop(quote, "arbitrage", $"Its bid, {quote.Bid}, is above its ask, {quote.Ask}.") : Drop(quote, "noPrice", "It has neither a price above 0, nor a bid above 0 with an ask.");
+        {
+            return quote.Bid > quote.Ask
+                ? Drop(quote, "arbitrage", $"Its bid, {quote.Bid}, is above its ask, {quote.Ask}.")
+                : Drop(quote, "noPrice", "It has neither a price above 0, nor a bid above 0 with an ask.");
+        }
 
         target = quote.Middle is { } middle ? WithPrice(target, middle) : WithVolatility(target);
-        return target is null || Distance(target) <= MostDeviations ? target
-            : Drop(quote, "tooFar", $"It is over {MostDeviations} standard deviations from the money, by its own volatility, where no price can be told from none.");
+        if (target is null || Distance(target) <= MostDeviations)
+            return target;
+        var distance = $"It is over {MostDeviations} standard deviations from the money, by its own volatility";
+        return Drop(quote, "tooFar", $"{distance}, where no price can be told from none.");
     }
 
     private Target? WithVolatility(Target target)
@@ -83,21 +105,25 @@ internal sealed class Surface
         if (IsNormal && quote.NormalVolatility is { } normal)
             return target with { Volatility = normal };
         var black = Map(quote, isNormal: false);
-        return !black.Applies ? Drop(quote, "noVolatility", "Black's volatility needs a forward and a strike above 0, with any market.volatilityShift added.")
-            : target with { Volatility = IsNormal ? target.Map.VolatilityOver(black.PriceAt(quote.Volatility!.Value) - black.Floor) : quote.Volatility!.Value };
+        if (!black.Applies)
+            return Drop(quote, "noVolatility", "Black's volatility needs a forward and a strike above 0, with any market.volatilityShift added.");
+        var lognormal = quote.Volatility!.Value;
+        return target with { Volatility = IsNormal ? target.Map.VolatilityOver(black.PriceAt(lognormal) - black.Floor) : lognormal };
     }
 
     private Target? WithPrice(Target target, double middle)
     {
         var (quote, map) = (target.Quote, target.Map);
         var unit = quote.IsInUnderlying ? target.Forward * Market.Discount(quote.Expiry) : 1;
-        var (price, bid, ask) = (unit * middle, unit * (quote.IsTwoSided ? quote.Bid!.Value : middle), unit * (quote.IsTwoSided ? quote.Ask!.Value : middle));
-        if (ask < map.Floor * (1 - 1e-12))
-            return Drop(quote, "arbitrage", $"Its {(quote.IsTwoSided ? "ask" : "price")}, {ask:G8}, is below its discounted intrinsic value, {map.Floor:G8}.");
+        var price = unit * middle;
+        var (bid, ask) = quote.IsTwoSided ? (unit * quote.Bid!.Value, unit * quote.Ask!.Value) : (price, price);
+        var (bidName, askName) = quote.IsTwoSided ? ("bid", "ask") : ("price", "price");
+        if (ask < map.Floor * (1 - Rounding))
+            return Drop(quote, "arbitrage", $"Its {askName}, {ask:G8}, is below its discounted intrinsic value, {map.Floor:G8}.");
         if (price >= map.Ceiling)
             return Drop(quote, "arbitrage", $"Its price, {price:G8}, is not below the most that it can be worth, {map.Ceiling:G8}.");
-        return bid <= map.Floor * (1 + 1e-12)
-            ? Drop(quote, "noTimeValue", $"Its {(quote.IsTwoSided ? "bid" : "price")}, {bid:G8}, is no more than its discounted intrinsic value, {map.Floor:G8}.")
+        return bid <= map.Floor * (1 + Rounding)
+            ? Drop(quote, "noTimeValue", $"Its {bidName}, {bid:G8}, is no more than its discounted intrinsic value, {map.Floor:G8}.")
             : target with { Volatility = map.VolatilityOver(price - map.Floor), Prices = (bid, ask) };
     }
 
@@ -107,13 +133,19 @@ internal sealed class Surface
         foreach (var target in smile.Where(IsBeaten))
         {
             var winner = best[target.Option.Strike];
-            Drop(target.Quote, winner.Prices is null == target.Prices is null ? "inTheMoney" : "priceGiven", $"The {(winner.IsInTheMoney ? "" : "out-of-the-money ")}quote at its strike, quotes[{winner.Quote.Index}], is used instead.");
+            var code = winner.Prices is null == target.Prices is null ? "inTheMoney" : "priceGiven";
+            var kind = winner.IsInTheMoney ? "" : "out-of-the-money ";
+            Drop(target.Quote, code, $"The {kind}quote at its strike, quotes[{winner.Quote.Index}], is used instead.");
         }
 
         var kept = smile.Where(target => !IsBeaten(target)).ToArray();
         var stale = StaleQuotes.Among(kept, Market.Discount(smile[0].Option.Expiry));
         foreach (var (target, other) in stale)
-            Drop(target.Quote, "arbitrage", $"A spread between it and the strike {other.Option.Strike:G8}, quotes[{other.Quote.Index}], would be a sure gain.");
+        {
+            var otherStrike = $"the strike {other.Option.Strike:G8}, quotes[{other.Quote.Index}]";
+            Drop(target.Quote, "arbitrage", $"A spread between it and {otherStrike}, would be a sure gain.");
+        }
+
         return kept.ExceptBy(stale.Select(pair => pair.Stale.Quote.Index), target => target.Quote.Index);
 
         bool IsBeaten(Target target) => Rank(target) > Rank(best[target.Option.Strike]);
@@ -123,7 +155,7 @@ internal sealed class Surface
 
     private Target? Drop(MarketQuote quote, string code, string reason)
     {
-        _setAside.Add(new(quote, code, reason));
+        _setAside.Add(new(quote.Index, code, reason));
         return null;
     }
 }

@@ -1,25 +1,27 @@
-using AeWeak.Engine;
 using AeWeak.Engine.Books.Ladders;
 
-namespace AeWeak.Api.Books;
+namespace AeWeak.Engine.Books;
 
-/// <summary>A book in one market: the sums that came from sweeps shared with other scenarios, and the indices of the options left to price.</summary>
+/// <summary>A book in one market: the sums from sweeps shared with other scenarios, and the indices of the options left to price.</summary>
 internal sealed record BookDivision(IReadOnlyList<Subtotal> Shared, int[] Left)
 {
-    public static BookDivision Whole(Book book) => new([], [.. Enumerable.Range(0, book.Places.Length)]);
+    public static BookDivision Whole(BookPricer book) => new([], [.. Enumerable.Range(0, book.Places.Length)]);
 
     /// <summary>One for each scenario. Today's results are null while a simulation waits for its shards.</summary>
-    public static BookDivision[] OfScenarios(Book book, IReadOnlyList<Valuation>? today, CancellationToken cancellation)
+    public static BookDivision[] OfScenarios(BookPricer book, IReadOnlyList<Valuation>? today, CancellationToken cancellation)
     {
+        if (book.Scenarios.Count == 0)
+            return [];
         var whole = Whole(book);
         BookDivision[] divisions = [.. book.Scenarios.Select(_ => whole)];
         if (today is null || book.Inputs.Outputs.HasFlag(Outputs.Greeks) || !SharedSweeps.Take(book.Inputs.Method, today))
             return divisions;
         foreach (var sameDay in Enumerable.Range(0, divisions.Length).GroupBy(scenario => book.Scenarios[scenario].TimeShift))
         {
-            Position[] positions = [.. book.Under(sameDay.First(), inputs => inputs.Options).Select((option, index) => new Position(index, option, book.SizeOf(index)))];
-            var subtotals = new SharedSweeps(positions, today, (MethodWithTolerance)book.Inputs.Method)
-                .Price([.. sameDay.Select(scenario => (book.Scenarios[scenario].Model, book.Scenarios[scenario].Market))], cancellation);
+            var aged = book.Under(sameDay.First(), inputs => inputs.Options);
+            Position[] positions = [.. aged.Select((option, index) => new Position(index, option, book.SizeOf(index)))];
+            var markets = sameDay.Select(scenario => (book.Scenarios[scenario].Model, book.Scenarios[scenario].Market));
+            var subtotals = new SharedSweeps(positions, today, (MethodWithTolerance)book.Inputs.Method).Price([.. markets], cancellation);
             foreach (var (scenario, shared) in sameDay.Zip(subtotals))
                 divisions[scenario] = new(shared, whole.Without(shared));
         }

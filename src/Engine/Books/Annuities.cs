@@ -1,14 +1,11 @@
-using AeWeak.Api.Problems;
-using AeWeak.Engine;
+namespace AeWeak.Engine.Books;
 
-namespace AeWeak.Api.Mapping;
-
-/// <summary>A swaption is its annuity times a European that is not discounted, which is what the engine prices.</summary>
+/// <summary>A swaption is its annuity times a European that is not discounted, which is what a method prices.</summary>
 internal static class Annuities
 {
     public static Option Checked(Option option, double? annuity) => annuity is null || option is European
         ? option
-        : throw InputErrors.Refusal("type", "Must be european in a market with an annuity.");
+        : throw new InvalidInputException("type", "Must be european in a market with an annuity.");
 
     /// <summary>A tolerance is in the units of the swaption's price.</summary>
     public static PricingMethod PerUnit(PricingMethod method, double? annuity) => (method, annuity) switch
@@ -21,7 +18,13 @@ internal static class Annuities
     public static IReadOnlyList<Valuation> Applied(IReadOnlyList<Valuation> perUnit, double? annuity) =>
         annuity is { } units ? [.. perUnit.Select(valuation => Times(valuation, units))] : perUnit;
 
-    public static IReadOnlyList<PricingWarning> Explained(IReadOnlyList<PricingWarning> warnings, double? annuity) => annuity is null ? warnings :
+    public static ImpliedVolatility Invert(Market market, European option, double price, double? annuity)
+    {
+        var implied = ImpliedVolatility.Of(market, option, price / (annuity ?? 1));
+        return annuity is null ? implied : implied with { Warnings = Explained(implied.Warnings) };
+    }
+
+    private static PricingWarning[] Explained(IReadOnlyList<PricingWarning> warnings) =>
     [
         .. warnings.Select(warning => warning.Code is "toleranceNotMet" or "noImpliedVolatility" or "impliedVolatilityUncertain"
             ? warning with { Message = $"{warning.Message} Prices and errors in this message are divided by the annuity." }
@@ -33,7 +36,7 @@ internal static class Annuities
         Price = annuity * valuation.Price,
         ErrorEstimate = annuity * valuation.ErrorEstimate,
         StandardError = annuity * valuation.StandardError,
-        Warnings = Explained(valuation.Warnings, annuity),
+        Warnings = Explained(valuation.Warnings),
         Greeks = valuation.Greeks is not { } greeks ? null : new(
             annuity * greeks.Delta,
             annuity * greeks.Gamma,

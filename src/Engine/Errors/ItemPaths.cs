@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace AeWeak.Api.Problems;
+namespace AeWeak.Engine.Errors;
 
-/// <summary>The engine counts only the options, nodes and dividends that it is given, and a user counts all those of the request.</summary>
+/// <summary>A method counts only the options, nodes and dividends that it is given, and a user counts all those of the request.</summary>
 internal static partial class ItemPaths
 {
     public static int? IndexIn(string path) => Index().Match(path) is { Success: true } match ? IndexIn(match) : null;

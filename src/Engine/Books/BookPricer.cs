@@ -1,0 +1,134 @@
+using AeWeak.Engine.Errors;
+
+namespace AeWeak.Engine.Books;
+
+/// <summary>
+/// Prices a book today and under its scenarios. An option's place counts all the positions, as paths and messages do, and its
+/// index counts only those that are priced.
+/// </summary>
+internal sealed class BookPricer
+{
+    private readonly OptionPosition?[] _positions;
+    private readonly Dictionary<int, InvalidInputException> _refusals = [];
+
+    /// <param name="inputs">Today's, but for the options.</param>
+    /// <param name="positions">Null for one that the caller could not build, which the totals then warn of.</param>
+    /// <param name="scenarios">Their faults are thrown.</param>
+    /// <param name="annuity">Makes every option a swaption.</param>
+    public BookPricer(PricingInputs inputs, OptionPosition?[] positions, IReadOnlyList<MarketScenario>? scenarios, double? annuity = null)
+    {
+        (_positions, Annuity) = (positions, annuity);
+        Inputs = inputs with { Method = InputParts.Build("method", () => Annuities.PerUnit(inputs.Method, annuity)) };
+        GatherOptions();
+        Scenarios = scenarios is null ? [] : MovedMarket.AllOf(scenarios, inputs.Model, inputs.Market);
+    }
+
+    /// <summary>Whether an option that the method refuses goes into <see cref="Refusals"/>, instead of failing the book.</summary>
+    public bool SetsAsideRefused { get; init; }
+
+    /// <summary>By place.</summary>
+    public IReadOnlyDictionary<int, InvalidInputException> Refusals => _refusals;
+
+    public double? Annuity { get; }
+
+    /// <summary>Today's market, with the options that are priced.</summary>
+    public PricingInputs Inputs { get; private set; }
+
+    /// <summary>The place of each of those options.</summary>
+    public int[] Places { get; private set; } = [];
+
+    /// <summary>Of all the positions, priced or not.</summary>
+    public int Count => _positions.Length;
+
+    public IReadOnlyList<MovedMarket> Scenarios { get; }
+
+    /// <summary>The units held of the option at an index; negative if short.</summary>
+    public double SizeOf(int index) => _positions[Places[index]]!.Size;
+
+    /// <summary>Each scenario has the limit of work to itself, as it would by hand, so only cancellation bounds them all.</summary>
+    public BookValuation Price(CancellationToken cancellation)
+    {
+        var today = Today(inputs => inputs.Price(cancellation));
+        List<ScenarioValuation> scenarios = [];
+        foreach (var (scenario, division) in BookDivision.OfScenarios(this, today, cancellation).Index())
+        {
+            cancellation.ThrowIfCancellationRequested();
+            scenarios.Add(ResultUnder(scenario, division, Under(scenario, inputs => inputs.Price(cancellation), division.Left)));
+        }
+
+        return Result(today, scenarios);
+    }
+
+    public BookValuation Result(IReadOnlyList<Valuation> today, IReadOnlyList<ScenarioValuation> scenarios)
+    {
+        var valuations = Annuities.Applied(today, Annuity);
+        return new(valuations, () => Totalling.Of(this, BookDivision.Whole(this), valuations, timeShift: 0), scenarios);
+    }
+
+    public ScenarioValuation ResultUnder(int scenario, BookDivision division, IReadOnlyList<Valuation> left) =>
+        new(Totalling.Of(this, division, Annuities.Applied(left, Annuity), Scenarios[scenario].TimeShift));
+
+    /// <summary>Calls the pricer on today's market. If it refuses options that may be set aside, it is called again without them.</summary>
+    public T Today<T>(Func<PricingInputs, T> call)
+    {
+        while (true)
+        {
+            try
+            {
+                return call(Inputs);
+            }
+            catch (InvalidInputException refusal) when (SetsAsideRefused && refusal.Errors.Any(error => ItemPaths.IndexIn(error.Path) is not null))
+            {
+                SetAside(refusal);
+            }
+            catch (NumericalFailureException failure)
+            {
+                throw new NumericalFailureException(ItemPaths.Renumbered(failure.Message, Places));
+            }
+        }
+    }
+
+    /// <summary>Calls the pricer under a scenario, on all options or those at some indices. None is set aside, so that totals compare.</summary>
+    public T Under<T>(int scenario, Func<PricingInputs, T> call, int[]? indices = null)
+    {
+        var (moved, path) = (Scenarios[scenario], $"scenarios[{scenario}]");
+        var places = indices is null ? Places : Array.ConvertAll(indices, index => Places[index]);
+        try
+        {
+            var options = Array.ConvertAll(places, place => _positions[place]!.Option.Later(moved.TimeShift));
+            return call(new(moved.Model, moved.Market, options, Inputs.Method, Inputs.Outputs & Outputs.Greeks));
+        }
+        catch (InvalidInputException refusal)
+        {
+            var faults = refusal.Errors.Select(error => new InputError(path, $"{ItemPaths.Renumbered(error.Path, places)}: {error.Message}"));
+            throw new InvalidInputException([.. faults], refusal.Code);
+        }
+        catch (NumericalFailureException failure)
+        {
+            throw new NumericalFailureException($"{path}: {ItemPaths.Renumbered(failure.Message, places)}");
+        }
+    }
+
+    private void SetAside(InvalidInputException refusal)
+    {
+        foreach (var faults in refusal.Errors.GroupBy(error => ItemPaths.IndexIn(error.Path)))
+        {
+            if (faults.Key is not { } index)
+                continue;
+
+            // A formula names only the first option of a type that it does not take, and one call for each would be slow.
+            var refusesType = Inputs.Method is ClosedForm or Hagan && faults.First().Path.EndsWith(".type", StringComparison.Ordinal);
+            var type = Inputs.Options[index].GetType();
+            foreach (var place in refusesType ? Places.Where(place => _positions[place]!.Option.GetType() == type) : [Places[index]])
+                _refusals[place] = new([.. faults.Select(fault => fault with { Path = ItemPaths.At(fault.Path, place) })], refusal.Code);
+        }
+
+        GatherOptions();
+    }
+
+    private void GatherOptions()
+    {
+        Places = [.. Enumerable.Range(0, Count).Where(place => _positions[place] is not null && !_refusals.ContainsKey(place))];
+        Inputs = Inputs with { Options = Array.ConvertAll(Places, place => _positions[place]!.Option) };
+    }
+}

@@ -1,0 +1,23 @@
+namespace AeWeak.Engine;
+
+/// <summary>A move of the market or the model, under which a book is priced again. What it leaves out stays as it is.</summary>
+public sealed record MarketScenario
+{
+    /// <summary>Multiplies the spot or forward, and any curve of forwards, with parameters and other states fixed; above 0.</summary>
+    public double SpotFactor { get; init; } = 1;
+
+    /// <summary>
+    /// Added to the volatility that <see cref="Greeks.Vega"/> is taken by; 0.01 is one point of a lognormal one. It applies
+    /// after <see cref="Parameters"/> and at the unmoved spot. A typed model has none.
+    /// </summary>
+    public double VolatilityBump { get; init; }
+
+    /// <summary>
+    /// Years that pass, with the state fixed. Exercise dates, monitoring dates and dividends that it passes drop out, fixings take
+    /// the scenario's spot, and an option that expires counts at its payoff. A typed model that depends on <c>t</c> refuses it.
+    /// </summary>
+    public double TimeShift { get; init; }
+
+    /// <summary>New values of the model's parameters, under their names in <see cref="Greeks.Parameters"/>.</summary>
+    public IReadOnlyDictionary<string, double>? Parameters { get; init; }
+}

@@ -1,0 +1,53 @@
+namespace AeWeak.Engine.Books;
+
+/// <summary>Adds up a book's positions.</summary>
+internal static class Totalling
+{
+    /// <param name="book">Gives the positions.</param>
+    /// <param name="division">The sums that are known already, and the options that are left.</param>
+    /// <param name="parts">The result for one unit of each of those, with any annuity applied.</param>
+    /// <param name="timeShift">The years that a scenario has let pass.</param>
+    public static BookTotals Of(BookPricer book, BookDivision division, IReadOnlyList<Valuation> parts, double timeShift)
+    {
+        var sizes = Array.ConvertAll(division.Left, book.SizeOf);
+        var value = Sum(part => part.Price)!.Value + ((book.Annuity ?? 1) * division.Shared.Sum(shared => shared.Value));
+        var error = Sum(part => part.ErrorEstimate, bySize: true) + ((book.Annuity ?? 1) * division.Shared.Sum(shared => shared.Error));
+        var greeks = !book.Inputs.Outputs.HasFlag(Outputs.Greeks) || parts.Any(part => part.Greeks is null) ? null : new Greeks(
+            Sum(part => part.Greeks!.Delta),
+            Sum(part => part.Greeks!.Gamma),
+            Sum(part => part.Greeks!.MinimumVarianceDelta),
+            Sum(part => part.Greeks!.Theta),
+            Sum(part => part.Greeks!.Rho),
+            Sum(part => part.Greeks!.Vega),
+            parts.SelectMany(part => part.Greeks!.Parameters.Keys).Distinct()
+                .ToDictionary(name => name, name => Sum(part => part.Greeks!.Parameters.GetValueOrDefault(name))));
+        return new(value, error, greeks, [.. Warnings(book, division, parts, timeShift)]);
+
+        double? Sum(Func<Valuation, double?> term, bool bySize = false)
+        {
+            double? sum = 0;
+            for (var i = 0; i < sizes.Length; i++)
+                sum += (bySize ? Math.Abs(sizes[i]) : sizes[i]) * term(parts[i]);
+            return sum;
+        }
+    }
+
+    private static IEnumerable<PricingWarning> Warnings(BookPricer book, BookDivision division, IReadOnlyList<Valuation> parts, double timeShift)
+    {
+        int[] missing = book.Places.Length == book.Count ? [] : [.. Enumerable.Range(0, book.Count).Except(book.Places)];
+        if (missing.Length > 0)
+            yield return About(missing, "optionsMissing", "Left out of these totals, for the problem in its result.");
+
+        int[] expired = [.. book.Places.Where((_, i) => book.Inputs.Options[i].Expiry < timeShift)];
+        if (expired.Length > 0)
+            yield return About(expired, "optionsExpired", "Expires within timeShift, and counts at its payoff in this scenario's market.");
+
+        var ofParts = parts.SelectMany((part, i) => part.Warnings.Select(warning => (Index: division.Left[i], Warning: warning)));
+        var ofOptions = ofParts.Concat(division.Shared.SelectMany(shared => shared.Warnings)).OrderBy(item => item.Index);
+        foreach (var alike in ofOptions.GroupBy(item => item.Warning.Code))
+            yield return About([.. alike.Select(item => book.Places[item.Index]).Distinct()], alike.Key, alike.First().Warning.Message);
+
+        PricingWarning About(int[] places, string code, string message) =>
+            new(code, $"{places.Length} of {book.Count} options, first options[{places[0]}]: {message}");
+    }
+}

@@ -1,0 +1,117 @@
+using System.Globalization;
+using AeWeak.Engine.Errors;
+using AeWeak.Engine.Sharding;
+
+namespace AeWeak.Engine.Calibration;
+
+/// <summary>What a calibration ends in.</summary>
+/// <param name="Fits">In order of expiry. A group with no usable quote has none.</param>
+/// <param name="SetAside">The quotes that no fit used, in the order given.</param>
+/// <param name="Warnings">Those that belong to no one fit.</param>
+internal sealed record CalibrationResult(FittedModel[] Fits, SetAsideQuote[] SetAside, PricingWarning[] Warnings)
+{
+    /// <summary>For quotes that were not grouped.</summary>
+    public FittedModel AsOneFit() => Fits[0] with { SetAside = SetAside, Warnings = [.. Fits[0].Warnings, .. Warnings] };
+}
+
+/// <summary>A calibration, cut into fits. Each fit's search is one shard of a job.</summary>
+internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
+{
+    /// <summary>Years: half a minute. A quote that expires sooner counts as expired.</summary>
+    private const double LeastExpiry = 1e-6;
+
+    /// <summary>The rest of the work is pricing the fitted models.</summary>
+    private const double ShareOfSearches = 0.95;
+
+    private const int MostTenorsNamed = 10;
+
+    private readonly double _work;
+    private readonly double? _statedForward;
+    private readonly QuoteGroup[] _groups;
+    private readonly SetAsideQuote[] _setAside;
+
+    /// <param name="parameters">What is fitted.</param>
+    /// <param name="stated">What is known of the market.</param>
+    /// <param name="quotes">Checked.</param>
+    /// <param name="byExpiry">Whether each expiry and tenor has a fit of its own.</param>
+    /// <param name="work">The multiply-adds that all its searches may do.</param>
+    public CalibrationPlan(FreeParameters parameters, PartialMarket stated, IReadOnlyList<OptionQuote> quotes, bool byExpiry, double work)
+    {
+        (_work, _statedForward) = (work, stated.Forward);
+        var isLive = quotes.Select((quote, i) => new MarketQuote(quote, i, stated.Annuity ?? 1)).ToLookup(quote => quote.Expiry >= LeastExpiry);
+        var chains = isLive[true].GroupBy(quote => quotes[quote.Index].Chain).ToArray();
+        Check(chains, byExpiry);
+        QuoteGroup[] groups = [.. chains.SelectMany(chain => GroupsOf([.. chain])).OrderBy(group => group.Expiry)];
+        var expired = isLive[false].Select(quote => new SetAsideQuote(quote.Index, "expired", "It has expired, or expires now."));
+        _setAside = [.. expired.Concat(groups.SelectMany(group => group.Quotes.SetAside)).OrderBy(unused => unused.Index)];
+        _groups = Array.FindAll(groups, group => group.Quotes.Targets.Length > 0);
+        if (_groups.Length == 0)
+            throw new InvalidInputException("quotes", $"None can be fitted. For one, quotes[{_setAside[0].Index}]: {_setAside[0].Reason}");
+
+        IEnumerable<QuoteGroup> GroupsOf(MarketQuote[] chain)
+        {
+            var market = new ChainMarket(stated, chain, usesParity: !parameters.HasOwnUnderlying);
+            return byExpiry
+                ? chain.GroupBy(quote => quote.Expiry, (expiry, smile) => new QuoteGroup(parameters, [.. smile], market, market.At(expiry)))
+                : [new(parameters, chain, market, market.Whole())];
+        }
+    }
+
+    public CalibrationResult Run(CancellationToken cancellation) => Result([.. _groups.Select(group => Find(group, cancellation))], cancellation);
+
+    public Standing<CalibrationResult> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation)
+    {
+        string[] keys = [.. _groups.Select((_, i) => i.ToString(CultureInfo.InvariantCulture))];
+        return keys.All(finished.ContainsKey)
+            ? new(Result([.. keys.Select(key => SearchResult.Of(finished[key]))], cancellation), [], 1)
+            : new(null, [.. keys.Where(key => !finished.ContainsKey(key))], ShareOfSearches);
+    }
+
+    public double[] RunShard(string key, CancellationToken cancellation) =>
+        Find(_groups[int.Parse(key, CultureInfo.InvariantCulture)], cancellation).ToNumbers();
+
+    private static void Check(IGrouping<string?, MarketQuote>[] chains, bool byExpiry)
+    {
+        if (chains.Length > 1 && !byExpiry)
+        {
+            var tenors = string.Join(", ", chains.Take(MostTenorsNamed).Select(chain => Spelling.Clip(chain.Key ?? "none")));
+            const string Advice = "Send one tenor, or set groupBy to expiry for a fit of each expiry and tenor.";
+            throw new InvalidInputException("quotes", $"One fit would mix swap tenors ({tenors}), which are different underlyings. {Advice}");
+        }
+
+        // Each expiry may become a node of a curve.
+        var count = chains.Sum(chain => chain.DistinctBy(quote => quote.Expiry).Count());
+        if (count > EngineLimits.CurveNodes)
+            throw new InvalidInputException("quotes", $"May have {EngineLimits.CurveNodes} expiries, over all tenors, but has {count}.");
+    }
+
+    private SearchResult Find(QuoteGroup group, CancellationToken cancellation) =>
+        Search.Run(group.Space, group.Quotes, _work / _groups.Length, cancellation);
+
+    private CalibrationResult Result(SearchResult[] found, CancellationToken cancellation) =>
+        new([.. _groups.Zip(found, (group, values) => group.Describe(values, cancellation))], _setAside, [.. Warnings()]);
+
+    private IEnumerable<PricingWarning> Warnings()
+    {
+        if (_setAside.Count(unused => unused.Code == "arbitrage") is > 0 and var stale)
+        {
+            const string Advice = "If they are many, check the spot, the rates and the unit of the prices.";
+            yield return new("quotesSetAside", $"{stale} quotes break arbitrage bounds, and are listed in setAside. {Advice}");
+        }
+
+        var used = _groups.SelectMany(group => group.Quotes.Targets).Select(target => target.Quote);
+        var swapsWithoutForward = used.Where(quote => quote is { Forward: null, Tenor: not null }).DistinctBy(quote => (quote.Expiry, quote.Tenor));
+        if (_statedForward is { } forward && swapsWithoutForward.Count() > 1)
+        {
+            var cause = $"Swaps of other starts or tenors have other rates, but all were given market.forward, {forward}.";
+            yield return new("sharedForward", $"{cause} Give each quote its forward.");
+        }
+
+        var driftsSwapRate = _groups is [{ Quotes: { Market.IsForward: false, Targets: [{ Quote.Tenor: not null }, ..] } }];
+        if (driftsSwapRate && used.DistinctBy(quote => quote.Expiry).Count() > 1)
+        {
+            const string Cause = "Swaps of several starts were fitted as one rate that drifts through their forwards";
+            yield return new("mixedSwaps", $"{Cause}, but each has a rate of its own, with no drift. Set groupBy to expiry.");
+        }
+    }
+}

@@ -1,0 +1,46 @@
+using AeWeak.Engine.Calibration;
+using AeWeak.Engine.Errors;
+
+namespace AeWeak.Engine;
+
+/// <summary>Fits a model to quotes of Europeans, by the weighted squares of model less market implied volatility, on its true prices.</summary>
+public sealed class Calibrator
+{
+    /// <summary>Room for a whole index chain.</summary>
+    internal const int MostQuotes = 30_000;
+
+    /// <summary>How many times a price request's work a calibration may do, over all its fits.</summary>
+    private const int WorkInRequests = 40;
+
+    private readonly FreeParameters _parameters;
+
+    /// <summary>It keeps no state between fits.</summary>
+    /// <exception cref="InvalidInputException">The family's starts, fixed values and bounds give no valid model.</exception>
+    public Calibrator(ModelFamily family)
+    {
+        ArgumentNullException.ThrowIfNull(family);
+        _parameters = new FreeParameters(family);
+    }
+
+    /// <summary>The multiply-adds that a calibration may do while its caller waits.</summary>
+    internal static double Work => WorkInRequests * EngineLimits.Operations;
+
+    /// <summary>One model for all the quotes. A search that runs out of work gives its best values, with a warning.</summary>
+    /// <param name="quotes">Their strikes may differ from expiry to expiry.</param>
+    /// <param name="market">If null, put-call parity gives the spot, the rates and the forwards, from strikes with a call and a put.</param>
+    /// <param name="cancellation">Stops the computation.</param>
+    /// <exception cref="InvalidInputException">A quote is ill formed, none can be fitted, or no model of the family suits the market.</exception>
+    /// <exception cref="WorkLimitException">Every model that was tried is too much work to price.</exception>
+    /// <exception cref="NumericalFailureException">No model that was tried has finite prices.</exception>
+    public FittedModel Fit(IReadOnlyList<OptionQuote> quotes, Market? market = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(quotes);
+        InputChecks.RequireCount("quotes", quotes.Count, MostQuotes, "quotes");
+        var snapped = InputParts.BuildEach("quotes", quotes, quote => quote.Checked() with
+        {
+            Expiry = market?.SnapToDividend(quote.Expiry) ?? quote.Expiry,
+        });
+        var stated = market is null ? new PartialMarket() : PartialMarket.Of(market);
+        return new CalibrationPlan(_parameters, stated, snapped, byExpiry: false, Work).Run(cancellation).AsOneFit();
+    }
+}

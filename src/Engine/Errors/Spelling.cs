@@ -1,0 +1,27 @@
+using Quickenshtein;
+
+namespace AeWeak.Engine.Errors;
+
+/// <summary>Echoes a user's word in a message, and suggests the one that was meant.</summary>
+internal static class Spelling
+{
+    private const int LongestEcho = 64;
+
+    public static string Suggest(string given, IReadOnlyList<string> allowed)
+    {
+        var folded = Clip(given).ToUpperInvariant();
+
+        // By edits alone "dividend" or "yield" may be nearer to a short name than to the one that holds it.
+        var nearest = allowed.MinBy(name => (
+            !(folded.Length > 2 && name.Contains(folded, StringComparison.OrdinalIgnoreCase)),
+            Levenshtein.GetDistance(folded, name.ToUpperInvariant())));
+        return $"Did you mean '{nearest}'? Allowed: {string.Join(", ", allowed)}.";
+    }
+
+    public static string SuggestParameter(string given, IReadOnlyList<string> ofModel) =>
+        ofModel.Count == 0 ? "The model has none." : Suggest(given, ofModel);
+
+    /// <summary>Keeps an answer small whatever the request held.</summary>
+    public static string Clip(string text) =>
+        text.Length <= LongestEcho ? text : $"{text.AsSpan(0, char.IsLowSurrogate(text[LongestEcho]) ? LongestEcho - 1 : LongestEcho)}…";
+}
