@@ -22,13 +22,13 @@ internal static class SweepRate
         Array.Fill(memory, 0.5);
 
         var times = Stopwatches.Medians<double>([_ => Run(), _ => TensorPrimitives.SumOfSquares(memory)]);
-        return times[1] * Steps * Sdirk4.Stages / times[0];
+        return times[1] * Steps * Sdirk4Tableau.Stages / times[0];
 
         double Run()
         {
             using var sweep = new Sweep(grid, process, Direction.Forward, 1, meter);
             grid.AddPoint(process.Start, 1, sweep[0]);
-            sweep.Run(new TimeMesh(0, [5], [], Steps), 0, _ => { });
+            ForwardEquation.Run(sweep, new TimeMesh(0, [5], [], Steps), 0, _ => { });
             return sweep[0][0];
         }
     }

@@ -1,34 +1,44 @@
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Analytic;
 
 /// <summary>The method <c>closedForm</c>.</summary>
-internal static class ClosedForms
+internal sealed class ClosedForms(PricingRequest request) : IMethod
 {
-    /// <summary>Asked of every option, so a model with no formula is turned away before a refusal is worded.</summary>
-    public static bool Covers(PricingRequest request, Option option) => option is StrikeOption && HasFormula(request.Model) && WhyNot(request, option.Expiry) is null;
+    private static readonly MethodRun Run = new("closedForm");
 
-    /// <summary>Null if the request is covered up to this expiry.</summary>
-    public static string? WhyNot(PricingRequest request, double expiry)
+    private readonly Refusal? _ofModel = WhyNotModel(request) is { } reason ? new(reason, IsOfModel: true) : null;
+
+    public string Name => "The method closedForm";
+
+    public ModelFeatures Knows => ModelFeatures.Curves;
+
+    /// <summary>Whether a request's model and market have a formula for vanillas up to an expiry.</summary>
+    public static bool Covers(PricingRequest request, double expiry) => new ClosedForms(request).Takes(request.Process, Vanilla.European(Right.Call, 0, expiry));
+
+    public Refusal? WhyNot(Contract contract) => _ofModel ?? (contract is Vanilla { Kind: not StrikeKind.Density } ? null : Refusal.NotVanilla);
+
+    public Valuation?[] Price(Contract[] contracts) => contracts.PriceInGroups(contract => contract.Expiry, strip =>
+        strip[0].Expiry == 0 ? new KnownOutcome(request, Run, errorEstimate: 0).Price(strip)
+        : ReferenceEquals(request.Model.BuiltIn, BuiltInModels.Heston) ? HestonFormula.Price(request, strip.AsVanillas())
+        : ElasticModels.Price(request, strip.AsVanillas()));
+
+    private static string? WhyNotModel(PricingRequest request)
     {
         var (model, market) = (request.Model.BuiltIn, request.Market);
-        if (!HasFormula(request.Model))
-            return $"The method closedForm takes blackScholes, bachelier, cev or heston, but the model is {model?.Type ?? "custom"}. Use adaptive.";
-        if (request.Process.PaysDividendBy(expiry))
-            return NoDividends("closedForm");
-        if (!ReferenceEquals(model, BuiltInModels.Cev) || request.Model.Parameters[2] == 0 || market.IsForward)
-            return null;
-        return !market.Curves.IsFlat || market.Curves.Carry(0) != 0 ? "A shifted cev has a closed form only where the rate equals the yield, as on a forward. Use adaptive."
-            : request.WantsGreeks ? "A shifted cev on a spot has no closed form for rho, which gives the spot a drift. Give market.forward, leave out greeks, or use adaptive."
-            : null;
+        if (ReferenceEquals(model, BuiltInModels.Cev))
+        {
+            return request.Model.Parameters[2] == 0 || market.IsForward ? null
+                : !market.Curves.IsFlat || market.Curves.Carry(0) != 0 ? "takes a shifted cev only where the rate equals the yield, as on a forward"
+                : request.WantsGreeks ? "has no rho for a shifted cev on a spot, since rho gives the spot a drift: give market.forward, or leave out greeks"
+                : null;
+        }
+
+        var hasFormula = ReferenceEquals(model, BuiltInModels.BlackScholes) || ReferenceEquals(model, BuiltInModels.Bachelier)
+            || ReferenceEquals(model, BuiltInModels.Heston);
+        return hasFormula ? null : $"takes blackScholes, bachelier, cev or heston, but the model is {model?.Type ?? "custom"}";
     }
-
-    public static string NoDividends(string method) => $"The method {method} cannot follow a cash dividend before an expiry. Use auto or adaptive.";
-
-    /// <summary>For a covered request, and expiries above zero.</summary>
-    public static Valuation[] Price(PricingRequest request, StrikeOption[] options) => options.PriceInGroups(
-        option => option.Expiry,
-        strip => ReferenceEquals(request.Model.BuiltIn, BuiltInModels.Heston) ? HestonFormula.Price(request, strip) : ElasticModels.Price(request, strip));
-
-    private static bool HasFormula(Sde model) => model.BuiltIn is not null && !ReferenceEquals(model.BuiltIn, BuiltInModels.Sabr);
 }

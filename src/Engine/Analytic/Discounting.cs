@@ -34,12 +34,17 @@ internal readonly struct Discounting(PricingRequest request, double expiry)
     /// <param name="byParameter">In the model's order.</param>
     public Valuation WithGreeks(Valuation valuation, double delta, double gamma, double byExpiry, double byDrift, ReadOnlySpan<double> byParameter)
     {
-        Span<double> derivatives = stackalloc double[RiskFactors.FirstParameter + byParameter.Length];
-        derivatives[RiskFactors.Spot] = _discount * _growth * delta;
-        derivatives[RiskFactors.Time] = (request.Process.ZeroRate(expiry) * valuation.Price) - (_discount * (byExpiry + Times(delta, request.Market.Curves.RollDown(expiry) * Forward)));
-        derivatives[RiskFactors.Rate] = (request.Market.FixesForwards ? 0 : _discount * (byDrift + Times(delta, expiry * Forward))) - (expiry * valuation.Price);
-        for (var i = 0; i < byParameter.Length; i++)
-            derivatives[RiskFactors.FirstParameter + i] = _discount * byParameter[i];
-        return request.RiskFactors.WithGreeks(valuation, derivatives, _discount * _growth * gamma * _growth);
+        var (market, price) = (request.Market, valuation.Price);
+        var ageing = byExpiry + Times(delta, market.Curves.RollDown(expiry) * Forward);
+        var risk = new Risk(request.RiskFactors)
+        {
+            Gamma = _discount * _growth * gamma * _growth,
+            [RiskFactor.Spot] = _discount * _growth * delta,
+            [RiskFactor.Time] = (request.Process.ZeroRate(expiry) * price) - (_discount * ageing),
+            [RiskFactor.Rate] = (market.FixesForwards ? 0 : _discount * (byDrift + Times(delta, expiry * Forward))) - (expiry * price),
+        };
+        for (var i = 0; i < request.RiskFactors.Count - RiskFactor.MarketCount; i++)
+            risk[RiskFactor.Parameter(i)] = _discount * byParameter[i];
+        return valuation with { Risk = risk };
     }
 }

@@ -1,3 +1,4 @@
+using AeWeak.Engine.Products.Patterns;
 using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
@@ -6,7 +7,7 @@ namespace AeWeak.Engine.Analytic;
 internal static class ElasticModels
 {
     /// <summary>For options of one expiry.</summary>
-    public static Valuation[] Price(PricingRequest request, StrikeOption[] options)
+    public static Valuation[] Price(PricingRequest request, Vanilla[] options)
     {
         var (model, expiry) = (request.Model, options[0].Expiry);
         var (isCev, isNormal) = (ReferenceEquals(model.BuiltIn, BuiltInModels.Cev), ReferenceEquals(model.BuiltIn, BuiltInModels.Bachelier));

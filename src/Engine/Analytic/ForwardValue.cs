@@ -1,4 +1,5 @@
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine.Analytic;
 
@@ -35,5 +36,5 @@ internal readonly record struct ForwardTerms(double Forward, double Strike, doub
     /// <summary>The call or the put, whichever has no intrinsic value: its price keeps its digits in the wings.</summary>
     public ForwardTerms OutOfTheMoney => this with { Sign = Forward > Strike ? -1 : 1 };
 
-    public static ForwardTerms Of(StrikeOption option, double forward, double shift = 0) => new(forward + shift, option.Strike + shift, option.Sign, option is Digital);
+    public static ForwardTerms Of(Vanilla option, double forward, double shift = 0) => new(forward + shift, option.Strike + shift, option.Sign, option.IsDigital);
 }

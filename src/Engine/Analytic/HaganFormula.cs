@@ -1,24 +1,32 @@
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Valuations;
 using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
 
 /// <summary>The method <c>hagan</c>: prices from <see cref="HaganSmile"/>, with a warning wherever it implies arbitrage.</summary>
-internal static class HaganFormula
+internal sealed class HaganFormula(PricingRequest request) : IMethod
 {
     private static readonly MethodRun Run = new("hagan");
 
-    /// <summary>For expiries above zero.</summary>
-    public static Valuation[] Price(PricingRequest request, StrikeOption[] options) => ReferenceEquals(request.Model.BuiltIn, BuiltInModels.Sabr)
-        ? options.PriceInGroups(option => option.Expiry, strip => PriceStrip(request, strip))
-        : throw new InvalidInputException("method.type", $"The method hagan takes the model sabr, but the model is {request.Model.BuiltIn?.Type ?? "custom"}.");
+    public string Name => "The method hagan";
 
-    private static Valuation[] PriceStrip(PricingRequest request, StrikeOption[] options)
+    public ModelFeatures Knows => ModelFeatures.Curves;
+
+    public Refusal? WhyNot(Contract contract) =>
+        contract is not Vanilla { Kind: not StrikeKind.Density } ? Refusal.NotVanilla
+        : contract.Expiry == 0 || ReferenceEquals(request.Model.BuiltIn, BuiltInModels.Sabr) ? null
+        : new($"takes the model sabr, but the model is {request.Model.BuiltIn?.Type ?? "custom"}", IsOfModel: true);
+
+    public Valuation?[] Price(Contract[] contracts) => contracts.PriceInGroups(
+        contract => contract.Expiry,
+        strip => strip[0].Expiry == 0 ? new KnownOutcome(request, Run, errorEstimate: null).Price(strip) : PriceStrip(strip.AsVanillas()));
+
+    private Valuation[] PriceStrip(Vanilla[] options)
     {
         var expiry = options[0].Expiry;
-        if (request.Process.PaysDividendBy(expiry))
-            throw new InvalidInputException("method.type", ClosedForms.NoDividends("hagan"));
         var (smile, shift) = SmileOf(request.Process, expiry);
         var prices = Prices(request.Process);
         if (!prices.All(double.IsFinite))
@@ -33,7 +41,7 @@ internal static class HaganFormula
         }
 
         if (request.WantsGreeks)
-            new Bumps(request, expiry, prices, Prices).AddGreeks(valuations);
+            new Bumps(request, expiry, prices, Prices).AddRisk(valuations);
         return valuations;
 
         double[] Prices(Process process)
@@ -47,7 +55,7 @@ internal static class HaganFormula
             for (var i = 0; i < values.Length; i++)
             {
                 var (strike, sign) = (options[i].Strike + movedShift, options[i].Sign);
-                values[i] = discount * (options[i] is Digital ? Math.Clamp(Implied(moved, strike, sign).Chance, 0, 1) : moved.European(strike, sign));
+                values[i] = discount * (options[i].IsDigital ? Math.Clamp(Implied(moved, strike, sign).Chance, 0, 1) : moved.European(strike, sign));
             }
 
             return values;

@@ -1,3 +1,4 @@
+using AeWeak.Engine.Products.Patterns;
 using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
@@ -12,7 +13,7 @@ internal static class HestonFormula
     private const double MostError = 1e-8;
 
     /// <summary>For options of one expiry.</summary>
-    public static Valuation[] Price(PricingRequest request, StrikeOption[] options)
+    public static Valuation[] Price(PricingRequest request, Vanilla[] options)
     {
         var (p, expiry) = (request.Model.Parameters, options[0].Expiry);
         var (v0, kappa, theta, xi, rho) = (p[0], p[1], p[2], p[3], p[4]);
@@ -23,7 +24,7 @@ internal static class HestonFormula
         foreach (var option in options)
         {
             if (forward > 0 && option.Strike > 0)
-                sums[count++] = new LewisSum(LogRatio(forward, option.Strike), option is Digital);
+                sums[count++] = new LewisSum(LogRatio(forward, option.Strike), option.IsDigital);
         }
 
         new LewisIntegral(new HestonTransform(v0, kappa, theta, xi, rho, expiry), request.WantsGreeks, request.Meter).Integrate(sums.AsSpan(0, count));

@@ -1,3 +1,5 @@
+using AeWeak.Engine.Products.Patterns;
+
 namespace AeWeak.Engine.Analytic;
 
 /// <summary>Implied volatilities of the engine's own prices, on the market's forward.</summary>
@@ -27,7 +29,7 @@ internal static class ImpliedVolatilities
     /// How far a discounted price may move before its implied volatility moves by so much: Black's where the forward and
     /// the strike allow, else Bachelier's. Zero if the price has no such volatility, or no time value.
     /// </summary>
-    public static double PriceChange(European option, Market market, double underlyingToday, double price, double volatilityChange)
+    public static double PriceChange(Vanilla option, Market market, double underlyingToday, double price, double volatilityChange)
     {
         var black = new VolatilityQuote(option, market, underlyingToday, isNormal: false);
         return (black.Applies ? black : new VolatilityQuote(option, market, underlyingToday, isNormal: true)).PriceChange(price, volatilityChange);

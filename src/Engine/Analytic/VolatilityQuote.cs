@@ -1,3 +1,4 @@
+using AeWeak.Engine.Products.Patterns;
 using static AeWeak.Engine.Numerics.Elementary;
 
 namespace AeWeak.Engine.Analytic;
@@ -12,6 +13,11 @@ internal readonly struct VolatilityQuote
     private readonly bool _isNormal;
 
     public VolatilityQuote(European option, Market market, double underlyingToday, bool isNormal)
+        : this(option.Contract, market, underlyingToday, isNormal)
+    {
+    }
+
+    public VolatilityQuote(Vanilla option, Market market, double underlyingToday, bool isNormal)
     {
         var (forward, shift) = (market.Forward(underlyingToday, option.Expiry), isNormal ? 0 : market.VolatilityShift);
         (_forward, _strike, _isNormal) = (forward + shift, option.Strike + shift, isNormal);

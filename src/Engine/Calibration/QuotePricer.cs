@@ -1,6 +1,6 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Numerics;
-using AeWeak.Engine.Simulation;
+using AeWeak.Engine.Pricing;
 using MathNet.Numerics.Statistics;
 
 namespace AeWeak.Engine.Calibration;
@@ -82,7 +82,7 @@ internal sealed class QuotePricer(QuoteSet quoteSet, double budget, Cancellation
             var request = new PricingRequest(model(), quoteSet.Market, withGreeks, cancellation) { Meter = meter };
             _spent += request.Process.Dimension > 2 ? meter.Limit : 0;
             method ??= new Auto { Tolerances = _options.Zip(Tolerances(accuracy)).ToDictionary(pair => (Option)pair.First, pair => pair.Second) };
-            var valuations = Dispatch.Price(request, _options, method, Outputs.None, AllCores.Instance);
+            var valuations = new Router(request, method).Price(_options, Outputs.None);
             var leastShare = method is Hagan ? LeastShareOfHagan : LeastShare;
             return [.. valuations.Select((valuation, i) => Quote(Targets[i], valuation, leastShare * Targets[i].TimeValue))];
         }

@@ -80,7 +80,7 @@ internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double bud
         if (space.Sample.BuiltIn is null)
             return false;
         var request = new PricingRequest(space.Sample, quoteSet.Market, wantsGreeks: false, default);
-        return ClosedForms.WhyNot(request, quoteSet.Targets.Max(target => target.Option.Expiry)) is null;
+        return ClosedForms.Covers(request, quoteSet.Targets.Max(target => target.Option.Expiry));
     }
 
     private SearchResult Run() => TryRun()

@@ -3,7 +3,7 @@ using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
-using AeWeak.Engine.Products;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Expansions;
@@ -26,7 +26,7 @@ internal sealed class AdaptiveExpansion
 
     private readonly PricingRequest _request;
     private readonly ErrorTolerance _tolerance;
-    private readonly StrikeOption[] _options;
+    private readonly Vanilla[] _options;
     private readonly Process _process;
     private readonly SimpleUnderlying _underlying;
     private readonly double _expiry;
@@ -35,13 +35,13 @@ internal sealed class AdaptiveExpansion
     /// <summary>For the Greeks, which then cost a third as much.</summary>
     private bool _isOneStepEnough;
 
-    private AdaptiveExpansion(PricingRequest request, ErrorTolerance tolerance, StrikeOption[] options, Process process, SimpleUnderlying underlying, int driftScaling) =>
+    private AdaptiveExpansion(PricingRequest request, ErrorTolerance tolerance, Vanilla[] options, Process process, SimpleUnderlying underlying, int driftScaling) =>
         (_request, _tolerance, _options, _process, _underlying, _expiry, _driftScaling) = (request, tolerance, options, process, underlying, options[0].Expiry, driftScaling);
 
     /// <summary>Null if no rung meets the tolerance. The options are all of one kind.</summary>
-    public static Valuation[]? TryPrice(PricingRequest request, ErrorTolerance tolerance, StrikeOption[] options)
+    public static Valuation[]? TryPrice(PricingRequest request, ErrorTolerance tolerance, Vanilla[] options)
     {
-        var process = request.Process.Dynamics.IsTame && !request.Process.PaysDividendBy(options[0].Expiry) && TimeProfile.Of(request.Process, options[0].Expiry, request.Meter).Length == 1 ? request.Process.InSteadyCoordinates() : null;
+        var process = request.Process.Dynamics.IsTame && TimeProfile.Of(request.Process, options[0].Expiry, request.Meter).Length == 1 ? request.Process.InSteadyCoordinates() : null;
         if (process is null || SimpleUnderlying.Of(process.Dynamics.Underlying) is not { } underlying)
             return null;
         return new AdaptiveExpansion(request, tolerance, options, process, underlying, 1).Climb()
@@ -78,7 +78,7 @@ internal sealed class AdaptiveExpansion
         if (!(floor < most))
             return null;
 
-        StrikeOption[] claims = [.. Enumerable.Range(0, LaneMath.Width).Select(lane => Probe(kind, strikes[lane])), .. _options];
+        Vanilla[] claims = [.. Enumerable.Range(0, LaneMath.Width).Select(lane => Probe(kind, strikes[lane])), .. _options];
         var lower = Run(_process, 4, 2, claims);
         var twoSteps = LaneMath.Load(lower, 0);
         _isOneStepEnough = Gap(twoSteps, sixth) <= MostErrorForGreeks / 10 * unit;
@@ -124,10 +124,10 @@ internal sealed class AdaptiveExpansion
     private double Rounding(StrikeKind kind, double level, double unit, double deviation) =>
         (_driftScaling == 0 ? 1e-11 : 1e-14) * (kind == StrikeKind.European ? Math.Abs(level) + deviation : unit * (1 + Math.Abs(level / deviation)));
 
-    private StrikeOption Probe(StrikeKind kind, double strike)
+    private Vanilla Probe(StrikeKind kind, double strike)
     {
         strike = Math.Clamp(strike, -EngineLimits.Magnitude, EngineLimits.Magnitude);
-        return kind == StrikeKind.European ? new European(Right.Put, strike, _expiry) : kind == StrikeKind.Digital ? new Digital(Right.Put, strike, _expiry) : new DensityClaim(strike, _expiry, 1);
+        return kind == StrikeKind.European ? Vanilla.European(Right.Put, strike, _expiry) : kind == StrikeKind.Digital ? Vanilla.Digital(Right.Put, strike, _expiry) : Vanilla.Density(strike, _expiry, 1);
     }
 
     /// <summary>
@@ -158,10 +158,10 @@ internal sealed class AdaptiveExpansion
     }
 
     /// <summary>Undiscounted. The second coordinate needs few points, because the last step is smooth in it.</summary>
-    private double[] Run(Process process, int order, int steps, StrikeOption[] claims)
+    private double[] Run(Process process, int order, int steps, Vanilla[] claims)
     {
         var run = new OperatorRun(process, new Expansion(order, steps, driftScaling: _driftScaling), claims, _request.Meter);
-        var (along, across) = (NormalRule.Gauss(order == 4 && claims[0] is European ? 16 : 24), NormalRule.Gauss(order));
+        var (along, across) = (NormalRule.Gauss(order == 4 && claims[0].IsEuropean ? 16 : 24), NormalRule.Gauss(order));
         run.Direct(_underlying, along, _underlying.Coordinate == 0 ? across : along);
         return run.Values;
     }
@@ -181,7 +181,7 @@ internal sealed class AdaptiveExpansion
         }
 
         if (_request.WantsGreeks)
-            new Bumps(_request, _expiry, Reprice(_request.Process), Reprice) { Share = 1e-6, Central = _request.Scales.Deviation(_expiry) < 1e-3 * Math.Abs(_request.Underlying) }.AddGreeks(valuations);
+            new Bumps(_request, _expiry, Reprice(_request.Process), Reprice) { Share = 1e-6, Central = _request.Scales.Deviation(_expiry) < 1e-3 * Math.Abs(_request.Underlying) }.AddRisk(valuations);
         return valuations;
 
         double[] Reprice(Process moved) => Array.ConvertAll(

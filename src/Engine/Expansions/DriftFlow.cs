@@ -3,14 +3,22 @@ using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Expansions;
 
 /// <summary>Payoffs that no noise reaches. The expansion around the drift's flow is then exact at order 0.</summary>
-internal static class DriftFlow
+internal sealed class DriftFlow(PricingRequest request) : IMethod
 {
     private const int Steps = 32;
+
+    private int? _certain;
+
+    public string Name => "The drift's flow";
+
+    public ModelFeatures Knows => ModelFeatures.Curves | ModelFeatures.CashDividends;
 
     /// <summary>Bit i is set if state i is certain: it has no noise, and nor has any state that its drift holds.</summary>
     public static int CertainStates(Process process)
@@ -28,13 +36,23 @@ internal static class DriftFlow
         return certain;
     }
 
-    public static Valuation[] Price(PricingRequest request, Option[] options)
+    public Refusal? WhyNot(Contract contract)
+    {
+        if (!contract.IsTerminal)
+            return Refusal.NotTerminal;
+        var payoff = contract is Vanilla ? request.Process.Dynamics.Underlying : contract.PayoffIn(request.Process.Shape);
+        return (payoff.Variables & ~(_certain ??= CertainStates(request.Process))) == 0 ? null : new("takes only payoffs that no noise reaches");
+    }
+
+    public Valuation?[] Price(Contract[] contracts) => contracts.PriceInGroups(contract => contract.Expiry, PriceOfOneExpiry);
+
+    private Valuation[] PriceOfOneExpiry(Contract[] options)
     {
         var run = new MethodRun("adaptive") { Order = 0, Steps = 2 * Steps, DriftScaling = 0 };
 
         // A move that frees a stuck state opens paths that the flow knows nothing of.
         var (isStuck, certain) = (WithStuckStatesFixed(request.Process) != request.Process.Dynamics, CertainStates(request.Process));
-        var valuations = KnownOutcome.Price(request, options, run, 0, process =>
+        var valuations = new KnownOutcome(request, run, 0).PriceAt(options, process =>
             isStuck && CertainStates(process) != certain ? Array.ConvertAll(process.Slots, _ => double.NaN) : Follow(process, options[0].Expiry, 2 * Steps, request.Meter));
         var coarser = Follow(request.Process, options[0].Expiry, Steps, request.Meter);
         return [.. valuations.Zip(options, (valuation, option) => valuation with
@@ -61,8 +79,7 @@ internal static class DriftFlow
     /// <summary>In steps, so that a bound can stop the flow on its way.</summary>
     private static double[] Follow(Process process, double expiry, int steps, WorkMeter meter)
     {
-        var noiseless = new Dynamics(
-            process.Dynamics.Drift, Dynamics.Symmetric(process.Dimension, (_, _) => Expr.Zero), process.Dynamics.LowerBounds, process.Dynamics.Underlying, process.Dynamics.ParameterCount);
+        var noiseless = process.Dynamics.With(covariance: Dynamics.Symmetric(process.Dimension, (_, _) => Expr.Zero));
         using var machine = new WeightMachine(new WeightShape(noiseless, 0, DriftScaling: 0), process.Slots, meter);
         var slots = process.SlotsAt(expiry);
         var stops = TimeProfile.Of(process, expiry, meter).Where(piece => piece.To > process.Today).Select(piece => (Time: piece.To, piece.Share, Paid: default(Dividend)))

@@ -1,15 +1,15 @@
-using AeWeak.Engine.Analytic;
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expansions.Composition;
 using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Models;
-using AeWeak.Engine.Simulation;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Expansions;
 
 /// <summary>The method <c>expansion</c>: the paper's operator as it stands, with a warning wherever it cannot be trusted.</summary>
-internal sealed class LiteralOperator(PricingRequest request, Expansion method)
+internal sealed class LiteralOperator(PricingRequest request, Expansion method) : IMethod
 {
     private const double MostFrozenMass = 0.01, MostGrowth = 0.25;
 
@@ -19,15 +19,16 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
     private readonly Process _process = request.Process.InPaperCoordinates();
     private readonly MethodRun _run = new("expansion") { Order = method.Order, Steps = method.Steps, PartitionExponent = method.PartitionExponent, DriftScaling = method.DriftScaling };
 
-    public Valuation[] Price(IReadOnlyList<Option> options)
+    public string Name => "The method expansion";
+
+    public ModelFeatures Knows => ModelFeatures.Curves;
+
+    public Refusal? WhyNot(Contract contract) => contract.IsTerminal ? null : Refusal.NotTerminal;
+
+    public Valuation?[] Price(Contract[] options)
     {
         var checks = new InputChecks();
-        if (_process.Dimension > 2)
-            checks.Add("method.type", $"The method expansion takes one or two states, but this model has {_process.Dimension}.");
-        else
-            FirstStep.CheckOrder(_process, method.Order, "method.order", ref checks);
-        if (_process.PaysDividendBy(options.Max(option => option.Expiry)))
-            checks.Add("method.type", ClosedForms.NoDividends("expansion"));
+        FirstStep.CheckOrder(_process, method.Order, "method.order", ref checks);
         checks.ThrowIfAny();
 
         var costs = options.GroupBy(Kind).Select(strip => (Fine: PlanFor(strip.First()), Count: strip.Count()))
@@ -39,16 +40,16 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
             "Ask for fewer steps, expiries or options, a lower order, or equal steps (partitionExponent 1), which share one matrix.");
         return options.PriceInGroups(Kind, PriceStrip);
 
-        static (double, bool) Kind(Option option) => (option.Expiry, option is StrikeOption);
+        static (double, bool) Kind(Contract option) => (option.Expiry, option is Vanilla);
     }
 
-    private OperatorPlan PlanFor(Option option) => new(_process, method, option is StrikeOption ? SimpleUnderlying.Of(_process.Dynamics.Underlying) : null, Fine: true);
+    private OperatorPlan PlanFor(Contract option) => new(_process, method, option is Vanilla ? SimpleUnderlying.Of(_process.Dynamics.Underlying) : null, Fine: true);
 
-    private Valuation[] PriceStrip(Option[] options)
+    private Valuation[] PriceStrip(Contract[] options)
     {
         var (expiry, plan) = (options[0].Expiry, PlanFor(options[0]));
         if (expiry == 0)
-            return KnownOutcome.Price(request, options, _run, errorEstimate: null);
+            return new KnownOutcome(request, _run, errorEstimate: null).Price(options);
 
         var steps = Partition.Of(0, expiry, method.Steps, method.PartitionExponent);
         FirstStep.RequireDensity(_process, steps[0].Length, method.DriftScaling, request.Meter);
@@ -71,22 +72,22 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
         }
 
         if (request.WantsGreeks)
-            new Bumps(request, expiry, prices, moved => Run(plan, moved, options).Prices) { Share = 1e-3 }.AddGreeks(valuations);
+            new Bumps(request, expiry, prices, moved => Run(plan, moved, options).Prices) { Share = 1e-3 }.AddRisk(valuations);
         return valuations;
     }
 
     /// <summary>A moved process keeps the plan's coordinates, or its price would jump.</summary>
-    private (double[] Prices, double FrozenMass) Run(OperatorPlan plan, Process inStates, Option[] options)
+    private (double[] Prices, double FrozenMass) Run(OperatorPlan plan, Process inStates, Contract[] options)
     {
         var (process, expiry) = (inStates.InLogarithms(_process.Logarithms), options[0].Expiry);
-        Option[] priced = [.. options.Select(option => CallWithParity(option, process, plan) ?? option)];
+        Contract[] priced = [.. options.Select(option => CallWithParity(option, process, plan) ?? option)];
         var run = new OperatorRun(process, plan.Method, priced, request.Meter);
         if (plan.IsGridFree)
             run.Direct(plan.Underlying!.Value, plan.Rule(0), plan.Rule(1));
         else
             run.OnGrid(plan.Axes(inStates, expiry, request.Meter), plan.Underlying, plan.Splits);
 
-        var values = run.Values.Select((value, i) => priced[i] == options[i] ? value : options[i] is European put ? value + put.Strike - process.Underlying : 1 - value);
+        var values = run.Values.Select((value, i) => priced[i] == options[i] ? value : options[i] is Vanilla { IsEuropean: true } put ? value + put.Strike - process.Underlying : 1 - value);
         return ([.. values.Select(value => process.Discount(expiry) * value)], run.FrozenMass);
     }
 
@@ -94,10 +95,10 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
     /// A call is worthless beside a bound, but a put would drown in the rounding of the huge masses there. So a put is
     /// priced as a call wherever the operator keeps parity exactly.
     /// </summary>
-    private static StrikeOption? CallWithParity(Option option, Process process, OperatorPlan plan) =>
-        option is not StrikeOption { Right: Right.Put } put || plan.Underlying is not { IsExponential: false, Coordinate: var i } || !double.IsFinite(process.LowerBound(i)) ? null
-        : put is Digital ? new Digital(Right.Call, put.Strike, put.Expiry)
-        : process.Dynamics.Drift[i].IsZero ? new European(Right.Call, put.Strike, put.Expiry)
+    private static Vanilla? CallWithParity(Contract option, Process process, OperatorPlan plan) =>
+        option is not Vanilla { Right: Right.Put } put || plan.Underlying is not { IsExponential: false, Coordinate: var i } || !double.IsFinite(process.LowerBound(i)) ? null
+        : put.IsDigital ? Vanilla.Digital(Right.Call, put.Strike, put.Expiry)
+        : process.Dynamics.Drift[i].IsZero ? Vanilla.European(Right.Call, put.Strike, put.Expiry)
         : null;
 
     /// <summary>The larger of the two highest orders in any coordinate, as symmetry can make every other one vanish.</summary>
@@ -119,7 +120,7 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
     public static string? DoubtOf(PricingRequest request, Step[] steps, bool endsOnJumps, double frozenMass, double growth) =>
         request.Process.Dynamics.IsKinkedInStates
             ? "The coefficients have a kink or a jump (max, min, abs, step or sign), which a Taylor series cannot see."
-        : TimeProfile.Of(request.Process, steps[^1].End, request.Meter) is var pieces && !endsOnJumps && StopTimes.Jumps(request.Process, pieces).Any()
+        : TimeProfile.Of(request.Process, steps[^1].End, request.Meter) is var pieces && !endsOnJumps && TimeProfile.Jumps(request.Process, pieces).Any()
             ? "The coefficients have a kink or a jump in time before the expiry, as at a curve's node, which a Taylor series cannot see. Use monteCarlo, whose steps end there, or adaptive."
         : pieces.Any(piece => piece.To - piece.From < 0.3 * Array.FindLast(steps, step => step.Start <= (piece.From + piece.To) / 2).Length)
             ? "The coefficients change in time much faster than a step, which a Taylor series cannot follow. Use more steps."
@@ -129,12 +130,12 @@ internal sealed class LiteralOperator(PricingRequest request, Expansion method)
             ? "The series does not settle over steps this long: its last terms are not small. Use more steps."
         : null;
 
-    private string? OwnDoubt(Option option, double price, double quadratureError)
+    private string? OwnDoubt(Contract option, double price, double quadratureError)
     {
         var scale = request.Scales.Of(option);
         return !(quadratureError <= MostQuadratureError * scale)
             ? $"The series diverges from some states within reach, or their weights are too wild to integrate: a coarser quadrature moves this price by {quadratureError:G2}. Lower the order."
-        : (option is StrikeOption && price < -MostBreach * scale) || (option is Digital && price > _process.Discount(option.Expiry) + MostBreach)
+        : (option is Vanilla && price < -MostBreach * scale) || (option is Vanilla { IsDigital: true } && price > _process.Discount(option.Expiry) + MostBreach)
             ? "The price is outside the range of the payoff, because the weight is negative this far in the tail. Raise the order or the steps."
         : null;
     }

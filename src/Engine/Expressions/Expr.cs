@@ -11,7 +11,7 @@ internal abstract class Expr : IEquatable<Expr>
     /// <summary>The same in every process: it orders terms, and the order of terms decides a result's last digits.</summary>
     public ulong Hash { get; protected init; }
 
-    /// <summary>Bit i is set if the formula holds state i; the next bit stands for time.</summary>
+    /// <summary>Bit i is set if the formula holds state i. The next bit stands for time, and those after it for a contract's symbols.</summary>
     public int Variables { get; protected init; }
 
     public abstract IEnumerable<Expr> Children { get; }
@@ -77,7 +77,10 @@ internal sealed class Constant : Expr
     protected override bool HasSameParts(Expr other) => other is Constant constant && Value.Equals(constant.Value);
 }
 
-/// <summary>A slot of the values at which formulas are evaluated: the states, then time, then the parameters.</summary>
+/// <summary>
+/// A slot of the values at which formulas are evaluated: the states, then time, then the parameters. A contract's own
+/// symbols have negative slots, and are replaced before a model evaluates the formula.
+/// </summary>
 internal sealed class Symbol : Expr
 {
     public const int TimeSlot = 10;
@@ -85,22 +88,30 @@ internal sealed class Symbol : Expr
 
     public static readonly Symbol Time = new(TimeSlot);
 
+    /// <summary>Whatever the model's underlying is, so that a contract needs no model.</summary>
+    public static readonly Symbol Underlying = new(-1);
+
     private static readonly Symbol[] States = [.. Enumerable.Range(0, TimeSlot).Select(slot => new Symbol(slot))];
 
     private Symbol(int slot)
     {
         Slot = slot;
         Hash = Mix(2, (ulong)slot << 8);
-        Variables = slot <= TimeSlot ? 1 << slot : 0;
+        Variables = slot < 0 ? 1 << (TimeSlot - slot) : slot <= TimeSlot ? 1 << slot : 0;
     }
 
     public int Slot { get; }
 
     public bool IsParameter => Slot >= FirstParameterSlot;
 
+    /// <summary>Which of a contract's variables it is; negative for any other symbol.</summary>
+    public int VariableIndex => -2 - Slot;
+
     public override IEnumerable<Expr> Children => [];
 
     public static Symbol State(int index) => States[index];
+
+    public static Symbol Variable(int index) => new(-2 - index);
 
     public static Symbol Parameter(int index) => new(FirstParameterSlot + index);
 

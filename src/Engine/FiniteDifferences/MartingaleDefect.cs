@@ -1,7 +1,8 @@
 using AeWeak.Engine.Expressions;
-using AeWeak.Engine.FiniteDifferences.Refinement;
 using AeWeak.Engine.FiniteDifferences.Solvers;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.FiniteDifferences;
@@ -15,7 +16,14 @@ internal static class MartingaleDefect
     /// <summary>A smaller share gets no warning.</summary>
     private const double LeastShare = 1e-9;
 
-    /// <summary>Null where the coefficients grow too slowly for a leak, or where the underlying has no floor to be a numeraire above.</summary>
+    /// <summary>However loose the request, the share is found this well, so that its warning is worth reading.</summary>
+    private const double LoosestTolerance = 1e-4;
+
+    /// <summary>Null where the coefficients grow too slowly for a defect, or where the underlying has no floor to be a numeraire above.</summary>
+    /// <param name="request">The model and its meter.</param>
+    /// <param name="expiries">In rising order.</param>
+    /// <param name="tolerance">The error that it may add to a call's price, as a share of today's underlying.</param>
+    /// <param name="budget">The multiply-adds to spend.</param>
     public static GridValue[]? Shares(PricingRequest request, double[] expiries, double tolerance, double budget)
     {
         var process = request.Process;
@@ -27,13 +35,17 @@ internal static class MartingaleDefect
         var model = new Sde(UnderNumeraire(request.Model.Shape, asset, floor.Level, explosion, alone), request.Model.Parameters, request.Model.BuiltIn);
         var market = alone ? request.Market.WithSpot(process.Slots[explosion.State]) : request.Market.WithoutDividends();
         var underShares = new PricingRequest(model, market, request.WantsGreeks, default) { Meter = request.Meter };
-        Option[] explosions = [.. expiries.Select(expiry => new Digital(explosion.Direction > 0 ? Right.Call : Right.Put, explosion.Level, expiry))];
-        var shares = new AdaptiveRefinement(underShares, new ErrorTolerance(underShares, new Adaptive(tolerance)), explosions, leaks: null, budget) { MustReach = explosion.Level }.Climb();
-        foreach (var derivatives in shares.Select(share => share.Derivatives).OfType<double[]>().Where(_ => alone))
+        var right = explosion.Direction > 0 ? Right.Call : Right.Put;
+        Contract[] explosions = [.. expiries.Select(expiry => Vanilla.Digital(right, explosion.Level, expiry))];
+
+        var growth = Math.Max(1, request.Market.Discount(expiries[^1]) * request.Market.Growth(expiries[^1]));
+        var allowed = new ErrorTolerance(underShares.Scales, Math.Min(tolerance / growth, LoosestTolerance));
+        var (shares, _) = new GridProblem(underShares, allowed, explosions, budget) { MustReach = explosion.Level }.Solve(defects: null);
+        foreach (var risk in shares.Select(share => share.Risk).OfType<Risk>().Where(_ => alone))
         {
-            var bySpot = derivatives[RiskFactors.Spot];
-            derivatives[RiskFactors.Spot] = derivatives[^1] = 0;
-            derivatives[request.RiskFactors.OfState(explosion.State)] += bySpot;
+            // The lone state stood in the spot's place.
+            (var byState, risk[RiskFactor.Spot], risk.Gamma) = (risk[RiskFactor.Spot], 0, 0);
+            risk[request.RiskFactors.OfState(explosion.State)] += byState;
         }
 
         return shares;
@@ -41,14 +53,22 @@ internal static class MartingaleDefect
 
     /// <summary>Null for a share that cannot be told from none.</summary>
     public static PricingWarning? Warning(GridValue? share) => share is not null && share.Value > Math.Max(share.Error, LeastShare)
-        ? new("notMartingale", $"The underlying is a strict local martingale: a share of {share.Value:G3} of its forward leaks away by this expiry. Put-call parity holds only with the mean that is left.")
+        ? new(
+            "notMartingale",
+            $"The underlying is a strict local martingale: a share of {share.Value:G3} of its forward is lost by this expiry. "
+            + "Put-call parity holds only with the mean that is left.")
         : null;
 
-    public static bool IsPossible(PricingRequest request, double horizon) => Find(request, horizon) is not null || FellerTest.OutgrowsItself(request, horizon);
+    public static bool IsPossible(PricingRequest request, double horizon) =>
+        Find(request, horizon) is not null || FellerTest.OutgrowsItself(request.Process, horizon, request.Meter);
 
-    private static (Symbol Asset, NaturalEnd Floor, Explosion Explosion)? Find(PricingRequest request, double horizon) =>
-        request.Process.Dynamics.Underlying is Symbol asset && StateRange.Of(request.Process, asset.Slot, horizon).Map is { Low: { } floor, High: null }
-        && new FellerTest(request, asset.Slot, floor.Level, horizon).FindExplosion() is { } explosion ? (asset, floor, explosion) : null;
+    private static (Symbol Asset, NaturalEnd Floor, Explosion Explosion)? Find(PricingRequest request, double horizon)
+    {
+        var process = request.Process;
+        if (process.Dynamics.Underlying is not Symbol asset || StateRange.Of(process, asset.Slot, horizon).Map is not { Low: { } floor, High: null })
+            return null;
+        return new FellerTest(process, asset.Slot, floor.Level, horizon, request.Meter).FindExplosion() is { } explosion ? (asset, floor, explosion) : null;
+    }
 
     private static SdeShape UnderNumeraire(SdeShape shape, Symbol asset, double floor, Explosion explosion, bool alone)
     {
@@ -57,9 +77,12 @@ internal static class MartingaleDefect
         Expr?[] bounds = [.. dynamics.LowerBounds.Select((bound, i) => i == state && explosion.AtFloor ? explosion.Level : bound)];
         var absorbing = explosion.AtFloor ? 1 << state : 0;
         if (!alone)
-            return shape with { Dynamics = new Dynamics(drift, dynamics.Covariance, bounds, Symbol.State(state), dynamics.ParameterCount), AbsorbingStates = shape.AbsorbingStates | absorbing };
+        {
+            var both = dynamics.With(drift, lowerBounds: bounds, underlying: Symbol.State(state));
+            return shape with { Dynamics = both, AbsorbingStates = shape.AbsorbingStates | absorbing };
+        }
 
-        var own = new Dynamics([Alone(drift[state])], [[Alone(dynamics.Covariance[state][state])]], [bounds[state]], Symbol.State(0), dynamics.ParameterCount);
+        var own = dynamics.With([Alone(drift[state])], [[Alone(dynamics.Covariance[state][state])]], [bounds[state]], Symbol.State(0));
         return shape with { StateNames = [shape.StateNames[state]], Initials = [null], Dynamics = own, AbsorbingStates = absorbing >> state };
 
         Expr Alone(Expr formula) => formula.Substitute(symbol => symbol.Slot == state ? Symbol.State(0) : symbol.Equals(asset) ? Expr.One : symbol);

@@ -72,12 +72,10 @@ internal sealed record MovingMesh(double[] Paces, int Growing, int Sliding)
     private static Dynamics Transform(Key key)
     {
         var dynamics = key.Dynamics;
-        return new Dynamics(
+        return dynamics.With(
             [.. dynamics.Drift.Select((drift, i) => Seen(drift, i) - (Has(key.Growing, i) ? Pace(i) * Symbol.State(i) : Has(key.Sliding, i) ? Pace(i) : Expr.Zero))],
             Dynamics.Symmetric(dynamics.Dimension, (i, j) => Seen(dynamics.Covariance[i][j], i, j)),
-            dynamics.LowerBounds,
-            dynamics.Underlying,
-            dynamics.ParameterCount + dynamics.Dimension);
+            parameterCount: dynamics.ParameterCount + dynamics.Dimension);
 
         Symbol Pace(int state) => Symbol.Parameter(dynamics.ParameterCount + state);
 

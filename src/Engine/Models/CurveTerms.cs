@@ -81,7 +81,7 @@ internal sealed record CurveTerms(int FirstParameter, int RateNodes, int? YieldN
         var carried = Enumerable.Range(0, dynamics.Dimension).Where(IsCarried).ToArray();
         return flat with
         {
-            Dynamics = new Dynamics(curved.Drift, curved.Covariance, curved.LowerBounds, curved.Underlying, LastParameter + 1),
+            Dynamics = curved.With(parameterCount: LastParameter + 1),
             Noise = flat.Noise with { Loadings = [.. flat.Noise.Loadings.Select(row => Array.ConvertAll(row, loading => loading.Substitute(replacement)))] },
             CurveTerms = this with
             {

@@ -17,7 +17,7 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
     private readonly int _hash;
     private readonly HashSet<int> _heldSlots;
 
-    public Dynamics(Expr[] drift, Expr[][] covariance, Expr?[] lowerBounds, Expr underlying, int parameterCount)
+    private Dynamics(Expr[] drift, Expr[][] covariance, Expr?[] lowerBounds, Expr underlying, int parameterCount)
     {
         Drift = drift;
         Covariance = covariance;
@@ -119,6 +119,11 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
 
     /// <summary>Whether a coefficient or a bound holds the symbol of a slot.</summary>
     public bool Holds(int slot) => _heldSlots.Contains(slot);
+
+    /// <summary>The only way to derive other dynamics from these, so that no caller drops a part that it does not know.</summary>
+    public Dynamics With(
+        Expr[]? drift = null, Expr[][]? covariance = null, Expr?[]? lowerBounds = null, Expr? underlying = null, int? parameterCount = null) =>
+        new(drift ?? Drift, covariance ?? Covariance, lowerBounds ?? LowerBounds, underlying ?? Underlying, parameterCount ?? ParameterCount);
 
     public Dynamics Substitute(Func<Symbol, Expr> replacement) => new(
         [.. Drift.Select(formula => formula.Substitute(replacement))],

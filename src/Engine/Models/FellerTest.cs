@@ -1,4 +1,5 @@
 using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Numerics;
 
 namespace AeWeak.Engine.Models;
 
@@ -10,21 +11,21 @@ namespace AeWeak.Engine.Models;
 internal readonly record struct Explosion(int State, int Direction, double Level, bool AtFloor = false);
 
 /// <summary>Whether the coefficients grow fast enough for an explosion, with the asset less its floor as the numeraire.</summary>
-internal sealed class FellerTest(PricingRequest request, int asset, double floor, double horizon)
+internal sealed class FellerTest(Process process, int asset, double floor, double horizon, WorkMeter meter)
 {
     /// <summary>A state that would grow by e so many times within the horizon has exploded.</summary>
     private const double Runaway = 1e8;
 
-    private readonly Dynamics _dynamics = request.Process.Dynamics;
+    private readonly Dynamics _dynamics = process.Dynamics;
 
     /// <summary>Whether an underlying with no floor has a noise that outgrows it, one way or the other.</summary>
-    public static bool OutgrowsItself(PricingRequest request, double horizon) =>
-        request.Process.Dynamics.Underlying is Symbol asset && StateRange.Of(request.Process, asset.Slot, horizon) is { Low: null, Map.Low: null } && Probes(request, asset.Slot, horizon).Any(probe =>
+    public static bool OutgrowsItself(Process process, double horizon, WorkMeter meter) =>
+        process.Dynamics.Underlying is Symbol asset && StateRange.Of(process, asset.Slot, horizon) is { Low: null, Map.Low: null } && Probes(process, asset.Slot, horizon, meter).Any(probe =>
             new[] { 1, -1 }.Any(direction => Variance(probe, asset.Slot, direction * 1e30) > 1e31 * Variance(probe, asset.Slot, direction * 1e15)));
 
     public Explosion? FindExplosion()
     {
-        foreach (var probe in Probes(request, asset, horizon))
+        foreach (var probe in Probes(process, asset, horizon, meter))
         {
             // The asset explodes if its lognormal variance outgrows its logarithm. The other state matters only if that variance lasts.
             var (near, far) = (LognormalVariance(probe, floor + (Height * Math.Exp(40))), LognormalVariance(probe, floor + (Height * Math.Exp(80))));
@@ -37,21 +38,21 @@ internal sealed class FellerTest(PricingRequest request, int asset, double floor
         return null;
     }
 
-    private double Height => request.Process.Slots[asset] - floor;
+    private double Height => process.Slots[asset] - floor;
 
     /// <summary>In each piece of time, and off today's state where a variance may be zero.</summary>
-    private static IEnumerable<Process> Probes(PricingRequest request, int asset, double horizon) => TimeProfile.Of(request.Process, horizon, request.Meter).Select(piece =>
+    private static IEnumerable<Process> Probes(Process process, int asset, double horizon, WorkMeter meter) => TimeProfile.Of(process, horizon, meter).Select(piece =>
     {
-        var slots = request.Process.SlotsAt((piece.From + piece.To) / 2);
+        var slots = process.SlotsAt((piece.From + piece.To) / 2);
         slots[1 - asset] = slots[1 - asset] == 0 ? 0.01 : slots[1 - asset];
-        return request.Process with { Slots = slots };
+        return process with { Slots = slots };
     });
 
     private static double Variance(Process probe, int state, double value) => Forwards.At(probe.Dynamics.Covariance[state][state], probe, state, value);
 
     private Explosion? OfOtherState(Process probe, int other)
     {
-        var (map, start) = (StateRange.Of(request.Process, other, horizon).Map, probe.Slots[other]);
+        var (map, start) = (StateRange.Of(process, other, horizon).Map, probe.Slots[other]);
         for (var direction = 1; direction >= -1; direction -= 2)
         {
             if ((direction > 0 ? map.High : map.Low) is not null)

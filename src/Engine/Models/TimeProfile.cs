@@ -43,6 +43,15 @@ internal sealed class TimeProfile
         return new TimeProfile(machine, compiled, process, horizon, meter).Cut();
     }
 
+    /// <summary>The ends of those pieces after which a coefficient takes another branch, as it does at a curve's node.</summary>
+    public static IEnumerable<double> Jumps(Process process, Piece[] pieces)
+    {
+        var sides = Array.ConvertAll(pieces, piece => Sides(process.SlotsAt((piece.From + piece.To) / 2)));
+        return pieces[..^1].Where((_, i) => !sides[i].SequenceEqual(sides[i + 1])).Select(piece => piece.To);
+
+        bool[] Sides(double[] slots) => Array.ConvertAll(process.Dynamics.SwitchesInTime, @switch => @switch.Evaluate(slots) > 0);
+    }
+
     private Piece[] Cut()
     {
         double[] kinks = [.. Enumerable.Range(0, _compiled.Switches.Length).SelectMany(Roots).Where(time => time > 1e-11 * _horizon && time < (1 - 1e-11) * _horizon).Append(0).Append(_horizon).Order()];

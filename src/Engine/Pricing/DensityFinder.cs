@@ -3,8 +3,8 @@ using AeWeak.Engine.Expansions;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
-using AeWeak.Engine.Products;
-using AeWeak.Engine.Valuations;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 using MathNet.Numerics;
 
 namespace AeWeak.Engine.Pricing;
@@ -27,7 +27,7 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
         var (atom, absorbed) = Absorbed(method.Tolerance!.Value);
 
         // The band that stands in for a point must not hold the atom.
-        var values = Undiscounted(request, [.. levels.Select(Below), .. levels.Select(level => new DensityClaim(level == atom ? low - quartileRange : level, expiry, quartileRange / 100))], method.Tolerance.Value);
+        var values = Undiscounted(request, [.. levels.Select(Below), .. levels.Select(level => Vanilla.Density(level == atom ? low - quartileRange : level, expiry, quartileRange / 100))], method.Tolerance.Value);
         return new Density(
             [.. levels.Select((level, i) => new DensityPoint(
                 level, level == atom ? 0 : values[levels.Length + i].Price, values[i].Price, values[levels.Length + i].ErrorEstimate!.Value, values[i].ErrorEstimate!.Value))],
@@ -49,20 +49,21 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
             return (null, null);
 
         var (dynamics, slots) = (shape.Dynamics, _process.SlotsAt(expiry));
-        var ofState = shape with { Dynamics = new Dynamics(dynamics.Drift, dynamics.Covariance, dynamics.LowerBounds, Symbol.State(state), dynamics.ParameterCount) };
+        var ofState = shape with { Dynamics = dynamics.With(underlying: Symbol.State(state)) };
         var onState = new PricingRequest(new Sde(ofState, request.Model.Parameters, request.Model.BuiltIn), request.Market, wantsGreeks: false, default) { Meter = request.Meter };
         slots[state] = wall;
         return (underlying.Evaluate(slots), Undiscounted(onState, [Below(wall)], tolerance)[0]);
     }
 
-    private Digital Below(double level) => new(Right.Put, Math.Clamp(level, -EngineLimits.Magnitude, EngineLimits.Magnitude), expiry);
+    private Vanilla Below(double level) => Vanilla.Digital(Right.Put, Math.Clamp(level, -EngineLimits.Magnitude, EngineLimits.Magnitude), expiry);
 
-    private Valuation[] Undiscounted(PricingRequest of, Option[] claims, double tolerance)
+    private Valuation[] Undiscounted(PricingRequest of, Contract[] claims, double tolerance)
     {
         var discount = _process.Discount(expiry);
-        var allowance = new ErrorTolerance(of, new Adaptive(tolerance * discount));
-        return [.. new AdaptivePricer(of, allowance).Price(claims).Select((value, i) =>
-            allowance.Checked(claims[i], value) with { Price = value.Price / discount, ErrorEstimate = value.ErrorEstimate / discount })];
+        var method = new Adaptive(tolerance * discount);
+        var allowed = Router.ToleranceOf(of, method);
+        return [.. new Router(of, method).Price(claims).Select((value, i) =>
+            allowed.Checked(claims[i], value) with { Price = value.Price / discount, ErrorEstimate = value.ErrorEstimate / discount })];
     }
 
     private void Check(IReadOnlyList<double>? levels)

@@ -2,7 +2,6 @@ using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Pricing;
-using AeWeak.Engine.Simulation;
 
 namespace AeWeak.Engine;
 
@@ -13,8 +12,14 @@ public static class Pricer
     /// <exception cref="InvalidInputException">The model, the market, the options and the method do not fit together.</exception>
     /// <exception cref="WorkLimitException">The request is too large.</exception>
     /// <exception cref="NumericalFailureException">The method gives no finite price.</exception>
-    public static IReadOnlyList<Valuation> Price(Sde model, Market market, IReadOnlyList<Option> options, PricingMethod? method = null, Outputs outputs = Outputs.None, CancellationToken cancellation = default) =>
-        Dispatch.Price(new PricingRequest(model, market, outputs.HasFlag(Outputs.Greeks), cancellation), options, method ?? new Auto(), outputs, AllCores.Instance);
+    public static IReadOnlyList<Valuation> Price(
+        Sde model,
+        Market market,
+        IReadOnlyList<Option> options,
+        PricingMethod? method = null,
+        Outputs outputs = Outputs.None,
+        CancellationToken cancellation = default) =>
+        new Router(new PricingRequest(model, market, outputs.HasFlag(Outputs.Greeks), cancellation), method ?? new Auto()).Price(options, outputs);
 
     /// <summary>The underlying's density and distribution at an expiry, for a model of one or two states.</summary>
     /// <param name="model">The model.</param>
@@ -26,13 +31,15 @@ public static class Pricer
     /// <exception cref="InvalidInputException">A setting is out of range, or the underlying has no noise.</exception>
     /// <exception cref="WorkLimitException">The request is too large.</exception>
     /// <exception cref="NumericalFailureException">The law has no finite values.</exception>
-    public static Density Density(Sde model, Market market, double expiry, IReadOnlyList<double>? levels = null, double? tolerance = null, CancellationToken cancellation = default) =>
+    public static Density Density(
+        Sde model, Market market, double expiry, IReadOnlyList<double>? levels = null, double? tolerance = null, CancellationToken cancellation = default) =>
         new DensityFinder(new PricingRequest(model, market, wantsGreeks: false, cancellation), expiry).Find(levels, tolerance);
 
     /// <summary>The Gaussian proxy and the weight of one step from today's state, in the paper's coordinates.</summary>
     /// <exception cref="InvalidInputException">A setting is out of range, or the covariance is singular.</exception>
     /// <exception cref="WorkLimitException">The weight is too large.</exception>
     /// <exception cref="NumericalFailureException">The weight is not finite.</exception>
-    public static StepWeights Weights(Sde model, Market market, int order, double stepLength, int driftScaling = 1, CancellationToken cancellation = default) =>
+    public static StepWeights Weights(
+        Sde model, Market market, int order, double stepLength, int driftScaling = 1, CancellationToken cancellation = default) =>
         FirstStep.Describe(Process.Of(model, market).InPaperCoordinates(), order, stepLength, driftScaling, new WorkMeter(cancellation));
 }

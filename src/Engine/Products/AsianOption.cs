@@ -1,6 +1,8 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine;
 
@@ -26,37 +28,23 @@ public sealed class AsianOption : PathOption
 
         FixingTimes = fixingTimes.Count == 0 && pastFixings.Count > 0 ? [] : CheckedTimesWithRepeats("fixingTimes", fixingTimes);
         PastFixings = [.. pastFixings];
-        EventTimes = [.. FixingTimes.Distinct()];
-        (FixingCount, PastSum) = (FixingTimes.Length + pastFixings.Count, pastFixings.Sum());
     }
-
-    private AsianOption(AsianOption source, double expiry)
-        : base(source.Right, source.Strike, expiry) => (FixingTimes, EventTimes, FixingCount, PastSum) = (source.FixingTimes, source.EventTimes, source.FixingCount, source.PastSum);
 
     /// <summary>Of the fixings to come, in rising order, with repeats. Empty if all are past.</summary>
     internal double[] FixingTimes { get; }
 
-    /// <summary>Of all fixings, past and to come.</summary>
-    internal int FixingCount { get; }
+    internal double[] PastFixings { get; }
 
-    internal double PastSum { get; }
+    internal override string Description => "An asian option";
 
-    internal double[] PastFixings { get; } = [];
+    internal override Contract Lower(SdeShape model)
+    {
+        var average = Symbol.Variable(0) / (FixingTimes.Length + PastFixings.Length);
 
-    /// <summary>The share of the average that today's underlying fixes.</summary>
-    internal double WeightOfToday => (double)FixingTimes.Count(time => time == 0) / FixingCount;
-
-    internal override double[] EventTimes { get; }
-
-    /// <summary>What the past fixings and today's leave of the strike, for the later ones' weighted sum to beat.</summary>
-    internal double StrikeLeft(double underlying) => Strike - (PastSum / FixingCount) - (WeightOfToday * underlying);
-
-    internal AsianOption PaidAtLastFixing() => new(this, FixingTimes[^1]);
-
-    /// <summary>If every fixing to come took the underlying's value in this state, as those at time 0 do.</summary>
-    internal override Expr PayoffIn(SdeShape model) =>
-        Algebra.Apply(Function.Max, Vanilla.Sign * (((double)FixingTimes.Length / FixingCount * model.Dynamics.Underlying) + ((PastSum / FixingCount) - Strike)), 0);
-
-    /// <summary>What it pays, given the sum of the fixings to come.</summary>
-    internal double Payoff(double futureSum) => Vanilla.Payoff((PastSum + futureSum) / FixingCount);
+        // With every fixing past, the sum is merely restated today.
+        var fixings = FixingTimes.Length > 0
+            ? new Event(Schedule.On(FixingTimes)) { Set = [RunningAverage.Fixing] }
+            : new Event(Schedule.On([0])) { Set = [new(0, Symbol.Variable(0))] };
+        return Contract.Of([new("sum", PastFixings.Sum())], [fixings], Expiry, Vanilla.FinalPayment.Substitute(Symbol.Underlying, average));
+    }
 }

@@ -1,6 +1,8 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine;
 
@@ -20,17 +22,12 @@ public enum BarrierKind
     UpAndIn,
 }
 
-/// <summary>
-/// A European that a barrier ends or starts, with no rebate. Solvers see the one that it ends, and the one that it starts
-/// is the European less that.
-/// </summary>
+/// <summary>A European that a barrier ends or starts, with no rebate.</summary>
 public sealed class BarrierOption : PathOption
 {
-    private readonly double[]? _times;
-    private readonly bool _alreadyHit;
-
     /// <summary>Without <paramref name="monitoringTimes"/> it is watched continuously. A barrier that is breached today counts as hit.</summary>
-    public BarrierOption(Right right, double strike, double expiry, BarrierKind kind, double level, IReadOnlyList<double>? monitoringTimes = null, bool alreadyHit = false)
+    public BarrierOption(
+        Right right, double strike, double expiry, BarrierKind kind, double level, IReadOnlyList<double>? monitoringTimes = null, bool alreadyHit = false)
         : base(right, strike, expiry)
     {
         var checks = new InputChecks();
@@ -38,38 +35,30 @@ public sealed class BarrierOption : PathOption
             checks.Add("barrier.kind", "Must be downAndOut, upAndOut, downAndIn or upAndIn.");
         checks.Bounded("barrier.level", level);
         checks.ThrowIfAny();
-        (Level, Side, _alreadyHit) = (level, kind is BarrierKind.UpAndOut or BarrierKind.UpAndIn ? 1 : -1, alreadyHit);
-        Kind = kind;
-        KnocksIn = kind is BarrierKind.DownAndIn or BarrierKind.UpAndIn;
-        _times = monitoringTimes is null ? null : CheckedTimes("barrier.monitoringTimes", monitoringTimes);
+        (Kind, Level, AlreadyHit) = (kind, level, alreadyHit);
+        MonitoringTimes = monitoringTimes is null ? null : CheckedTimes("barrier.monitoringTimes", monitoringTimes);
     }
 
     internal BarrierKind Kind { get; }
 
     internal double Level { get; }
 
-    internal double[]? MonitoringTimes => _times;
+    /// <summary>In rising order, each once; null if it is watched continuously.</summary>
+    internal double[]? MonitoringTimes { get; }
 
-    internal bool AlreadyHit => _alreadyHit;
+    internal bool AlreadyHit { get; }
 
-    /// <summary>1 if the barrier is above, and −1 if it is below.</summary>
-    internal double Side { get; }
+    internal override string Description => "A barrier option";
 
-    internal bool KnocksIn { get; }
+    internal override Contract Lower(SdeShape model)
+    {
+        var beyond = Kind is BarrierKind.UpAndOut or BarrierKind.UpAndIn ? Symbol.Underlying - Level : Level - Symbol.Underlying;
+        var times = MonitoringTimes is null ? Schedule.Until(Expiry) : Schedule.On([.. MonitoringTimes.Prepend(0).Distinct()]);
 
-    internal override double[]? EventTimes => _times ?? [];
-
-    internal override (double? Low, double? High) Walls => _times is not null ? default : Side > 0 ? (null, Level) : (Level, null);
-
-    internal bool IsHit(double underlyingToday) => _alreadyHit || Trigger(underlyingToday, 0) >= 0;
-
-    /// <summary>True if it has become its European, false if it is worthless, and null while the path still decides.</summary>
-    internal bool? EndsAsVanilla(double underlyingToday) => IsHit(underlyingToday) ? KnocksIn : Expiry == 0 ? !KnocksIn : null;
-
-    internal override Expr PayoffIn(SdeShape model) =>
-        _times is null || _times[^1] == Expiry ? base.PayoffIn(model) * Algebra.Apply(Function.Step, Side * (Level - model.Dynamics.Underlying)) : base.PayoffIn(model);
-
-    internal override double OnEvent(double underlying) => 0;
-
-    internal override double Trigger(double underlying, double gain) => Side * (underlying - Level);
+        // One that is already hit has a condition that always holds, today first.
+        var hit = AlreadyHit ? new Event(Schedule.On([0])) { When = Expr.One } : new Event(times) { When = beyond };
+        if (Kind is BarrierKind.DownAndOut or BarrierKind.UpAndOut)
+            return Contract.Of([], [hit with { Ends = true }], Expiry, Vanilla.FinalPayment);
+        return Contract.Of([new("untouched", 1)], [hit with { Set = [new(0, Expr.Zero)] }], Expiry, (1 - Symbol.Variable(0)) * Vanilla.FinalPayment);
+    }
 }

@@ -1,19 +1,9 @@
 using AeWeak.Engine.Errors;
-using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
-using AeWeak.Engine.Products;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine;
-
-/// <summary>The side of the strike on which an option pays.</summary>
-public enum Right
-{
-    /// <summary>Pays above the strike.</summary>
-    Call,
-
-    /// <summary>Pays below the strike.</summary>
-    Put,
-}
 
 /// <summary>A claim on the model's underlying.</summary>
 public abstract class Option
@@ -23,14 +13,18 @@ public abstract class Option
     /// <summary>Years from today.</summary>
     public double Expiry { get; }
 
-    /// <summary>The payoff as a formula of the model's states.</summary>
-    internal abstract Expr PayoffIn(SdeShape model);
+    /// <summary>How a refusal names it, such as "An american option".</summary>
+    internal abstract string Description { get; }
+
+    /// <summary>Its variables and events, which are all that a method sees.</summary>
+    /// <exception cref="FormatException">A typed formula does not fit the model.</exception>
+    internal abstract Contract Lower(SdeShape model);
 }
 
 /// <summary>An option that compares the underlying at expiry with a strike.</summary>
 public abstract class StrikeOption : Option
 {
-    private protected StrikeOption(Right right, double strike, double expiry)
+    private protected StrikeOption(StrikeKind kind, Right right, double strike, double expiry)
         : base(expiry)
     {
         var checks = new InputChecks();
@@ -39,39 +33,31 @@ public abstract class StrikeOption : Option
         checks.Bounded("strike", strike);
         checks.InRange("expiry", expiry, 0, EngineLimits.Expiry);
         checks.ThrowIfAny();
-        Right = right;
-        Strike = strike;
+        Contract = new Vanilla(kind, right, strike, expiry);
     }
 
     /// <summary>Call or put.</summary>
-    public Right Right { get; }
+    public Right Right => Contract.Right;
 
     /// <summary>In the underlying's units.</summary>
-    public double Strike { get; }
+    public double Strike => Contract.Strike;
 
-    internal double Sign => Right == Right.Call ? 1 : -1;
+    internal double Sign => Contract.Sign;
 
-    internal abstract StrikeKind Kind { get; }
+    /// <summary>The same under every model.</summary>
+    internal Vanilla Contract { get; }
 
-    internal abstract double Payoff(double underlying);
+    internal override Contract Lower(SdeShape model) => Contract;
 }
 
 /// <summary>Pays how far the underlying ends beyond the strike.</summary>
-public sealed class European(Right right, double strike, double expiry) : StrikeOption(right, strike, expiry)
+public sealed class European(Right right, double strike, double expiry) : StrikeOption(StrikeKind.European, right, strike, expiry)
 {
-    internal override StrikeKind Kind => StrikeKind.European;
-
-    internal override double Payoff(double underlying) => Math.Max(Sign * (underlying - Strike), 0);
-
-    internal override Expr PayoffIn(SdeShape model) => Algebra.Apply(Function.Max, Sign * (model.Dynamics.Underlying - Strike), 0);
+    internal override string Description => "A european option";
 }
 
 /// <summary>Pays 1. A call pays above the strike and a put at or below it, so that the two sum to a bond.</summary>
-public sealed class Digital(Right right, double strike, double expiry) : StrikeOption(right, strike, expiry)
+public sealed class Digital(Right right, double strike, double expiry) : StrikeOption(StrikeKind.Digital, right, strike, expiry)
 {
-    internal override StrikeKind Kind => StrikeKind.Digital;
-
-    internal override double Payoff(double underlying) => underlying > Strike == (Right == Right.Call) ? 1 : 0;
-
-    internal override Expr PayoffIn(SdeShape model) => (Right == Right.Call ? 0 : 1) + (Sign * Algebra.Apply(Function.Step, model.Dynamics.Underlying - Strike));
+    internal override string Description => "A digital option";
 }

@@ -1,17 +1,19 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine;
 
-/// <summary>
-/// A call or a put on which something can happen before expiry. It has no solver of its own: it says when its event may
-/// happen, where it does, and what the holder then gets.
-/// </summary>
+/// <summary>A call or a put on which something can happen before expiry.</summary>
 public abstract class PathOption : Option
 {
+    /// <summary>As shares of the expiry. A time that misses the expiry or today by less means that.</summary>
+    private const double RoundingAtExpiry = 1e-9, RoundingToday = 1e-11;
+
     private protected PathOption(Right right, double strike, double expiry)
-        : base(expiry) => Vanilla = new European(right, strike, expiry);
+        : base(expiry) => Vanilla = new European(right, strike, expiry).Contract;
 
     /// <summary>Call or put.</summary>
     public Right Right => Vanilla.Right;
@@ -19,21 +21,17 @@ public abstract class PathOption : Option
     /// <summary>In the underlying's units.</summary>
     public double Strike => Vanilla.Strike;
 
-    internal European Vanilla { get; }
+    /// <summary>The European of the same right, strike and expiry.</summary>
+    private protected Vanilla Vanilla { get; }
 
-    /// <summary>In rising order, each once; null if the event may happen at any time.</summary>
-    internal abstract double[]? EventTimes { get; }
-
-    /// <summary>Levels that end the option as soon as the underlying touches them.</summary>
-    internal virtual (double? Low, double? High) Walls => default;
-
-    internal override Expr PayoffIn(SdeShape model) => Vanilla.PayoffIn(model);
-
-    /// <summary>What the event pays. It must be smooth in the underlying, even where the event does not happen.</summary>
-    internal virtual double OnEvent(double underlying) => Vanilla.Sign * (underlying - Strike);
-
-    /// <summary>Smooth, and above zero where the event happens, given what the holder would gain by it.</summary>
-    internal virtual double Trigger(double underlying, double gain) => gain;
+    /// <summary>The European, which the holder may also exercise at these times.</summary>
+    private protected Contract Exercisable(Schedule times)
+    {
+        if (Expiry == 0)
+            return Vanilla;
+        var gain = ((Call)Vanilla.FinalPayment).Arguments[0];
+        return Contract.Of([], [new Event(times) { Choice = Side.Holder, Pay = gain, Ends = true }], Expiry, Vanilla.FinalPayment);
+    }
 
     /// <summary>In rising order, each once.</summary>
     private protected double[] CheckedTimes(string path, IReadOnlyList<double> times) => [.. CheckedTimesWithRepeats(path, times).Distinct()];
@@ -43,18 +41,18 @@ public abstract class PathOption : Option
         InputChecks.RequireCount(path, times.Count, EngineLimits.Dates, "times");
         var checks = new InputChecks();
         for (var i = 0; i < times.Count; i++)
-            checks.InRange($"{path}[{i}]", times[i], 0, Expiry * (1 + 1e-9));
+            checks.InRange($"{path}[{i}]", times[i], 0, Expiry * (1 + RoundingAtExpiry));
         checks.ThrowIfAny();
-
-        // A time that misses the expiry or today by rounding means that.
-        return [.. times.Select(time => time > Expiry * (1 - 1e-9) ? Expiry : time < Expiry * 1e-11 ? 0 : time).Order()];
+        return [.. times.Select(time => time > Expiry * (1 - RoundingAtExpiry) ? Expiry : time < Expiry * RoundingToday ? 0 : time).Order()];
     }
 }
 
 /// <summary>May be exercised at any time up to its expiry.</summary>
 public sealed class American(Right right, double strike, double expiry) : PathOption(right, strike, expiry)
 {
-    internal override double[]? EventTimes => null;
+    internal override string Description => "An american option";
+
+    internal override Contract Lower(SdeShape model) => Exercisable(Schedule.Until(Expiry));
 }
 
 /// <summary>May be exercised at the listed times, and at its expiry.</summary>
@@ -62,9 +60,12 @@ public sealed class Bermudan : PathOption
 {
     /// <summary>The times may be in any order.</summary>
     public Bermudan(Right right, double strike, double expiry, IReadOnlyList<double> exerciseTimes)
-        : base(right, strike, expiry) => EventTimes = CheckedTimes("exerciseTimes", exerciseTimes);
+        : base(right, strike, expiry) => ExerciseTimes = CheckedTimes("exerciseTimes", exerciseTimes);
 
-    internal double[] ExerciseTimes => EventTimes!;
+    /// <summary>In rising order, each once.</summary>
+    internal double[] ExerciseTimes { get; }
 
-    internal override double[]? EventTimes { get; }
+    internal override string Description => "A bermudan option";
+
+    internal override Contract Lower(SdeShape model) => Exercisable(Schedule.On(ExerciseTimes));
 }

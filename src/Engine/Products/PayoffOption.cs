@@ -1,6 +1,7 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
 
 namespace AeWeak.Engine;
 
@@ -23,14 +24,15 @@ public sealed class PayoffOption : Option
     /// <summary>The formula as it was typed.</summary>
     public string Payoff { get; }
 
-    internal override Expr PayoffIn(SdeShape model)
+    internal override string Description => "A payoff option";
+
+    internal override Contract Lower(SdeShape model)
     {
         if (_latest is { } latest && ReferenceEquals(latest.Model, model))
-            return latest.Formula;
-
+            return latest.Contract;
         var payoff = ExpressionParser.Parse(Payoff, SdeParser.Scope(model.StateNames, model.ParameterNames));
-        return (_latest = new(model, model.CurveTerms?.Apply(payoff) ?? payoff)).Formula;
+        return (_latest = new(model, Contract.Paying(model.CurveTerms?.Apply(payoff) ?? payoff, Expiry))).Contract;
     }
 
-    private sealed record Parsed(SdeShape Model, Expr Formula);
+    private sealed record Parsed(SdeShape Model, Contract Contract);
 }

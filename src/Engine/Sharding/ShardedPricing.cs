@@ -18,17 +18,14 @@ internal sealed class ShardedPricing : IShardedWork<IReadOnlyList<Valuation>>
     public ShardedPricing(Sde model, Market market, IReadOnlyList<Option> options, PricingMethod? method, Outputs outputs)
     {
         (_model, _market, _options, _method, _outputs) = (model, market, options, method ?? new Auto(), outputs);
-        var request = Request(default);
-        Dispatch.CheckOptions(options, model.Shape);
-        PathOptionChecks.Run(request, options, _method);
-        new Routes(request, options, _method).Simulator?.Plan();
+        new Router(Request(default), _method).SimulatorOf(options)?.Plan();
     }
 
     public Standing<IReadOnlyList<Valuation>> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation)
     {
         try
         {
-            return new(Dispatch.Price(Request(cancellation), _options, _method, _outputs, new StoredShards(finished)), [], 1);
+            return new(new Router(Request(cancellation), _method) { Batches = new StoredShards(finished) }.Price(_options, _outputs), [], 1);
         }
         catch (ShardsMissingException missing)
         {
@@ -39,9 +36,12 @@ internal sealed class ShardedPricing : IShardedWork<IReadOnlyList<Valuation>>
     public double[] RunShard(string key, CancellationToken cancellation)
     {
         var batch = Batch.Parse(key);
-        return PathRunner.Run(new Routes(Request(cancellation), _options, _method).Simulator!.Strips[batch.Strip], batch, cancellation);
+        return PathRunner.Run(new Router(Request(cancellation), _method).SimulatorOf(_options)!.Strips[batch.Strip], batch, cancellation);
     }
 
     private PricingRequest Request(CancellationToken cancellation) =>
-        new(_model, _market, _outputs.HasFlag(Outputs.Greeks), cancellation) { Meter = new WorkMeter(cancellation) { Limit = EngineLimits.JobOperations } };
+        new(_model, _market, _outputs.HasFlag(Outputs.Greeks), cancellation)
+        {
+            Meter = new WorkMeter(cancellation) { Limit = EngineLimits.JobOperations },
+        };
 }

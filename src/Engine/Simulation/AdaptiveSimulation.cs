@@ -1,6 +1,8 @@
 using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Simulation;
@@ -41,8 +43,8 @@ internal sealed class AdaptiveSimulation(PricingRequest request, ErrorTolerance 
         while (true)
         {
             var tallies = Walk(scheme, steps, chunks);
-            Estimate[] estimates = [.. _strip.Options.Select((option, i) => EstimateOf(tallies, Tally.FirstOption + i, option))];
-            var worst = estimates.Select((estimate, i) => estimate.Over(tolerance.Target(_strip.Options[i], _discount * estimate.Value) / _discount)).MaxBy(estimate => estimate.Error);
+            PathEstimate[] estimates = [.. _strip.Contracts.Select((option, i) => EstimateOf(tallies, Tally.FirstOption + i, option))];
+            var worst = estimates.Select((estimate, i) => estimate.Over(tolerance.Target(_strip.Contracts[i], _discount * estimate.Value) / _discount)).MaxBy(estimate => estimate.Error);
 
             // A difference that its own noise could explain asks for paths, not steps.
             var moreSteps = worst.Bias > worst.Noise && steps < MostSteps && 2 * _strip.MeshOf(steps).Steps.Length <= MostStepsInAll;
@@ -95,13 +97,13 @@ internal sealed class AdaptiveSimulation(PricingRequest request, ErrorTolerance 
     /// Both schemes are of order 1. Extrapolating removes that term, and two extrapolations show what is left. But it
     /// also doubles the noise where the walks part ways, so the finest walk alone stands if its error is less.
     /// </summary>
-    private Estimate EstimateOf(Tally[] tallies, int column, Option? option)
+    private PathEstimate EstimateOf(Tally[] tallies, int column, Contract? option)
     {
         var unseen = option is null ? 0 : Unseen(option) / tallies[2].Paths;
         var (last, earlier) = (Tally.Pool(replicate => Change(2, replicate)), Tally.Pool(replicate => Change(1, replicate)));
 
         // Where the variance can vanish a bridge may fall to order ½, and the larger factors still cover that.
-        var isBridged = _strip.Schedule.IsContinuous;
+        var isBridged = _strip.Dates.IsContinuous;
         var plain = Of(Tally.Pool(replicate => tallies[2].Mean(column, replicate)), last, isBridged ? 2.5 : 1.2, Math.Abs(earlier.Mean) / 8);
         var extrapolated = Of(
             Tally.Pool(replicate => tallies[2].Mean(column, replicate) + Change(2, replicate)), Tally.Pool(replicate => (2 * Change(2, replicate)) - Change(1, replicate)), isBridged ? 2.4 : 0.7, 0.15 * Math.Abs(last.Mean));
@@ -110,7 +112,7 @@ internal sealed class AdaptiveSimulation(PricingRequest request, ErrorTolerance 
         double Change(int level, int replicate) => tallies[level].Mean(column, replicate) - tallies[level - 1].Mean(column, replicate);
 
         // The part of a change that its own noise could explain counts as noise. The guard is for a change that vanishes by luck.
-        Estimate Of((double Mean, double StandardError) value, (double Mean, double StandardError) change, double factor, double guard) => new(
+        PathEstimate Of((double Mean, double StandardError) value, (double Mean, double StandardError) change, double factor, double guard) => new(
             value.Mean,
             value.StandardError,
             (factor * Math.Max(Math.Abs(change.Mean) - change.StandardError, 0)) + guard,
@@ -118,15 +120,18 @@ internal sealed class AdaptiveSimulation(PricingRequest request, ErrorTolerance 
     }
 
     /// <summary>What the paths that no replicate has seen yet can still be worth, times the number that were walked.</summary>
-    private double Unseen(Option option)
+    private double Unseen(Contract contract)
     {
+        if (contract is Vanilla { IsDigital: true })
+            return 3;
+
+        // A condition makes the payoff jump, by what is at stake at its level or as far as the paths get.
         var deviation = request.Scales.Deviation(_strip.Expiry);
-        return option switch
-        {
-            Digital => 3,
-            BarrierOption barrier => deviation + (3 * Math.Min(Math.Abs(barrier.Level - barrier.Strike), Math.Abs(request.Underlying - barrier.Strike) + (5 * deviation))),
-            _ => deviation,
-        };
+        var ending = KnockIn.Of(contract)?.KnockOut ?? contract;
+        var strike = Affine.InsideRamp(ending.FinalPayment, Symbol.Underlying)?.Root ?? 0;
+        var jumps = ending.EarlierEvents.Where(@event => @event.When is not null).Sum(@event =>
+            Math.Min(Math.Abs(Affine.Of(@event.When)?.Root - strike ?? double.PositiveInfinity), Math.Abs(request.Underlying - strike) + (5 * deviation)));
+        return deviation + (3 * jumps);
     }
 
     /// <summary>Dividends that stop at a spot of zero can only leave the mean above this.</summary>
@@ -137,7 +142,7 @@ internal sealed class AdaptiveSimulation(PricingRequest request, ErrorTolerance 
         return Forwards.Growing(process, _strip.Expiry) * (1 - paid.Sum(dividend => dividend.Amount / Forwards.Growing(process, dividend.Time)));
     }
 
-    private Valuation[] Describe(Scheme scheme, int steps, Tally[] tallies, Estimate[] estimates)
+    private Valuation[] Describe(Scheme scheme, int steps, Tally[] tallies, PathEstimate[] estimates)
     {
         var run = scheme == Scheme.Weighted ? new MethodRun("monteCarlo") { Order = Strip.AutomaticOrder } : new MethodRun("momentMatching");
         run = run with { Steps = _strip.MeshOf(Counts(steps)[^1]).Steps.Length, Paths = (long)tallies[2].Paths, Seed = _strip.Seed, Sampling = Sampling.Sobol };
@@ -147,19 +152,19 @@ internal sealed class AdaptiveSimulation(PricingRequest request, ErrorTolerance 
             ? [new("notMartingale", $"The paths' mean falls short of the forward by {shortfall:G3}: the forward leaks, or a tail too rare to sample holds that much. Calls may be low by as much.")]
             : [];
         var bounds = new PriceBounds(request.Process, null);
-        return [.. _strip.Options.Select((option, i) =>
+        return [.. _strip.Contracts.Select((option, i) =>
         {
-            var price = _discount * (option is StrikeOption strike ? bounds.Clamp(strike, estimates[i].Value) : option is PathOption ? Math.Max(estimates[i].Value, 0) : estimates[i].Value);
+            var price = _discount * (option is Vanilla or { IsTerminal: false } ? bounds.Clamp(option, estimates[i].Value) : estimates[i].Value);
             var error = estimates[i].Error + (tallies[2].Mean(Total.Undefined) * request.Scales.Of(option));
             return Simulator.Checked(new Valuation(price, _discount * error, run, warnings) { StandardError = _discount * estimates[i].StandardError }, tallies[2]);
         })];
     }
 
     /// <summary>Undiscounted.</summary>
-    private readonly record struct Estimate(double Value, double StandardError, double Bias, double Noise)
+    private readonly record struct PathEstimate(double Value, double StandardError, double Bias, double Noise)
     {
         public double Error => Bias + Noise;
 
-        public Estimate Over(double unit) => this with { Bias = Bias / unit, Noise = Noise / unit };
+        public PathEstimate Over(double unit) => this with { Bias = Bias / unit, Noise = Noise / unit };
     }
 }

@@ -2,6 +2,8 @@ using System.Runtime.CompilerServices;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Programs;
 
 namespace AeWeak.Engine.Simulation;
@@ -11,25 +13,22 @@ internal sealed class PathRunner : IDisposable
 {
     private const int Vectors = Shocks.Vectors;
 
-    /// <summary>Its exponential is zero, and unlike minus infinity it survives a step's arithmetic.</summary>
-    private const double LogarithmOfZero = -1000;
-
-    private readonly Option[] _options;
+    private readonly Contract[] _options;
     private readonly Process _process;
     private readonly Mesh _mesh;
     private readonly Walker _walker;
     private readonly Shocks _shocks;
-    private readonly PathWatch? _watch;
+    private readonly PathDriver _driver;
     private readonly LaneMachine _payoffs;
     private readonly AlignedBuffer _states, _sums;
     private readonly CancellationToken _cancellation;
 
     private PathRunner(Strip strip, Batch batch, CancellationToken cancellation)
     {
-        (_options, _process, _mesh, _cancellation) = (strip.Options, strip.ProcessFor(batch.Scheme), strip.MeshOf(batch.Steps), cancellation);
+        (_options, _process, _mesh, _cancellation) = (strip.Contracts, strip.ProcessFor(batch.Scheme), strip.MeshOf(batch.Steps), cancellation);
         _walker = strip.WalkerFor(batch.Scheme, new WorkMeter(cancellation) { Limit = double.PositiveInfinity });
         _shocks = strip.ShocksFor(batch.Scheme, _mesh, _walker.Motions);
-        _watch = strip.Schedule.Dates is null ? null : new PathWatch(strip, _process, _walker);
+        _driver = new PathDriver(strip, _process, _walker);
         _payoffs = new LaneMachine(strip.Payoffs, _process.Slots);
         _payoffs.Set(Symbol.TimeSlot, LaneMath.All(strip.Expiry));
         _states = new AlignedBuffer(_process.Dimension * Shocks.Paths);
@@ -48,7 +47,7 @@ internal sealed class PathRunner : IDisposable
     {
         _walker.Dispose();
         _shocks.Dispose();
-        _watch?.Dispose();
+        _driver.Dispose();
         _payoffs.Dispose();
         _states.Dispose();
         _sums.Dispose();
@@ -66,9 +65,8 @@ internal sealed class PathRunner : IDisposable
             for (var i = 0; i < _process.Dimension; i++)
                 states.Slice(i * Vectors, Vectors).Fill(LaneMath.All(_process.Slots[i]));
             _walker.Restart();
-            _watch?.Restart();
             _shocks.Begin(replicate, chunk.From, weights);
-            Walk(states, weights);
+            _driver.Run(_mesh, _shocks, states, weights, _cancellation);
 
             // Paths are dealt to the replicates in turn.
             for (var vector = 0; vector < Vectors; vector++)
@@ -87,33 +85,6 @@ internal sealed class PathRunner : IDisposable
         return tally;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Walk(Span<Lanes> states, Span<Lanes> weights)
-    {
-        var (steps, stops) = (_mesh.Steps, _mesh.Stops);
-        for (var i = 0; i < steps.Length; i++)
-        {
-            _cancellation.ThrowIfCancellationRequested();
-            _watch?.BeforeStep(steps[i], states);
-            _walker.Advance(steps[i], states, _shocks.Of(i), weights);
-            _watch?.AfterStep(steps[i], states);
-            if (stops[i].Dividend > 0)
-                Drop(states[..Vectors], stops[i].Dividend);
-            _watch?.AtStop(stops[i], states);
-        }
-    }
-
-    /// <summary><see cref="Dividend.After"/>, on the first coordinate's lanes.</summary>
-    private void Drop(Span<Lanes> coordinates, double amount)
-    {
-        foreach (ref var coordinate in coordinates)
-        {
-            var spot = _process.IsLogarithm(0) ? Vector512.Exp(coordinate) : coordinate;
-            spot -= Vector512.Clamp(spot, Lanes.Zero, LaneMath.All(amount));
-            coordinate = _process.IsLogarithm(0) ? Vector512.Max(Vector512.Log(spot), LaneMath.All(LogarithmOfZero)) : spot;
-        }
-    }
-
     /// <summary>A path whose payoff has no value pays nothing, and is counted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Pay(int vector, Lanes weight, Lanes counts, ReadOnlySpan<Lanes> states, Span<Lanes> sums)
@@ -130,15 +101,15 @@ internal sealed class PathRunner : IDisposable
         var known = Vector512.AndNot(counts, undefined);
         for (var i = 0; i < _options.Length; i++)
         {
-            if (_options[i] is StrikeOption option)
+            if (_options[i] is Vanilla option)
             {
                 var above = underlying - LaneMath.All(option.Strike);
                 var pays = option.Right == Right.Call ? Vector512.GreaterThan(above, Lanes.Zero) : Vector512.LessThanOrEqual(above, Lanes.Zero);
-                Add(sums, Tally.FirstOption + i, (option is Digital ? weight : weight * above * option.Sign) & pays & known);
+                Add(sums, Tally.FirstOption + i, (option.IsDigital ? weight : weight * above * option.Sign) & pays & known);
                 continue;
             }
 
-            var payoff = _watch is null ? _payoffs[typed++] : _watch.Payoff(i, vector, underlying);
+            var payoff = _options[i].IsTerminal ? _payoffs[typed++] : _driver.Payoff(i, vector, underlying);
             undefined |= ~Vector512.IsFinite(payoff);
             Add(sums, Tally.FirstOption + i, weight * payoff & Vector512.IsFinite(payoff) & counts);
         }

@@ -2,6 +2,7 @@ using AeWeak.Engine.Errors;
 using AeWeak.Engine.Expansions;
 using AeWeak.Engine.Expansions.Composition;
 using AeWeak.Engine.Expansions.Weights;
+using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Simulation;
@@ -13,27 +14,26 @@ internal sealed class Simulator
 
     private readonly PricingRequest _request;
     private readonly PricingMethod _method;
-    private readonly IReadOnlyList<Option> _options;
+    private readonly ErrorTolerance? _tolerance;
+    private readonly Contract[] _options;
 
-    public Simulator(PricingRequest request, PricingMethod method, IReadOnlyList<Option> options)
+    public Simulator(PricingRequest request, PricingMethod method, ErrorTolerance? tolerance, Contract[] options)
     {
-        (_request, _method, _options) = (request, method, options);
-        Strips = [.. options.Where(NeedsPaths).GroupBy(Schedule.Of).OrderBy(group => group.Key.Expiry).Select(group => new Strip(request, method, [.. group]))];
+        (_request, _method, _tolerance, _options) = (request, method, tolerance, options);
+        var byDates = options.Where(option => !option.IsKnownToday).GroupBy(PathDates.Of).OrderBy(group => group.Key.Expiry);
+        Strips = [.. byDates.Select(group => new Strip(request, method, [.. group]))];
     }
 
     public Strip[] Strips { get; }
 
     public Valuation[] Price(BatchSource source)
     {
-        var byStrip = _method is Auto auto ? ToTolerance(auto, source) : AsAsked(source);
-        var bySchedule = Strips.Zip(byStrip).ToDictionary(pair => pair.First.Schedule, pair => pair.Second);
-        double? noError = _method is Auto ? 0 : null;
-        return _options.PriceInGroups(option => NeedsPaths(option) ? Schedule.Of(option) : (object)(option is AsianOption), group =>
-            NeedsPaths(group[0]) ? [.. bySchedule[Schedule.Of(group[0])].Select(WithoutGreeks)]
-            : group[0] is AsianOption ? [.. group.Cast<AsianOption>().Select(asian => WithoutGreeks(new Valuation(Fixed(asian), noError, Describe(null, null), [])))]
-            : KnownOutcome.Price(_request, group, Describe(null, null), noError));
-
-        double Fixed(AsianOption asian) => _request.Process.Discount(asian.Expiry) * asian.Payoff(asian.FixingTimes.Length * _request.Underlying);
+        var byStrip = _tolerance is null ? AsAsked(source) : ToTolerance(_tolerance, source);
+        var byDates = Strips.Zip(byStrip).ToDictionary(pair => pair.First.Dates, pair => pair.Second);
+        var known = new KnownOutcome(_request, Describe(null, null), errorEstimate: _tolerance is null ? null : 0);
+        return _options.PriceInGroups(
+            option => option.IsKnownToday ? null : PathDates.Of(option),
+            group => group[0].IsKnownToday ? known.Price(group) : [.. byDates[PathDates.Of(group[0])].Select(WithoutGreeks)]);
     }
 
     /// <summary>Refuses a request that cannot run, and returns its batches. Those of <c>auto</c> are not known beforehand.</summary>
@@ -69,14 +69,12 @@ internal sealed class Simulator
             : valuation;
     }
 
-    private static bool NeedsPaths(Option option) => option is AsianOption asian ? asian.FixingTimes is [.., > 0] : option.Expiry > 0;
-
     private Valuation WithoutGreeks(Valuation valuation) => _request.WantsGreeks
         ? valuation.Warned("greeksUnavailable", "A simulation gives no Greeks. They need a grid: one or two states, and for a barrier or an asian an underlying that is one of them.")
         : valuation;
 
-    private Valuation[][] ToTolerance(Auto auto, BatchSource source) =>
-        [.. Strips.Select((_, i) => new AdaptiveSimulation(_request, new ErrorTolerance(_request, auto), Strips, i, source).Climb())];
+    private Valuation[][] ToTolerance(ErrorTolerance tolerance, BatchSource source) =>
+        [.. Strips.Select((_, i) => new AdaptiveSimulation(_request, tolerance, Strips, i, source).Climb())];
 
     private Valuation[][] AsAsked(BatchSource source)
     {
@@ -91,7 +89,7 @@ internal sealed class Simulator
             : _method is Cubature && (tally.Mean(Total.AtBound) > MostAtBound || _request.Process.Dynamics.IsKinkedInStates)
                 ? [new("cubatureUnreliable", "Cubature needs smooth coefficients, but these have a kink, or its paths reach a bound. More steps may not bring it to the true price.")]
             : [];
-        return [.. strip.Options.Select((_, i) => Checked(
+        return [.. strip.Contracts.Select((_, i) => Checked(
             new Valuation(discount * tally.Mean(Tally.FirstOption + i), null, run, doubts) { StandardError = run.Sampling is { } sampling ? discount * tally.StandardError(Tally.FirstOption + i, sampling) : null },
             tally))];
     }

@@ -1,18 +1,15 @@
 using AeWeak.Engine.Expansions.Composition;
-using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products.Contracts;
 
 namespace AeWeak.Engine.Simulation;
 
-/// <summary>What happens where a step ends: first the dividend, and then so many of the schedule's dates.</summary>
-internal readonly record struct Stop(double Time, double Dividend, int Dates);
-
 /// <summary>The steps of one walk.</summary>
 /// <param name="Steps">In calendar order.</param>
-/// <param name="Stops">One for the end of each.</param>
+/// <param name="Stops">What happens at the end of each; null for nothing.</param>
 /// <param name="Refinement">So many steps in a row make one of the coarsest walk that must follow the same paths.</param>
-internal sealed record Mesh(Step[] Steps, Stop[] Stops, int Refinement);
+internal sealed record Mesh(Step[] Steps, EventDate?[] Stops, int Refinement);
 
 /// <summary>The times up to an expiry on which a step must end: dates, dividends, and the ends of the coefficients' smooth pieces.</summary>
 internal sealed class StopTimes
@@ -23,39 +20,32 @@ internal sealed class StopTimes
     private readonly double _expiry;
     private readonly bool _isBridged;
     private readonly Piece[] _pieces;
-    private readonly Stop[] _stops;
+    private readonly EventDate[] _stops;
 
     /// <summary>Unless <paramref name="followsFeatures"/>, only the coefficients' jumps and kinks in time cut a step.</summary>
-    public StopTimes(Process process, Schedule schedule, bool followsFeatures, WorkMeter meter)
+    public StopTimes(Process process, PathDates schedule, bool followsFeatures, WorkMeter meter)
     {
         (_expiry, _isBridged) = (schedule.Expiry, schedule.IsContinuous);
         _pieces = followsFeatures || process.Dynamics.SwitchesInTime.Length > 0 ? TimeProfile.Of(process, _expiry, meter) : [new Piece(0, _expiry, 1)];
-        var events = process.Dividends.Select(dividend => new Stop(dividend.Time, dividend.Amount, 0))
-            .Concat((schedule.Dates ?? []).Select(date => new Stop(date, 0, 1)))
-            .Append(new Stop(_expiry, 0, 0))
-            .Where(stop => stop.Time > 0 && stop.Time <= _expiry)
-            .GroupBy(stop => stop.Time, (time, same) => new Stop(time, same.Sum(stop => stop.Dividend), same.Sum(stop => stop.Dates)));
-        _stops = Merge([.. events.OrderBy(stop => stop.Time)], followsFeatures ? _pieces.Select(piece => piece.To) : Jumps(process, _pieces));
+        var dates = EventDate.All(schedule.Schedules, process.Dividends, _expiry);
+        Today = dates[0].Time == 0 ? dates[0] : null;
+        _stops = Merge(Today is null ? dates : dates[1..], followsFeatures ? _pieces.Select(piece => piece.To) : TimeProfile.Jumps(process, _pieces));
     }
+
+    /// <summary>What happens before the first step; null for nothing.</summary>
+    public EventDate? Today { get; }
 
     public bool PaysDividends => Array.Exists(_stops, stop => stop.Dividend > 0);
 
     /// <summary>Whether nothing cuts a step before the expiry.</summary>
     public bool IsOneLeg => _stops.Length == 1;
 
-    /// <summary>The ends of those pieces after which a coefficient takes another branch, as it does at a curve's node.</summary>
-    public static IEnumerable<double> Jumps(Process process, Piece[] pieces)
-    {
-        bool[][] sides = [.. pieces.Select(piece => process.SlotsAt((piece.From + piece.To) / 2)).Select(slots => process.Dynamics.SwitchesInTime.Select(@switch => @switch.Evaluate(slots) > 0).ToArray())];
-        return pieces[..^1].Where((_, i) => !sides[i].SequenceEqual(sides[i + 1])).Select(piece => piece.To);
-    }
-
     /// <summary>The partition that a method names, with a step cut in two wherever a stop falls inside it.</summary>
     public Mesh Cut(int count, double exponent)
     {
         var steps = Partition.Of(0, _expiry, count, exponent);
         if (IsOneLeg)
-            return new Mesh(steps, [.. new Stop[count - 1], _stops[0]], 1);
+            return new Mesh(steps, [.. new EventDate?[count - 1], _stops[0]], 1);
 
         // Dates are often typed to fewer digits than the partition has.
         var stops = Merge(_stops, steps.Skip(1).Select(step => step.Start), 1e-9);
@@ -70,7 +60,7 @@ internal sealed class StopTimes
     {
         if (IsOneLeg && !_isBridged)
             return Cut(coarsest * refinement, 1);
-        var (steps, stops, from, piece) = (new List<Step>(), new List<Stop>(), 0.0, 0);
+        var (steps, stops, from, piece) = (new List<Step>(), new List<EventDate?>(), 0.0, 0);
         foreach (var stop in _stops)
         {
             while (_pieces[piece].To < (from + stop.Time) / 2)
@@ -82,7 +72,7 @@ internal sealed class StopTimes
 
             // Between two stops that differ by a rounding, the ends may coincide.
             steps.AddRange(ends.Zip(ends.Skip(1), (start, end) => new Step(start, Math.Max(end - start, 1e-20 * _expiry))));
-            stops.AddRange([.. new Stop[count - 1], stop]);
+            stops.AddRange([.. new EventDate?[count - 1], stop]);
             from = stop.Time;
         }
 
@@ -97,10 +87,10 @@ internal sealed class StopTimes
 
     private double TimeAt(double clock) => _isBridged ? clock * clock / _expiry : clock;
 
-    private Stop[] Merge(Stop[] stops, IEnumerable<double> cuts, double rounding = Rounding)
+    private EventDate[] Merge(EventDate[] stops, IEnumerable<double> cuts, double rounding = Rounding)
     {
         double[] times = [0, .. stops.Select(stop => stop.Time)];
-        return [.. stops.Concat(cuts.Where(IsApart).Distinct().Select(time => new Stop(time, 0, 0))).OrderBy(stop => stop.Time)];
+        return [.. stops.Concat(cuts.Where(IsApart).Distinct().Select(time => new EventDate(time, [], 0, []))).OrderBy(stop => stop.Time)];
 
         bool IsApart(double time) => ~Array.BinarySearch(times, time) is > 0 and var next && next < times.Length && Math.Min(time - times[next - 1], times[next] - time) > rounding * _expiry;
     }

@@ -2,12 +2,14 @@ using System.Numerics;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Programs;
 
 namespace AeWeak.Engine.Simulation;
 
 /// <summary>The options of one schedule, and how to walk their paths under each scheme.</summary>
-internal sealed class Strip(PricingRequest request, PricingMethod method, Option[] options)
+internal sealed class Strip(PricingRequest request, PricingMethod method, Contract[] options)
 {
     /// <summary>The order of the weights that <c>auto</c> tries.</summary>
     public const int AutomaticOrder = 2;
@@ -15,20 +17,22 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
     /// <summary>What making one normal number and paying one dividend cost, in multiply-adds.</summary>
     private const int CostOfShock = 100, CostOfDividend = 90;
 
-    private readonly StopTimes _stopTimes = new(request.Process, Schedule.Of(options[0]), followsFeatures: method is Auto, request.Meter);
+    private readonly StopTimes _stopTimes = new(request.Process, PathDates.Of(options[0]), followsFeatures: method is Auto, request.Meter);
     private bool? _isExact;
 
-    public Option[] Options => options;
+    public Contract[] Contracts => options;
 
     public double Expiry => options[0].Expiry;
 
-    public Schedule Schedule { get; } = Schedule.Of(options[0]);
+    public PathDates Dates { get; } = PathDates.Of(options[0]);
 
-    /// <summary>Each once, however many strikes share it.</summary>
-    public (double Side, double Level)[] Barriers { get; } = [.. options.OfType<BarrierOption>().Select(barrier => (barrier.Side, barrier.Level)).Distinct()];
+    public EventDate? Today => _stopTimes.Today;
+
+    /// <summary>How many different conditions a path is tested against, however many strikes share each.</summary>
+    public int Conditions { get; } = PathDriver.SharingState(options).Sum(group => options[group[0]].EarlierEvents.Count(@event => @event.When is not null));
 
     /// <summary>Whether nothing happens to a path but its steps, and only its end is looked at.</summary>
-    public bool IsPlain => Schedule.Dates is null && !_stopTimes.PaysDividends;
+    public bool IsPlain => Dates.IsTerminal && !_stopTimes.PaysDividends;
 
     /// <summary>
     /// The steps that <c>auto</c> starts with. A quarter of them must resolve the fastest mean reversion, and a formula
@@ -40,7 +44,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
     /// Whether one step from stop to stop has no bias. No coefficient may hold a state, nor any bound be in the way. A step
     /// reads the coefficients halfway, so they may be linear in time, as curves make them. A bridge needs them constant.
     /// </summary>
-    public bool IsExact => _isExact ??= Enumerable.Range(0, Steady.Dimension).All(i => double.IsInfinity(Steady.LowerBound(i))) && (Schedule.IsContinuous
+    public bool IsExact => _isExact ??= Enumerable.Range(0, Steady.Dimension).All(i => double.IsInfinity(Steady.LowerBound(i))) && (Dates.IsContinuous
         ? Steady.Dynamics.Variables == 0 && request.Process.Dynamics.Underlying is Symbol
         : (Steady.Dynamics.Variables & ~Symbol.Time.Variables) == 0 && Steady.Dynamics.Coefficients.All(formula => formula.Derivative(Symbol.Time).Derivative(Symbol.Time).IsZero));
 
@@ -54,7 +58,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
 
     /// <summary>Its outputs are the underlying, and then each typed payoff.</summary>
     public StraightLineProgram Payoffs => field ??= TaylorExpander.CompileValues(
-        [request.Process.Dynamics.Underlying, .. options.OfType<PayoffOption>().Select(option => option.PayoffIn(request.Process.Shape))]);
+        [request.Process.Dynamics.Underlying, .. options.Where(option => option is { IsTerminal: true } and not Vanilla).Select(option => option.PayoffIn(request.Process.Shape))]);
 
     /// <summary>A dividend can take the first state to zero, and its logarithm would not let a drift lead it back.</summary>
     private Process Steady => field ??= request.Process.InSteadyCoordinates() is var steady && _stopTimes.PaysDividends && !request.Process.Dynamics.Drift[0].IsHomogeneous(Symbol.State(0), 1)
@@ -112,7 +116,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
             _ => MomentWalker.ProgramFor(process, Fences(process)).Operations,
         };
         var count = _stopTimes.IsOneLeg ? steps : MeshOf(steps).Steps.Length;
-        var events = (Schedule.Dates is null ? 0 : PathWatch.Operations(this, process, count)) + (CostOfDividend * process.Dividends.Count(dividend => dividend.Time <= Expiry));
+        var events = PathDriver.Operations(this, process, count) + (CostOfDividend * process.Dividends.Count(dividend => dividend.Time <= Expiry));
         return (double)Batch.ChunkPaths / LaneMath.Width * ((count * (step + (CostOfShock * motions))) + events + Payoffs.Operations + (20 * (Tally.FirstOption + options.Length)));
     }
 
@@ -120,7 +124,7 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Option
     {
         var stiffness = Enumerable.Range(0, process.Dimension).Max(i => Math.Abs(process.Dynamics.Drift[i].Derivative(Symbol.State(i)).Evaluate(process.Slots)));
         var least = request.Model.Shape.Dynamics.IsTame || process.Dynamics.IsTame ? 16 : 32;
-        return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Min((Schedule.IsContinuous ? 2 : 1) * Math.Max(double.IsFinite(stiffness) ? 4 * stiffness * Expiry : 0, least), 256));
+        return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Min((Dates.IsContinuous ? 2 : 1) * Math.Max(double.IsFinite(stiffness) ? 4 * stiffness * Expiry : 0, least), 256));
     }
 
     private Fence[] Fences(Process process) => Fence.Of(process, request.Process, Expiry);

@@ -1,5 +1,7 @@
 using AeWeak.Engine.Errors;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products;
+using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Sharding;
 using AeWeak.Engine.Valuations;
 
@@ -35,7 +37,7 @@ internal sealed class Benchmark : IShardedWork<BenchmarkReport>
         try
         {
             // What no method could price is the request's fault, and is refused at once.
-            Dispatch.CheckOptions(options, model.Shape);
+            options.Lower(model.Shape);
         }
         catch (InvalidInputException invalid)
         {
@@ -55,7 +57,10 @@ internal sealed class Benchmark : IShardedWork<BenchmarkReport>
     public static double ReferenceTolerance(Sde model, Market market, IReadOnlyList<Option> options)
     {
         var process = Process.Of(model, market);
-        var scale = options.Select(new Scales(process).Of).DefaultIfEmpty(1).Max();
+        var scales = new Scales(process);
+
+        // Only a digital has a scale of its own, so a typed formula, whose faults are reported later, is not read here.
+        var scale = options.Select(option => scales.Of((option as StrikeOption)?.Contract ?? Contract.Paying(1, option.Expiry))).DefaultIfEmpty(1).Max();
         return Math.Min(scale, EngineLimits.Magnitude) / (process.Dimension <= 2 ? GridPrecision : SimulationPrecision);
     }
 

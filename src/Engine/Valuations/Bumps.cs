@@ -4,43 +4,46 @@ using AeWeak.Engine.Models;
 namespace AeWeak.Engine.Valuations;
 
 /// <summary>Derivatives by pricing again, for methods whose prices are smooth functions of their inputs.</summary>
-/// <param name="request">Gives the inputs to move.</param>
-/// <param name="expiry">Shared by the options.</param>
+/// <param name="request">Gives the inputs to bump.</param>
+/// <param name="expiry">Shared by the contracts.</param>
 /// <param name="prices">Their discounted prices.</param>
-/// <param name="reprice">The same for a moved process, with every setting frozen; NaN where it has none.</param>
+/// <param name="reprice">The same for a bumped process, with every setting frozen; NaN where it has none.</param>
 internal sealed class Bumps(PricingRequest request, double expiry, double[] prices, Func<Process, double[]> reprice)
 {
-    /// <summary>Each bump as a share of its input's size.</summary>
+    /// <summary>The spot's bump, as a share of the distance over which prices bend. Gamma needs a wide one, or rounding would drown it.</summary>
+    private const double SpotShare = 2e-3;
+
+    private readonly RiskFactors _factors = request.RiskFactors;
+
+    /// <summary>Each other bump as a share of its input's size.</summary>
     public double Share { get; init; } = 1e-4;
 
     /// <summary>Whether to spend two prices on each first derivative for a second-order error, or one.</summary>
     public bool Central { get; init; } = true;
 
-    public static int Repricings(RiskFactors moves) => 2 * moves.Count;
+    public static int Repricings(RiskFactors factors) => 2 * factors.Count;
 
-    public void AddGreeks(Span<Valuation> valuations)
+    public void AddRisk(Span<Valuation> valuations)
     {
-        var moves = request.RiskFactors;
-        var (delta, gamma) = Differences(RiskFactors.Spot, SpotBump());
-        double[][] byMove = [delta, .. Enumerable.Range(1, moves.Count - 1).Select(By)];
-        Span<double> derivatives = stackalloc double[moves.Count];
+        var (delta, gamma) = Differences(RiskFactor.Spot, SpotBump());
+        var byFactor = Array.ConvertAll(_factors.All, factor => factor == RiskFactor.Spot ? delta : By(factor));
         for (var i = 0; i < valuations.Length; i++)
         {
-            for (var move = 0; move < moves.Count; move++)
-                derivatives[move] = byMove[move][i];
-            valuations[i] = moves.WithGreeks(valuations[i], derivatives, gamma[i]);
+            var risk = new Risk(_factors) { Gamma = gamma[i] };
+            foreach (var factor in _factors.All)
+                risk[factor] = byFactor[factor.Index][i];
+            valuations[i] = valuations[i] with { Risk = risk };
         }
     }
 
-    /// <summary>The derivative by any move but the spot's.</summary>
-    public double[] By(int move)
+    /// <summary>The derivative by any factor but the spot.</summary>
+    public double[] By(RiskFactor factor)
     {
-        var bump = Share * (move == RiskFactors.Time ? expiry : request.RiskFactors.Size(move));
+        var bump = Share * (factor == RiskFactor.Time ? expiry : _factors.Size(factor));
         if (Central)
-            return Differences(move, bump).First;
-        bump = request.RiskFactors.Allows(move, bump) ? bump : -bump;
-        var moved = At(move, bump);
-        return [.. moved.Select((price, i) => (price - prices[i]) / bump)];
+            return Differences(factor, bump).First;
+        bump = _factors.Allows(factor, bump) ? bump : -bump;
+        return [.. At(factor, bump).Select((price, i) => (price - prices[i]) / bump)];
     }
 
     /// <summary>Prices bend over one deviation, or over the way to a bound if that is nearer.</summary>
@@ -49,17 +52,17 @@ internal sealed class Bumps(PricingRequest request, double expiry, double[] pric
         var process = request.Process;
         var deviation = Math.Sqrt(process.Dynamics.Covariance[0][0].Evaluate(process.Slots) * expiry);
         var room = process.Slots[0] - process.LowerBound(0);
-        var size = Math.Min(deviation > 0 ? deviation : 1e-2 * request.RiskFactors.Size(RiskFactors.Spot), room > 0 ? room : double.PositiveInfinity);
-        return Math.Max(2e-3 * size, 1e-9 * Math.Abs(process.Slots[0]));
+        var size = Math.Min(deviation > 0 ? deviation : 1e-2 * _factors.Size(RiskFactor.Spot), room > 0 ? room : double.PositiveInfinity);
+        return Math.Max(SpotShare * size, 1e-9 * Math.Abs(process.Slots[0]));
     }
 
     /// <summary>From a parabola through three prices, all on one side at the edge of an input's range. Time only goes forward.</summary>
-    private (double[] First, double[] Second) Differences(int move, double bump)
+    private (double[] First, double[] Second) Differences(RiskFactor factor, double bump)
     {
-        var (up, down) = (request.RiskFactors.Allows(move, bump), move != RiskFactors.Time && request.RiskFactors.Allows(move, -bump));
+        var (up, down) = (_factors.Allows(factor, bump), factor != RiskFactor.Time && _factors.Allows(factor, -bump));
         var a = up ? bump : -bump;
         var b = up && down ? -bump : 2 * a;
-        var (atA, atB) = (At(move, a), At(move, b));
+        var (atA, atB) = (At(factor, a), At(factor, b));
         var (first, second) = (new double[prices.Length], new double[prices.Length]);
         for (var i = 0; i < prices.Length; i++)
         {
@@ -71,5 +74,5 @@ internal sealed class Bumps(PricingRequest request, double expiry, double[] pric
         return (first, second);
     }
 
-    private double[] At(int move, double amount) => reprice(request.RiskFactors.Moved(move, amount));
+    private double[] At(RiskFactor factor, double amount) => reprice(_factors.Bumped(factor, amount));
 }

@@ -1,34 +1,57 @@
-using AeWeak.Engine.Analytic;
-using AeWeak.Engine.Products;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine.Valuations;
 
-/// <summary>The error that a request allows each discounted price, which may depend on the price.</summary>
-internal sealed class ErrorTolerance(PricingRequest request, MethodWithTolerance method)
+/// <summary>A tolerance in implied volatility.</summary>
+/// <param name="Change">The error allowed in the volatility.</param>
+/// <param name="PriceChange">The change of a European's price, from a given one, that moves its volatility by that much.</param>
+internal sealed record VolatilityTolerance(double Change, Func<Vanilla, double, double> PriceChange);
+
+/// <summary>The error that a request allows each discounted price.</summary>
+/// <param name="Scales">Of the request.</param>
+/// <param name="Absolute">In the price's units; null for the default.</param>
+internal sealed record ErrorTolerance(Scales Scales, double? Absolute)
 {
+    /// <summary>The default, as a share of a contract's scale.</summary>
     public const double DefaultShare = 1e-5;
 
-    /// <summary>Rounding makes a finer aim futile.</summary>
+    /// <summary>Rounding makes a finer target futile.</summary>
     private const double LeastShare = 1e-12;
 
-    /// <summary>Whether the caller has chosen each option's accuracy, that of its Greeks too.</summary>
-    public bool IsPerOption => method.Tolerances is not null;
+    /// <summary>For Europeans, in place of the absolute one.</summary>
+    public VolatilityTolerance? InVolatility { get; init; }
 
-    public double For(Option option, double price) => option switch
+    /// <summary>The caller's own for each contract, which beats the others and sets the accuracy of its Greeks too.</summary>
+    public IReadOnlyDictionary<Contract, double>? PerContract { get; init; }
+
+    /// <summary>The share that a method may use, where its result is one part of a sum.</summary>
+    public double Share { get; init; } = 1;
+
+    public double For(Contract contract, double price) => Share * contract switch
     {
-        _ when method.Tolerances?.TryGetValue(option, out var own) == true => own,
-        European european when method.VolatilityTolerance is { } change => ImpliedVolatilities.PriceChange(european, request.Market, request.Underlying, price, change),
-        DensityClaim density => (method.Tolerance ?? DefaultShare) / density.Unit,
-        _ => method.Tolerance ?? (DefaultShare * request.Scales.Of(option)),
+        _ when PerContract?.TryGetValue(contract, out var own) == true => own,
+        Vanilla { IsEuropean: true } european when InVolatility is not null => InVolatility.PriceChange(european, price),
+        Vanilla { Kind: StrikeKind.Density } density => (Absolute ?? DefaultShare) / density.Unit,
+        _ => Absolute ?? (DefaultShare * Scales.Of(contract)),
     };
 
-    /// <summary>What a solver works toward. Before there is a price, it assumes a typical one.</summary>
-    public double Target(Option option, double? price = null) => Math.Max(
-        price is null && option is European && method.VolatilityTolerance is { } change ? change * request.Scales.Deviation(option.Expiry) : For(option, price ?? 0),
-        option is DensityClaim ? 0 : LeastShare * request.Scales.Of(option));
+    /// <summary>The error that a method works toward. Before there is a price, it assumes a typical one.</summary>
+    public double Target(Contract contract, double? price = null)
+    {
+        var allowed = price is null && contract is Vanilla { IsEuropean: true } && InVolatility is not null
+            ? Share * InVolatility.Change * Scales.Deviation(contract.Expiry)
+            : For(contract, price ?? 0);
+        return Math.Max(allowed, contract is Vanilla { Kind: StrikeKind.Density } ? 0 : LeastShare * Scales.Of(contract));
+    }
 
-    public Valuation Checked(Option option, Valuation valuation) => For(option, valuation.Price) is var allowed && valuation.ErrorEstimate > allowed
-        && !valuation.Warnings.Any(warning => warning.Code == "toleranceNotMet")
-        ? valuation.Warned("toleranceNotMet", $"The error may be {valuation.ErrorEstimate:G2}, and {allowed:G2} was asked for. This is the best that rounding and the work limit allow.")
-        : valuation;
+    public Valuation Checked(Contract contract, Valuation valuation)
+    {
+        var allowed = For(contract, valuation.Price);
+        if (!(valuation.ErrorEstimate > allowed) || valuation.Warnings.Any(warning => warning.Code == "toleranceNotMet"))
+            return valuation;
+        return valuation.Warned(
+            "toleranceNotMet",
+            $"The error may be {valuation.ErrorEstimate:G2}, and {allowed:G2} was asked for. This is the best that rounding and the work limit allow.");
+    }
 }

@@ -8,4 +8,18 @@ namespace AeWeak.Engine;
 /// <param name="Rho">By the whole rate curve, per 1.00, with the spot or forward fixed, whichever was given.</param>
 /// <param name="Vega">By today's volatility of the underlying, per 1.00: lognormal, or normal for a model with no lower bound. Null for a typed model.</param>
 /// <param name="Parameters">By each parameter; a typed model's other initial values stand under their states' names.</param>
-public sealed record Greeks(double? Delta, double? Gamma, double? MinimumVarianceDelta, double? Theta, double? Rho, double? Vega, IReadOnlyDictionary<string, double?> Parameters);
+public sealed record Greeks(
+    double? Delta, double? Gamma, double? MinimumVarianceDelta, double? Theta, double? Rho, double? Vega, IReadOnlyDictionary<string, double?> Parameters)
+{
+    /// <summary>Each under the name that a warning gives it.</summary>
+    internal IEnumerable<KeyValuePair<string, double?>> Named() =>
+    [
+        .. Parameters,
+        new("delta", Delta),
+        new("gamma", Gamma),
+        new("minimumVarianceDelta", MinimumVarianceDelta),
+        new("theta", Theta),
+        new("rho", Rho),
+        new("vega", Vega),
+    ];
+}

@@ -1,6 +1,7 @@
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
-using AeWeak.Engine.Products;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine.Valuations;
 
@@ -11,7 +12,10 @@ internal readonly struct PriceBounds(Process process, double? forward)
 {
     private readonly double _floor = process.Dynamics.Underlying is Symbol state ? process.LowerBound(state.Slot) : double.NegativeInfinity;
 
-    public double Clamp(StrikeOption option, double value)
+    public double Clamp(Contract contract, double value) =>
+        contract is Vanilla vanilla ? Clamp(vanilla, value) : contract.IsNeverNegative ? Math.Max(value, 0) : value;
+
+    public double Clamp(Vanilla option, double value)
     {
         if (option.Kind != StrikeKind.European)
             return option.Kind == StrikeKind.Digital ? Math.Clamp(value, 0, 1) : Math.Max(value, 0);

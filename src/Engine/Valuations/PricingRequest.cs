@@ -24,4 +24,8 @@ internal sealed class PricingRequest(Sde model, Market market, bool wantsGreeks,
     public Scales Scales => field ??= new Scales(Process);
 
     public WorkMeter Meter { get; init; } = new(cancellation);
+
+    /// <summary>The same request with the whole work limit to itself.</summary>
+    public PricingRequest WithOwnMeter() =>
+        new(model, market, wantsGreeks, Meter.Cancellation) { Meter = new WorkMeter(Meter.Cancellation) { Limit = Meter.Limit } };
 }

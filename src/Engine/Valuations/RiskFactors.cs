@@ -3,39 +3,34 @@ using AeWeak.Engine.Models;
 
 namespace AeWeak.Engine.Valuations;
 
-/// <summary>
-/// The inputs that Greeks are taken by: the spot, time, the rate, and then each named parameter. A solver gives the
-/// discounted price's derivative by each, and this names them.
-/// </summary>
+/// <summary>A request's risk factors: the spot, time, the rate, and then each named parameter. It bumps the model by any of them.</summary>
 internal sealed class RiskFactors(Sde model, Market market, Process process)
 {
-    public const int Spot = 0, Time = 1, Rate = 2, FirstParameter = 3;
+    /// <summary>A rate may be zero, so its bumps are shares of this. A parameter's are of its size, or of the least size.</summary>
+    private const double RateSize = 0.1, LeastSize = 1e-2;
 
     /// <summary>An optional parameter at its default, such as a shift of zero, is no part of the model.</summary>
-    public int Count { get; } = FirstParameter + process.Shape.ParameterNames.Length - (model.BuiltIn?.Parameters[^1].Default == model.Parameters.LastOrDefault() ? 1 : 0);
+    public int Count { get; } = RiskFactor.MarketCount + process.Shape.ParameterNames.Length
+        - (model.BuiltIn?.Parameters[^1].Default == model.Parameters.LastOrDefault() ? 1 : 0);
 
-    public static int SlotOf(int move) => move switch
-    {
-        Spot => 0,
-        Time => Symbol.TimeSlot,
-        Rate => Dynamics.Rate.Slot,
-        _ => Symbol.FirstParameterSlot + Dynamics.FirstOwnIndex + move - FirstParameter,
-    };
+    public RiskFactor[] All => field ??= [.. Enumerable.Range(0, Count).Select(index => new RiskFactor(index))];
 
-    /// <summary>The move that sets where a state starts.</summary>
-    public int OfState(int state) => state == 0 ? Spot : ((Symbol)process.Shape.Initials[state]!).Slot - SlotOf(FirstParameter) + FirstParameter;
+    /// <summary>The factor that sets where a state starts.</summary>
+    public RiskFactor OfState(int state) =>
+        state == 0 ? RiskFactor.Spot : RiskFactor.Parameter(((Symbol)process.Shape.Initials[state]!).Slot - RiskFactor.Parameter(0).Slot);
 
     /// <summary>A change of the input that is large for it. Bumps are small shares of this.</summary>
-    public double Size(int move) => move == Rate ? 0.1 : Math.Max(Math.Abs(process.Slots[SlotOf(move)]), 1e-2);
+    public double Size(RiskFactor factor) => factor == RiskFactor.Rate ? RateSize : Math.Max(Math.Abs(process.Slots[factor.Slot]), LeastSize);
 
-    /// <summary>Whether the moved model is still a valid one, so that a difference may be taken on that side.</summary>
-    public bool Allows(int move, double amount)
+    /// <summary>Whether the bumped model is still a valid one, so that a difference may be taken on that side.</summary>
+    public bool Allows(RiskFactor factor, double amount)
     {
-        var slots = MovedSlots(move, amount);
-        var range = move >= FirstParameter ? model.BuiltIn?.Parameters[move - FirstParameter] : null;
-        var value = slots[SlotOf(move)];
+        var slots = BumpedSlots(factor, amount);
+        var range = factor.ParameterIndex >= 0 ? model.BuiltIn?.Parameters[factor.ParameterIndex] : null;
+        var value = slots[factor.Slot];
         if (value < range?.Minimum || value > range?.Maximum)
             return false;
+
         var dynamics = process.Shape.Dynamics;
         for (var i = 0; i < dynamics.Dimension; i++)
         {
@@ -47,54 +42,61 @@ internal sealed class RiskFactors(Sde model, Market market, Process process)
     }
 
     /// <summary>In the states themselves. A forward stays fixed as the rate moves, so its yield moves too.</summary>
-    public Process Moved(int move, double amount)
+    public Process Bumped(RiskFactor factor, double amount)
     {
-        var slots = MovedSlots(move, amount);
-        return process with { Dynamics = move == Spot || (move == Time && process.Curves is null) ? process.Dynamics : SpecialValues.Simplify(process.Shape.Dynamics, slots), Slots = slots };
+        var slots = BumpedSlots(factor, amount);
+        var keepsFormulas = factor == RiskFactor.Spot || (factor == RiskFactor.Time && process.Curves is null);
+        return process with { Dynamics = keepsFormulas ? process.Dynamics : SpecialValues.Simplify(process.Shape.Dynamics, slots), Slots = slots };
     }
 
-    /// <summary>Adds the Greeks to a valuation. A derivative that is not finite does not exist.</summary>
-    public Valuation WithGreeks(Valuation valuation, ReadOnlySpan<double> derivatives, double gamma)
+    /// <summary>Gives derivatives the names that users know. One that is not finite does not exist.</summary>
+    public Greeks ToGreeks(Risk risk)
     {
         var (dynamics, names) = (process.Dynamics, process.Shape.ParameterNames);
-        var minimumVariance = derivatives[Spot];
+        var minimumVariance = risk[RiskFactor.Spot];
         var variance = dynamics.Covariance[0][0].Evaluate(process.Slots);
         for (var state = 1; state < process.Dimension && variance > 0; state++)
-            minimumVariance += derivatives[OfState(state)] * dynamics.Covariance[0][state].Evaluate(process.Slots) / variance;
+            minimumVariance += risk[OfState(state)] * dynamics.Covariance[0][state].Evaluate(process.Slots) / variance;
 
-        List<string>? undefined = null;
         var parameters = new Dictionary<string, double?>(names.Length);
-        for (var i = 0; i < Count - FirstParameter; i++)
-            parameters[names[i]] = Defined(names[i], derivatives[FirstParameter + i]);
-        valuation = valuation with
-        {
-            Greeks = new Greeks(
-                Defined("delta", derivatives[Spot]),
-                Defined("gamma", gamma),
-                Defined("minimumVarianceDelta", minimumVariance),
-                Defined("theta", derivatives[Time]),
-                Defined("rho", derivatives[Rate]),
-                process.Shape.Vega is var (parameter, factor) ? Defined("vega", derivatives[FirstParameter + parameter] * factor.Evaluate(process.Slots)) : null,
-                parameters),
-        };
-        return undefined is null ? valuation : valuation.Warned("greekUndefined", $"These derivatives do not exist here, or move a jump that the method cannot follow: {string.Join(", ", undefined)}.");
+        for (var i = 0; i < Count - RiskFactor.MarketCount; i++)
+            parameters[names[i]] = Defined(risk[RiskFactor.Parameter(i)]);
+        var vega = process.Shape.Vega is var (parameter, factor) ? Defined(risk[RiskFactor.Parameter(parameter)] * factor.Evaluate(process.Slots)) : null;
+        return new Greeks(
+            Defined(risk[RiskFactor.Spot]),
+            Defined(risk.Gamma),
+            Defined(minimumVariance),
+            Defined(risk[RiskFactor.Time]),
+            Defined(risk[RiskFactor.Rate]),
+            vega,
+            parameters);
 
-        double? Defined(string name, double value)
-        {
-            if (double.IsFinite(value))
-                return value + 0;
-            (undefined ??= []).Add(name);
-            return null;
-        }
+        static double? Defined(double value) => double.IsFinite(value) ? value + 0 : null;
     }
 
-    private double[] MovedSlots(int move, double amount)
+    /// <summary>Adds the Greeks of a valuation's risk, and a warning that names those that do not exist.</summary>
+    public Valuation WithGreeks(Valuation valuation)
+    {
+        if (valuation.Risk is not { } risk)
+            return valuation;
+        var greeks = ToGreeks(risk);
+        valuation = valuation with { Greeks = greeks };
+        var hasVega = greeks.Vega is not null || process.Shape.Vega is null;
+        if (hasVega && greeks.MinimumVarianceDelta is not null && risk.IsFinite)
+            return valuation;
+
+        var undefined = greeks.Named().Where(greek => greek.Value is null && (greek.Key != "vega" || !hasVega)).Select(greek => greek.Key);
+        return valuation.Warned(
+            "greekUndefined", $"These derivatives do not exist here, or move a jump that the method cannot follow: {string.Join(", ", undefined)}.");
+    }
+
+    private double[] BumpedSlots(RiskFactor factor, double amount)
     {
         var slots = (double[])process.Slots.Clone();
-        slots[SlotOf(move)] += amount;
-        if (move == Rate && market.FixesForwards)
+        slots[factor.Slot] += amount;
+        if (factor == RiskFactor.Rate && market.FixesForwards)
             slots[Dynamics.Yield.Slot] += amount;
-        if (move == Time)
+        if (factor == RiskFactor.Time)
             process.Shape.CurveTerms?.Fill(market.Curves, slots);
         for (var i = 1; i < process.Dimension; i++)
             slots[i] = process.Shape.Initials[i]!.Evaluate(slots);

@@ -1,5 +1,7 @@
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine.Valuations;
 
@@ -44,9 +46,9 @@ internal sealed class Scales
     }
 
     /// <summary>The underlying today, or its deviation at expiry if that is larger; 1 for a digital.</summary>
-    public double Of(Option option) =>
-        option is Digital ? 1
-        : Math.Max(_level, Deviation(option.Expiry)) is > 0 and var scale ? scale
-        : option is StrikeOption { Strike: not 0 and var strike } ? Math.Abs(strike)
+    public double Of(Contract contract) =>
+        contract is Vanilla { IsDigital: true } ? 1
+        : Math.Max(_level, Deviation(contract.Expiry)) is > 0 and var scale ? scale
+        : contract is Vanilla { Strike: not 0 and var strike } ? Math.Abs(strike)
         : 1;
 }

@@ -1,3 +1,5 @@
+using AeWeak.Engine.Valuations;
+
 namespace AeWeak.Engine;
 
 /// <summary>The result for one option.</summary>
@@ -18,6 +20,17 @@ public sealed record Valuation(double Price, double? ErrorEstimate, MethodRun Me
 
     /// <summary>Bachelier's, on the market's forward; null unless asked for, or with a warning where none exists.</summary>
     public double? ImpliedNormalVolatility { get; init; }
+
+    /// <summary>What a method gives where Greeks are asked for. <see cref="Greeks"/> names it.</summary>
+    internal Risk? Risk { get; init; }
+
+    internal Estimate Estimate => new(Price, ErrorEstimate, Risk);
+
+    internal static Valuation Of(Estimate estimate, MethodRun method) => new(estimate.Value, estimate.Error, method, []) { Risk = estimate.Risk };
+
+    /// <summary>With other numbers, and the same method and warnings.</summary>
+    internal Valuation With(Estimate estimate) =>
+        this with { Price = estimate.Value, ErrorEstimate = estimate.Error, Risk = estimate.Risk, Greeks = Greeks is null ? null : estimate.Risk?.ToGreeks() };
 
     internal Valuation Warned(string code, string message) => this with { Warnings = [.. Warnings, new PricingWarning(code, message)] };
 }

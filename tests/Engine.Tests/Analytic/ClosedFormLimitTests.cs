@@ -91,6 +91,6 @@ public sealed class ClosedFormLimitTests
         Assert.Contains("custom", WhyNot(Typed.One("0", "1"), Carried), StringComparison.Ordinal);
         Assert.Equal(["sigma", "beta"], Sde.Cev(2, 0.5).WithGreeks(Carried, Call(100, 1)).Greeks!.Parameters.Keys);
 
-        static string? WhyNot(Sde model, Market market, bool greeks = false) => ClosedForms.WhyNot(new(model, market, greeks, default), 1);
+        static string? WhyNot(Sde model, Market market, bool greeks = false) => new ClosedForms(new(model, market, greeks, default)).WhyNot(Call(100, 1).Contract)?.Reason;
     }
 }

@@ -1,13 +1,11 @@
-using AeWeak.Engine.Analytic;
-
 namespace AeWeak.Engine.Tests.Analytic;
 
 /// <summary>Short ways to run the formulas and to draw their inputs.</summary>
 internal static class Formulas
 {
-    public static Valuation[] Closed(this Sde model, Market market, params StrikeOption[] options) => ClosedForms.Price(new(model, market, wantsGreeks: false, default), options);
+    public static Valuation[] Closed(this Sde model, Market market, params StrikeOption[] options) => [.. Pricer.Price(model, market, options, new ClosedForm())];
 
-    public static Valuation WithGreeks(this Sde model, Market market, StrikeOption option) => ClosedForms.Price(new(model, market, wantsGreeks: true, default), [option])[0];
+    public static Valuation WithGreeks(this Sde model, Market market, StrikeOption option) => Pricer.Price(model, market, [option], new ClosedForm(), Outputs.Greeks)[0];
 
     public static European Call(double strike, double expiry) => new(Right.Call, strike, expiry);
 

@@ -1,4 +1,3 @@
-using AeWeak.Engine.Analytic;
 using static AeWeak.Engine.Tests.Analytic.Formulas;
 
 namespace AeWeak.Engine.Tests.Analytic;
@@ -90,5 +89,6 @@ public sealed class HaganTests
     public void Other_models_are_refused() =>
         Assert.Equal("method.type", Assert.Throws<InvalidInputException>(() => Price(Sde.Cev(2, 0.5), Market.OfSpot(100), Call(100, 1))).Errors.Single().Path);
 
-    private static Valuation Price(Sde model, Market market, StrikeOption option, bool greeks = false) => HaganFormula.Price(new(model, market, greeks, default), [option])[0];
+    private static Valuation Price(Sde model, Market market, StrikeOption option, bool greeks = false) =>
+        Pricer.Price(model, market, [option], new Hagan(), greeks ? Outputs.Greeks : Outputs.None)[0];
 }

@@ -111,9 +111,9 @@ public sealed class ImpliedVolatilityTests
     {
         var (black, normal) = (Exact.LognormalCall(100, 0.2, 150), Exact.NormalCall(-1, 2, 3));
 
-        Assert.Equal(black - Exact.LognormalCall(100, 0.19, 150), ImpliedVolatilities.PriceChange(Call(150, 1), Plain, 100, black, 0.01), 1e-13);
-        Assert.Equal(normal - Exact.NormalCall(-1, 1.9, 3), ImpliedVolatilities.PriceChange(Call(3, 1), Market.OfForward(-1), -1, normal, 0.1), 1e-14);
-        Assert.Equal(0, ImpliedVolatilities.PriceChange(Call(90, 1), Plain, 100, 10, 0.01));
+        Assert.Equal(black - Exact.LognormalCall(100, 0.19, 150), ImpliedVolatilities.PriceChange(Call(150, 1).Contract, Plain, 100, black, 0.01), 1e-13);
+        Assert.Equal(normal - Exact.NormalCall(-1, 1.9, 3), ImpliedVolatilities.PriceChange(Call(3, 1).Contract, Market.OfForward(-1), -1, normal, 0.1), 1e-14);
+        Assert.Equal(0, ImpliedVolatilities.PriceChange(Call(90, 1).Contract, Plain, 100, 10, 0.01));
     }
 
     private static European OutOfTheMoney(double forward, double strike) => strike < forward ? Put(strike, 1) : Call(strike, 1);

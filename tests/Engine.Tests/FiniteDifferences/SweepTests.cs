@@ -4,10 +4,11 @@ using AeWeak.Engine.FiniteDifferences.Solvers;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products.Contracts;
 
 namespace AeWeak.Engine.Tests.FiniteDifferences;
 
-/// <summary>What a path-dependent product needs of the grid: both directions, its own walls, dated events and an auxiliary axis.</summary>
+/// <summary>What a path-dependent product needs of the grid: both directions, its own boundaries, dated events and an auxiliary axis.</summary>
 public class SweepTests
 {
     private static readonly WorkMeter Meter = new(default);
@@ -22,10 +23,10 @@ public class SweepTests
 
         using var forward = new Sweep(grid, process, Direction.Forward, 1, Meter);
         grid.AddPoint(process.Start, 1, forward[0]);
-        forward.Run(new TimeMesh(0, [1], stops, 24), 0, _ => { });
+        ForwardEquation.Run(forward, new TimeMesh(0, [1], stops, 24), 0, _ => { });
         using var backward = new Sweep(grid, process, Direction.Backward, 1, Meter);
         payoff.CopyTo(backward[0]);
-        backward.Run(new TimeMesh(1, [0], stops, 24), 0, _ => { });
+        StepBack(backward, new TimeMesh(1, [0], stops, 24));
 
         Assert.Equal(TensorPrimitives.Dot(forward[0], payoff), Today(grid, process, backward[0]), 1e-5);
     }
@@ -44,7 +45,7 @@ public class SweepTests
 
     /// <summary>A down-and-out call, whose price comes from reflecting the spot in the barrier.</summary>
     [Fact]
-    public void A_product_may_bring_its_own_wall()
+    public void A_product_may_bring_its_own_boundary()
     {
         var process = Process.Of(Sde.BlackScholes(0.25), Market.OfSpot(100));
 
@@ -67,9 +68,9 @@ public class SweepTests
         for (var sum = -1; sum <= 1; sum++)
             sweep[sum + 1].Fill(sum * sum);
 
-        sweep.Run(new TimeMesh(1, [.. fixings, 0], fixings, 8), 0, date =>
+        StepBack(sweep, new TimeMesh(1, [.. fixings, 0], fixings, 8), new ActingEvent(Schedule.On([.. fixings.Order()]), () =>
         {
-            for (var node = 0; node < grid.Size && date < fixings.Length; node++)
+            for (var node = 0; node < grid.Size; node++)
             {
                 var (below, middle, above) = (sweep[0][node], sweep[1][node], sweep[2][node]);
                 for (var vector = 0; vector < 3; vector++)
@@ -78,14 +79,14 @@ public class SweepTests
                     sweep[vector][node] = middle + (sum * (above - below) / 2) + (sum * sum * (above - (2 * middle) + below) / 2);
                 }
             }
-        });
+        }));
 
         Assert.Equal(9 + (4 * fixings.Sum(s => fixings.Sum(t => Math.Min(s, t)))), Today(grid, process, sweep[1]), 1e-5);
     }
 
-    /// <summary>A growing mode would turn every price to noise. These exponents crowd the nodes on a wall in every way.</summary>
+    /// <summary>A growing mode would turn every price to noise. These exponents crowd the nodes on a boundary in every way.</summary>
     [Fact]
-    public void No_wall_makes_the_sweep_unstable()
+    public void No_boundary_makes_the_sweep_unstable()
     {
         var random = new Random(5);
         for (var trial = 0; trial < 300; trial++)
@@ -98,35 +99,43 @@ public class SweepTests
             for (var node = 0; node < grid.Size; node++)
                 sweep[0][node] = random.NextDouble();
 
-            sweep.Run(new TimeMesh(10, [0], [], 300), 0, _ => { });
+            StepBack(sweep, new TimeMesh(10, [0], [], 300));
 
             Assert.InRange(Math.Abs(TensorPrimitives.MaxMagnitude(sweep[0])), 0, 3);
         }
     }
 
-    private static Grid GridFor(Process process, int[] counts, Boundary? wall = null, double horizon = 1)
+    private static Grid GridFor(Process process, int[] counts, Boundary? boundary = null, double horizon = 1)
     {
         StateRange[] ranges = [.. counts.Select((_, i) => StateRange.Of(process, i, horizon))];
-        ranges[0] = ranges[0] with { Low = wall ?? ranges[0].Low };
+        ranges[0] = ranges[0] with { Low = boundary ?? ranges[0].Low };
         var pieces = TimeProfile.Of(process, horizon, Meter);
         var (core, whole) = (QuantileRange.Of(process, ranges, pieces, horizon, 1.5), QuantileRange.Of(process, ranges, pieces, horizon, 7));
         return new Grid([.. ranges.Select((range, i) => new Axis(new AxisLayout(range, whole[i], core[i].Middle, core[i].Width / 2, graded: true), counts[i]))]);
     }
 
-    private static double[] Payoff(Process process, Grid grid, Option option) => new PayoffSmoother(option.PayoffIn(process.Shape), process.Slots).Sample(grid.Axes, Meter);
+    private static double[] Payoff(Process process, Grid grid, Option option) => new PayoffSmoother(option.Lower(process.Shape).PayoffIn(process.Shape), process.Slots).Sample(grid.Axes, Meter);
 
     private static double Backward(Process process, Grid grid, Option option, int steps)
     {
         using var sweep = new Sweep(grid, process, Direction.Backward, 1, Meter);
         Payoff(process, grid, option).CopyTo(sweep[0]);
-        sweep.Run(new TimeMesh(option.Expiry, [0], [], steps), 0, _ => { });
+        StepBack(sweep, new TimeMesh(option.Expiry, [0], [], steps));
         return Today(grid, process, sweep[0]);
     }
+
+    private static void StepBack(Sweep sweep, TimeMesh mesh, params IGridEvent[] events) =>
+        BackwardInduction.Run(sweep, [.. mesh.Legs(0)], events, new DividendDrop([], sweep.Grid, MovingMesh.Fixed, Direction.Backward, Meter));
 
     private static double Today(Grid grid, Process process, ReadOnlySpan<double> values)
     {
         var weights = new double[grid.Size];
         grid.AddPoint(process.Start, 1, weights);
         return TensorPrimitives.Dot(weights, values);
+    }
+
+    private sealed record ActingEvent(Schedule Times, Action Act) : IGridEvent
+    {
+        public void Apply(double time, bool isCumDividend) => Act();
     }
 }

@@ -1,52 +1,61 @@
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.FiniteDifferences;
+using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.Pricing;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
+using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Books.Ladders;
 
-/// <summary>A position in a barrier or in an option with early exercise, from each start of a ladder.</summary>
-internal sealed class EventSubtotals(StateLadder ladder, Position position)
+/// <summary>A position in a contract whose events end it, or in a knock-in, from each start of a ladder.</summary>
+internal sealed class EventSubtotals(StateLadder ladder, Position position, Contract contract)
 {
-    private readonly PathOption _option = (PathOption)position.Option;
+    /// <summary>Some start is likely to stand beside a free boundary, where errors follow no rate.</summary>
+    private const double CautionAtFreeBoundary = 2;
 
-    private bool KnocksIn => _option is BarrierOption { KnocksIn: true };
+    public static bool Take(PricingRequest request, Contract contract) => !contract.IsTerminal && !contract.IsKnownToday && RunningAverage.Of(contract) is null
+        && new FiniteDifferenceMethod(request, new(request.Scales, null)).Takes(request.Process, KnockIn.Of(contract)?.KnockOut ?? contract);
 
-    /// <summary>Some start is likely to stand beside an American's boundary, where errors follow no rate.</summary>
-    private double Caution => _option is American ? 2 : 1;
-
-    /// <summary>Null for a start that must be priced on its own, such as one past the barrier.</summary>
+    /// <summary>Null for a start that must be priced on its own, such as one past a barrier.</summary>
     public Subtotal?[] Price(double budget)
     {
         var subtotals = new Subtotal?[ladder.Requests.Length];
-        int[] live = [.. Enumerable.Range(0, subtotals.Length).Where(start => _option is not BarrierOption barrier || !barrier.IsHit(ladder.Requests[start].Underlying))];
+        var settled = Array.ConvertAll(ladder.Requests, request => contract.Settled(request.Underlying));
+        int[] live = [.. Enumerable.Range(0, subtotals.Length).Where(start => settled[start].EarlierEvents.Length == contract.EarlierEvents.Length)];
         if (live.Length < StateLadder.LeastStarts)
             return subtotals;
         var own = new StateLadder(Array.ConvertAll(live, start => ladder.Requests[start]), ladder.Method);
-        var middle = own.Metered(own.Middle);
-        if (MartingaleDefect.IsPossible(middle, _option.Expiry))
+        var middle = own.Requests[own.Middle].WithOwnMeter();
+        if (MartingaleDefect.IsPossible(middle, contract.Expiry))
             return subtotals;
 
-        // A knock-in leaves half of its tolerance to its European.
-        var discount = middle.Process.Discount(_option.Expiry);
-        double[] allowed = [.. own.Tolerances.Select(tolerance => tolerance.For(_option, 0))];
-        var values = own.Climb([_option], Array.ConvertAll(allowed, whole => whole / discount / Caution / (KnocksIn ? 2 : 1)), middle.Scales.Of(_option) + Math.Abs(_option.Strike), budget * live.Length);
+        var knockIn = KnockIn.Of(settled[live[0]]);
+        var (solved, share) = knockIn is null ? (settled[live[0]], 1) : (knockIn.KnockOut, InOutParity.KnockOutShare);
+        var (discount, caution) = (middle.Process.Discount(contract.Expiry), BackwardSolver.HasContinuousChoice(solved) ? CautionAtFreeBoundary : 1);
+        var allowed = Array.ConvertAll(own.Tolerances, tolerance => tolerance.For(contract, 0));
+        var claim = new LadderClaim(
+            (request, plan) => new BackwardSolver(request, solved, plan),
+            Array.ConvertAll(allowed, whole => share * whole / discount / caution),
+            middle.Scales.Of(contract) + Math.Abs(Affine.InsideRamp(solved.FinalPayment, Symbol.Underlying)?.Intercept ?? 0));
+        var values = own.Solve([solved], own.Tolerances[own.Middle] with { Share = share }, claim, budget * live.Length);
+
         for (var i = 0; i < live.Length; i++)
         {
-            if (values[i] is { } held && Settled(own, i, discount * Math.Max(held.Value, 0), Caution * discount * held.Error) is var (price, error) && error <= allowed[i])
-                subtotals[live[i]] = new Subtotal([position.Index], position.Size * price, Math.Abs(position.Size) * error, []);
+            if (values[i] is not { } value)
+                continue;
+            var held = discount * new Estimate(new PriceBounds(middle.Process, null).Clamp(solved, value.Value), caution * value.Error);
+            var estimate = knockIn is null ? WithTodaysChoice(solved, own.Requests[i], held) : KnockedIn(knockIn, own.Requests[i], held);
+            if (estimate?.Error <= allowed[i] && position.Size * estimate.Value is var (sum, error, _))
+                subtotals[live[i]] = new Subtotal([position.Index], sum, error!.Value, []);
         }
 
         return subtotals;
     }
 
-    /// <summary>The sweep values what a barrier ends, and an option that is not exercised today.</summary>
-    private (double Price, double Error)? Settled(StateLadder own, int start, double held, double error)
-    {
-        if (_option is not BarrierOption)
-            return (_option.EventTimes?[0] > 0 ? held : Math.Max(held, _option.OnEvent(own.Requests[start].Underlying)), error);
-        if (!KnocksIn)
-            return (held, error);
-        var request = own.Requests[start];
-        return Pricer.Price(request.Model, request.Market, [_option.Vanilla], own.Method, cancellation: request.Meter.Cancellation) is [{ Warnings: [], ErrorEstimate: { } estimate } whole]
-            ? (Math.Max(whole.Price - held, 0), estimate + error)
-            : null;
-    }
+    private static Estimate WithTodaysChoice(Contract solved, PricingRequest request, Estimate held) =>
+        TodaysChoice.Of(solved) is var (payment, sign) ? held with { Value = sign * Math.Max(sign * held.Value, sign * payment.At(request.Underlying)) } : held;
+
+    private Estimate? KnockedIn(KnockIn knockIn, PricingRequest request, Estimate knockOut) =>
+        new Router(request.WithOwnMeter(), ladder.Method).Price([knockIn.Whole]) is [{ Warnings: [] } whole] ? InOutParity.Combine(whole.Estimate, knockOut) : null;
 }

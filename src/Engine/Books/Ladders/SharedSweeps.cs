@@ -1,7 +1,11 @@
 using System.Globalization;
+using AeWeak.Engine.Analytic;
 using AeWeak.Engine.Expressions;
-using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
+using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Books.Ladders;
 
@@ -20,8 +24,8 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
     /// <summary>What pricing without a grid takes, in a sweep's multiply-adds of the same time, with two states.</summary>
     private const double PerExpiry = 1.5e6, PerOption = 6e4;
 
-    /// <summary>A ladder of grids over its finest.</summary>
-    private const double Climbing = 3;
+    /// <summary>The cost of a whole refinement over that of its finest grid.</summary>
+    private const double Refining = 3;
 
     /// <summary>How many times over a product with events takes its steps.</summary>
     private const double EventSweeps = 2;
@@ -67,14 +71,20 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
     private IEnumerable<Subtotal?[]> Price(StateLadder ladder)
     {
         var middle = ladder.Requests[ladder.Middle];
-        Position[] strikes = [.. positions.Where(position => JoinsOneSum(position.Option) && IsShared(position)).OrderBy(position => position.Option.Expiry)];
-        foreach (var near in ByExpiry(strikes))
-            yield return OrNone(() => new StrikeSubtotals(ladder, near).Price(ladder.Requests.Length * CostAlone(near, middle.Process.Dimension)));
-        foreach (var position in positions.Where(position => position.Option is American or Bermudan or BarrierOption && IsShared(position)))
-            yield return OrNone(() => new EventSubtotals(ladder, position).Price(EventSweeps * CostAlone([position], middle.Process.Dimension)));
+        var (shared, formulas) = (Array.FindAll(positions, IsShared), new ClosedForms(middle));
+        var lowered = shared.Select(position => (Position: position, Contract: position.Option.Lower(middle.Process.Shape))).ToArray();
+        var vanillas = lowered.Where(held => JoinsOneSum(held.Contract)).Select(held => (held.Position, Vanilla: (Vanilla)held.Contract));
+        foreach (var near in ByExpiry([.. vanillas.OrderBy(held => held.Vanilla.Expiry)]))
+        {
+            var alone = CostAlone(Array.ConvertAll(near, held => held.Position), middle.Process.Dimension);
+            yield return OrNone(() => new StrikeSubtotals(ladder, near).Price(ladder.Requests.Length * alone));
+        }
 
-        bool JoinsOneSum(Option option) =>
-            option is European or Digital && !(method is Auto && Analytic.ClosedForms.Covers(middle, option)) && !middle.Process.PaysDividendBy(option.Expiry);
+        foreach (var (position, contract) in lowered.Where(held => EventSubtotals.Take(middle, held.Contract)))
+            yield return OrNone(() => new EventSubtotals(ladder, position, contract).Price(EventSweeps * CostAlone([position], middle.Process.Dimension)));
+
+        bool JoinsOneSum(Contract contract) =>
+            contract is Vanilla && !(method is Auto && formulas.Takes(middle.Process, contract)) && !middle.Process.PaysDividendBy(contract.Expiry);
     }
 
     /// <summary>An option that had trouble today is priced on its own, so that each scenario tells of that trouble too.</summary>
@@ -94,17 +104,22 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
         }
     }
 
-    private static IEnumerable<Position[]> ByExpiry(Position[] ordered)
+    private static IEnumerable<(Position Position, Vanilla Vanilla)[]> ByExpiry((Position Position, Vanilla Vanilla)[] ordered)
     {
         if (ordered.Length == 0)
             return [];
-        var span = 1e-9 + Math.Log(ordered[^1].Option.Expiry / ordered[0].Option.Expiry);
+        var first = ordered[0].Vanilla.Expiry;
+        var span = 1e-9 + Math.Log(ordered[^1].Vanilla.Expiry / first);
         var width = span / Math.Ceiling(span / Math.Log(MostExpiryRatio));
-        return ordered.GroupBy(position => (int)(Math.Log(position.Option.Expiry / ordered[0].Option.Expiry) / width), (_, near) => near.ToArray());
+        return ordered.GroupBy(held => (int)(Math.Log(held.Vanilla.Expiry / first) / width), (_, near) => near.ToArray());
     }
 
     /// <summary>Of pricing some positions in one market.</summary>
-    private double CostAlone(Position[] some, int dimension) => some.GroupBy(position => today[position.Index].Method).Sum(run => run.Key is { Nodes: { } nodes, Steps: { } steps }
-        ? PerExpiry + (Climbing * Sweep.Cost(nodes.Aggregate(1.0, (size, count) => size * count), nodes.Count > 1 ? nodes[1] : 1, 1 + (steps / 4), steps, 1).Operations)
-        : ((PerExpiry * run.DistinctBy(position => position.Option.Expiry).Count()) + (PerOption * run.Count())) / (dimension == 1 ? 3 : 1));
+    private double CostAlone(Position[] some, int dimension) => some.GroupBy(position => today[position.Index].Method).Sum(run =>
+    {
+        if (run.Key is not { Nodes: { } nodes, Steps: { } steps })
+            return ((PerExpiry * run.DistinctBy(position => position.Option.Expiry).Count()) + (PerOption * run.Count())) / (dimension == 1 ? 3 : 1);
+        var size = new SweepSize(nodes.Aggregate(1.0, (all, count) => all * count), nodes.Count > 1 ? nodes[1] : 1, steps, 1 + (steps / 4), false, 1);
+        return PerExpiry + (Refining * TimeSchemes.Default.Cost(size).Operations);
+    });
 }

@@ -1,13 +1,12 @@
 using AeWeak.Engine.FiniteDifferences;
-using AeWeak.Engine.FiniteDifferences.Refinement;
 using AeWeak.Engine.FiniteDifferences.Solvers;
-using AeWeak.Engine.Meshes;
-using AeWeak.Engine.Models;
+using AeWeak.Engine.Pricing;
+using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Books.Ladders;
 
-/// <summary>Requests that differ only in today's state, and so can read their values from the same backward sweep.</summary>
+/// <summary>Requests that differ only in today's state, and so can read their values from the same solution of the backward equation.</summary>
 internal sealed class StateLadder(PricingRequest[] requests, MethodWithTolerance method)
 {
     /// <summary>Fewer cost less on their own.</summary>
@@ -17,29 +16,39 @@ internal sealed class StateLadder(PricingRequest[] requests, MethodWithTolerance
 
     public PricingRequest[] Requests => requests;
 
-    public ErrorTolerance[] Tolerances { get; } = Array.ConvertAll(requests, request => new ErrorTolerance(request, method));
+    public ErrorTolerance[] Tolerances { get; } = Array.ConvertAll(requests, request => Router.ToleranceOf(request, method));
 
     /// <summary>The index of the start nearest to the middle, which stands for all of them where one must.</summary>
     public int Middle { get; } = MiddleOf(requests);
 
-    /// <summary>A start's request with a meter of its own, as each sweep has the work limit to itself.</summary>
-    public PricingRequest Metered(int start) => new(requests[start].Model, requests[start].Market, wantsGreeks: false, requests[start].Meter.Cancellation);
-
-    /// <summary>A value for each start; null where it misses its aim, and everywhere if the sweeps would cost more than the budget.</summary>
-    public GridValue?[] Climb(Option[] options, double[] aims, double size, double budget, Func<PricingRequest, GridDomain, double, Piece[], GridSolver>? rungOn = null)
+    /// <summary>A value for each start; null where it misses its target, and everywhere if the solutions would cost more than the budget.</summary>
+    /// <param name="contracts">Those that size the grid.</param>
+    /// <param name="tolerance">Theirs, at the middle start.</param>
+    /// <param name="claim">What is solved for.</param>
+    /// <param name="budget">The multiply-adds to spend.</param>
+    public GridValue?[] Solve(Contract[] contracts, ErrorTolerance tolerance, LadderClaim claim, double budget)
     {
-        var request = Metered(Middle);
-        var starts = new Starts([.. requests.Select(own => own.Process.Start.ToArray())], aims, size)
-        {
-            RungOn = rungOn is null ? null : (domain, steps, pieces) => rungOn(request, domain, steps, pieces),
-        };
-        var values = new AdaptiveRefinement(request, new ErrorTolerance(request, method), options, leaks: null, Math.Min(budget, request.Meter.Limit / 2)) { Starts = starts }.Climb();
-        return [.. aims.Select((aim, i) => values.Length > 0 && values[i] is { Last.UndefinedMass: 0 } value && value.Error <= aim && double.IsFinite(value.Value) ? value : null)];
+        var request = requests[Middle].WithOwnMeter();
+        var starts = Array.ConvertAll(requests, own => own.Process.Start.ToArray());
+        var values = new GridProblem(request, tolerance, contracts, Math.Min(budget, request.Meter.Limit / 2))
+            .SolveFrom(starts, claim.Targets, claim.Size, plan => claim.Solver(request, plan), claim.Coarsenings);
+        return [.. claim.Targets.Select((target, i) =>
+            values.Length > 0 && values[i] is { Finest.UndefinedProbability: 0 } value && value.Error <= target && double.IsFinite(value.Value) ? value : null)];
     }
 
     private static int MiddleOf(PricingRequest[] requests)
     {
-        double[] medians = [.. Enumerable.Range(0, requests[0].Process.Dimension).Select(state => requests.Select(request => request.Process.Slots[state]).Order().ElementAt(requests.Length / 2))];
-        return Enumerable.Range(0, requests.Length).MinBy(i => medians.Select((median, state) => Math.Abs(requests[i].Process.Slots[state] - median) / (Math.Abs(median) + 1e-100)).Sum());
+        var states = Enumerable.Range(0, requests[0].Process.Dimension);
+        double[] medians = [.. states.Select(state => requests.Select(request => request.Process.Slots[state]).Order().ElementAt(requests.Length / 2))];
+        return Enumerable.Range(0, requests.Length).MinBy(i => states.Sum(state => Distance(requests[i].Process.Slots[state], medians[state])));
+
+        static double Distance(double level, double median) => Math.Abs(level - median) / (Math.Abs(median) + 1e-100);
     }
 }
+
+/// <summary>A claim to value from every start of a ladder.</summary>
+/// <param name="Solver">A backward one.</param>
+/// <param name="Targets">The error allowed at each start, in the solver's money.</param>
+/// <param name="Size">Of its payoff, which sets its rounding.</param>
+/// <param name="Coarsenings">How many levels to start below one contract's.</param>
+internal sealed record LadderClaim(Func<PricingRequest, GridPlan, GridSolver> Solver, double[] Targets, double Size, int Coarsenings = 0);

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Expressions;
-using AeWeak.Engine.Products;
+using AeWeak.Engine.Products.Patterns;
 using static AeWeak.Engine.Numerics.LaneMath;
 
 namespace AeWeak.Engine.Expansions.Composition;
@@ -67,10 +67,10 @@ internal sealed class LastStep(SimpleUnderlying underlying)
     }
 
     /// <summary>The strike in the coordinate, which a caller computes once for each option.</summary>
-    public double Threshold(StrikeOption option) => !underlying.IsExponential ? option.Strike : option.Strike > 0 ? Math.Log(option.Strike) : double.MinValue;
+    public double Threshold(Vanilla option) => !underlying.IsExponential ? option.Strike : option.Strike > 0 ? Math.Log(option.Strike) : double.MinValue;
 
     /// <summary>The undiscounted value from each start point.</summary>
-    public Lanes Value(StrikeOption option, double threshold) => Value(option.Kind, option.Sign, All(option.Strike), All(threshold));
+    public Lanes Value(Vanilla option, double threshold) => Value(option.Kind, option.Sign, All(option.Strike), All(threshold));
 
     /// <summary>Each lane may have its own strike.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

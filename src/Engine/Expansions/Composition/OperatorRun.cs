@@ -4,15 +4,17 @@ using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine.Expansions.Composition;
 
 /// <summary>One evaluation of Q(s_n)⋯Q(s_1) on the options of one expiry.</summary>
-internal sealed class OperatorRun(Process process, Expansion method, Option[] options, WorkMeter meter)
+internal sealed class OperatorRun(Process process, Expansion method, Contract[] options, WorkMeter meter)
 {
     private readonly Step[] _steps = Partition.Of(process.Today, options[0].Expiry, method.Steps, method.PartitionExponent);
     private readonly double[] _slots = process.SlotsAt(options[0].Expiry);
-    private readonly Expr?[] _typedPayoffs = [.. options.Select(option => (option as PayoffOption)?.PayoffIn(process.Shape))];
+    private readonly Expr?[] _typedPayoffs = [.. options.Select(option => option is Vanilla ? null : option.PayoffIn(process.Shape))];
 
     /// <summary>Undiscounted.</summary>
     public double[] Values { get; } = new double[options.Length];
@@ -74,9 +76,9 @@ internal sealed class OperatorRun(Process process, Expansion method, Option[] op
     {
         using var machine = new WeightMachine(Joint with { Marginal = underlying.Coordinate, ByOrder = true }, process.Slots, meter);
         var last = new LastStep(underlying);
-        double[] thresholds = [.. options.Cast<StrikeOption>().Select(last.Threshold)];
+        double[] thresholds = [.. options.Cast<Vanilla>().Select(last.Threshold)];
         var (stuck, bound) = (new Cloud(), process.LowerBound(underlying.Coordinate));
-        var beyondBound = new Digital(Right.Put, 0, 0);
+        var beyondBound = Vanilla.Digital(Right.Put, 0, 0);
         Span<Lanes> start = stackalloc Lanes[process.Dimension];
         for (var offset = 0; offset < cloud.Count; offset += LaneMath.Width)
         {
@@ -86,7 +88,7 @@ internal sealed class OperatorRun(Process process, Expansion method, Option[] op
             last.Load(machine, method.Order);
             var regular = machine.Regular;
             for (var i = 0; i < options.Length; i++)
-                Values[i] += Vector512.Sum(masses * last.Value((StrikeOption)options[i], thresholds[i]) & regular);
+                Values[i] += Vector512.Sum(masses * last.Value((Vanilla)options[i], thresholds[i]) & regular);
             for (var lane = 0; lane < LaneMath.Width; lane++)
             {
                 if (regular[lane] == 0 && masses[lane] != 0)
@@ -112,7 +114,7 @@ internal sealed class OperatorRun(Process process, Expansion method, Option[] op
             for (var i = 0; i < options.Length; i++)
             {
                 // Beyond a bound a typed formula may have no value.
-                var payoff = _typedPayoffs[i]?.Evaluate(_slots) ?? ((StrikeOption)options[i]).Payoff(underlying);
+                var payoff = _typedPayoffs[i]?.Evaluate(_slots) ?? ((Vanilla)options[i]).Payoff(underlying);
                 Values[i] += double.IsFinite(payoff) ? mass * payoff : 0;
             }
         }

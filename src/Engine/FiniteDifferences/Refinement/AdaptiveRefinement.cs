@@ -1,217 +1,131 @@
-using AeWeak.Engine.Expressions;
 using AeWeak.Engine.FiniteDifferences.Solvers;
-using AeWeak.Engine.Meshes;
-using AeWeak.Engine.Models;
-using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.FiniteDifferences.Refinement;
 
-/// <summary>
-/// Refines the axes and the time steps one at a time, always the one that holds the most error, until the tolerance or
-/// the work limit. Their errors are added by size, so that they cannot cancel into a false agreement.
-/// </summary>
-internal sealed class AdaptiveRefinement
-{
-    private const int MostWidenings = 4, Widening = -1, LeastNodesToCoarsen = 24;
+/// <summary>What a refinement works toward.</summary>
+/// <param name="Target">The error allowed in the value of an index, given that value.</param>
+/// <param name="Sizes">For each value, the size of the numbers that it is computed from, which sets its rounding.</param>
+/// <param name="LeastShare">An estimate far below the worst of its company is luck, so each is at least this share of that.</param>
+internal sealed record RefinementGoal(Func<int, double, double> Target, double[] Sizes, double LeastShare);
 
-    /// <summary>Refining goes on until the estimate is this share of the tolerance, so that a slightly low one is no miss.</summary>
+/// <summary>
+/// Refines the axes and the time steps one at a time, always the one that holds the most error, until the target or the
+/// budget. Their errors are added by size, so that they cannot cancel into a false agreement.
+/// </summary>
+internal sealed class AdaptiveRefinement(IDiscretization problem, RefinementGoal goal, RefinementBudget budget, Resolution start)
+{
+    private const int Widening = -1;
+
+    /// <summary>Refining goes on until the estimate is this share of the target, so that a slightly low one is no miss.</summary>
     private const double Margin = 0.7;
 
-    private readonly PricingRequest _request;
-    private readonly TargetErrors _aim;
-    private readonly Option[] _options;
-    private readonly GridValue[]? _leaks;
-    private readonly double _budget;
-    private readonly int[] _levels;
-    private double[] _aims = [];
-    private AxisHistory[] _refinements = [];
+    /// <summary>A refinement that the budget cut short may not have reached the rate that its estimate assumes.</summary>
+    private const double FactorIfCutShort = 2;
+
+    /// <summary>Of a value and its size: some hundreds of roundings, one for each step and stage.</summary>
+    private const double Rounding = 1e-13;
+
+    /// <summary>Once the worst part cannot be refined, another is worth it only above these shares of the worst and of the target.</summary>
+    private const double LeastShareOfWorst = 0.3, LeastShareOfTarget = 0.1;
+
+    private readonly AxisHistory[] _histories = [.. Enumerable.Range(0, start.Dimensions).Select(dimension => new AxisHistory(problem.Along(dimension)))];
+    private double[] _targets = [];
     private Reading[] _readings = [];
 
-    /// <summary>The options are in order of expiry, and the leaks are by expiry. One with events comes alone.</summary>
-    public AdaptiveRefinement(PricingRequest request, ErrorTolerance tolerance, Option[] options, GridValue[]? leaks, double budget)
+    /// <summary>Of the latest solution.</summary>
+    public Resolution Resolution { get; private set; } = start;
+
+    public GridValue[] Run()
     {
-        (_request, _aim, _options, _leaks, _budget) = (request, new TargetErrors(request, tolerance), options, leaks, request.Meter.Spent + budget);
-        _levels = new int[request.Process.Dimension + 1];
-    }
-
-    public double? MustReach { get; init; }
-
-    /// <summary>With these, the values are one for each start and not one for each option.</summary>
-    public Starts? Starts { get; init; }
-
-    private bool PaysDividend => _request.Process.PaysDividendBy(_options[^1].Expiry);
-
-    /// <summary>Empty if it has starts and its budget does not cover a first pass.</summary>
-    public GridValue[] Climb()
-    {
-        var (solver, domain) = Prepare();
-        if (Starts is null)
-            StartWithinBudget(solver, domain);
-        else if (!StartShared(solver, domain, Starts.Coarsenings))
-            return [];
-        _readings = solver.Read(_levels);
+        _readings = problem.Solve(Resolution, isProvisional: true);
         while (true)
         {
-            _aims = Starts?.Aims ?? [.. _options.Select((option, i) => _aim.For(option, _readings[i].Value))];
-            if (Next(solver, domain) is not { } next)
+            _targets = [.. _readings.Select((reading, i) => goal.Target(i, reading.Value))];
+            if (Next() is not { } next)
                 break;
             if (next == Widening)
-            {
-                // Strikes that lay outside the old grid have shown no error yet, so every refinement is tried anew.
-                domain.Widen();
-                for (var d = 0; d < _levels.Length; d++)
-                {
-                    _levels[d]--;
-                    _refinements[d].Forget();
-                }
-
-                solver.IsProvisional = true;
-                _readings = solver.Read(_levels);
-                continue;
-            }
-
-            _levels[next]++;
-            solver.IsProvisional = _refinements.Where((_, d) => d != next).Any(refinement => refinement.IsUntried);
-            var finer = solver.Read(_levels);
-            _refinements[next].Record(_readings, finer, _aims);
-            _readings = finer;
-            if (_levels.Length == 3 && next < 2)
-                _refinements[1 - next].Age();
-
-            // A dividend can stretch a peak that coarse nodes could not see, and then its error in time shows late.
-            if (next < _levels.Length - 1 && PaysDividend)
-                _refinements[^1].Age();
+                Widen();
+            else
+                Refine(next);
         }
 
-        // A ladder that the work limit cut short may not have reached the rate that its estimate assumes.
-        var caution = Worst(Error) <= Margin && _refinements.All(refinement => refinement.IsTrusted) ? 1 : 2;
-
-        // An estimate far below its neighbours' is luck.
-        var least = (Starts is null ? 0.03 : 0.3) * Math.Min(Worst(Error), 1);
-        var method = new MethodRun("adaptive") { Steps = solver.Steps(_levels[^1]), Nodes = [.. domain.Layouts.Select((_, axis) => domain.NodeCount(axis, _levels[axis]))] };
-        var derivatives = _request.WantsGreeks ? solver.Derivatives(_levels) : null;
-        return [.. _readings.Select((reading, i) => new GridValue(
-            reading.Value + _refinements.Sum(refinement => refinement.Corrections[i]), Math.Max(caution * Error(i), least * _aims[i]), reading, method) { Derivatives = derivatives?[i] })];
+        var worst = Worst(Error);
+        var caution = worst <= Margin && _histories.All(history => history.IsTrusted) ? 1 : FactorIfCutShort;
+        var least = goal.LeastShare * Math.Min(worst, 1);
+        return [.. _readings.Select((reading, i) =>
+            new GridValue(reading.Value + _histories.Sum(history => history.Corrections[i]), Math.Max(caution * Error(i), least * _targets[i]), reading))];
     }
 
-    /// <summary>The first pass refines everything, so a tolerance far out of reach must not make it start too fine.</summary>
-    private void StartWithinBudget(GridSolver solver, GridDomain domain)
+    /// <summary>Strikes that lay outside the old domain have shown no error yet, so every refinement is tried anew.</summary>
+    private void Widen()
     {
-        var axes = Enumerable.Range(0, _levels.Length - 1).ToArray();
-        while (!Affords(solver, domain, [.. _levels.Select(level => level + 2)]) && axes.Any(axis => domain.NodeCount(axis, _levels[axis]) >= LeastNodesToCoarsen))
-        {
-            foreach (var axis in axes.Where(axis => domain.NodeCount(axis, _levels[axis]) >= LeastNodesToCoarsen))
-                _levels[axis]--;
-        }
-
-        var (operations, bytes) = solver.Cost([.. _levels.Select(level => level + 1)], 1);
-        _request.Meter.Require(_levels.Length * operations, bytes, "Ask for fewer typed payoffs, dates or nodes of a curve.");
+        problem.Widen();
+        Array.ForEach(_histories, history => history.Forget());
+        Resolution = Resolution.AllRaised(-1);
+        _readings = problem.Solve(Resolution, isProvisional: true);
     }
 
-    /// <summary>False if the first pass, which takes about twice its last rung, is past the budget.</summary>
-    private bool StartShared(GridSolver solver, GridDomain domain, int coarsenings)
+    private void Refine(int dimension)
     {
-        for (var axis = 0; axis < _levels.Length - 1; axis++)
-        {
-            while (_levels[axis] > -coarsenings && domain.NodeCount(axis, _levels[axis] - 1) >= LeastNodesToCoarsen / (domain.IsKinked[axis] ? 1 : 2))
-                _levels[axis]--;
-        }
-
-        int[] raised = [.. _levels.Select(level => level + 1)];
-        return Affords(solver, domain, raised) && _request.Meter.Spent + (2 * solver.Cost(raised, 1).Operations) <= _budget;
+        Resolution = Resolution.Raised(dimension);
+        var others = _histories.Where((_, d) => d != dimension).ToList();
+        var finer = problem.Solve(Resolution, isProvisional: others.Exists(history => history.IsUntried));
+        _histories[dimension].Record(_readings, finer, _targets);
+        _readings = finer;
+        if (dimension < Resolution.Axes)
+            others.ForEach(history => history.OnOtherAxisRefined());
     }
 
-    /// <summary>The axis to refine, with time as the last; or a widening; or null to stop.</summary>
-    private int? Next(GridSolver solver, GridDomain domain)
+    /// <summary>The dimension to refine; or a widening; or null to stop.</summary>
+    private int? Next()
     {
-        // Time is tried first and the second axis last, which leaves the dearest sweep to the end.
-        var time = _levels.Length - 1;
+        if (Unproven() is { } unproven)
+            return unproven;
+        if (Worst(Error) <= Margin)
+            return null;
 
+        double[] shares = [.. _histories.Select((history, d) =>
+            Worst(i => history.Errors[i] + (d == problem.InterpolatedAxis ? _readings[i].InterpolationError : 0)))];
+        var truncation = Worst(i => _readings[i].TruncationError);
+        if (truncation > shares.Max() && problem.CanWiden && budget.Affords(Resolution.AllRaised(1)))
+            return Widening;
+
+        var least = Math.Max(LeastShareOfWorst * Math.Max(shares.Max(), truncation), LeastShareOfTarget);
+        var worthwhile = Enumerable.Range(0, shares.Length).Where(d => shares[d] > least && budget.Affords(Resolution.Raised(d)));
+        return worthwhile.OrderByDescending(d => shares[d]).Cast<int?>().FirstOrDefault();
+    }
+
+    /// <summary>A dimension whose error is not yet known. Time comes first and the last axis last, which leaves the dearest solution to the end.</summary>
+    private int? Unproven()
+    {
         // But no axis gets two levels ahead, since a lopsided grid can turn unstable beside a barrier.
-        if (time == 2 && !_refinements[0].IsUntried && _refinements[1].IsUntried)
+        if (Resolution.Axes == 2 && !_histories[0].IsUntried && _histories[1].IsUntried)
             return 1;
-        for (var d = -1; d < time; d++)
+        foreach (var dimension in Enumerable.Range(0, Resolution.Axes).Prepend(Resolution.Axes))
         {
-            var dimension = d < 0 ? time : d;
-            if (_refinements[dimension].IsUntried || ((!_refinements[dimension].IsTrusted || _refinements[dimension].IsStale) && Affords(solver, domain, Raised(dimension))))
+            var history = _histories[dimension];
+            if (history.IsUntried || ((!history.IsTrusted || history.IsStale) && budget.Affords(Resolution.Raised(dimension))))
                 return dimension;
         }
 
-        if (Worst(Error) <= Margin)
-            return null;
-        double[] shares = [.. _refinements.Select((refinement, d) => Worst(i => refinement.Errors[i] + (d == (solver.State ?? 0) ? _readings[i].ReadingError : 0)))];
-        var edges = Worst(i => _readings[i].EdgeError);
-        if (edges > shares.Max() && domain.Widenings < MostWidenings && Affords(solver, domain, [.. _levels.Select(level => level + 1)]))
-            return Widening;
-
-        // Once the worst part cannot be refined, another is worth it only while it matters as much.
-        var floor = Math.Max(0.3 * Math.Max(shares.Max(), edges), 0.1);
-        return Enumerable.Range(0, _levels.Length).Where(d => shares[d] > floor && Affords(solver, domain, Raised(d))).OrderByDescending(d => shares[d]).Cast<int?>().FirstOrDefault();
+        return null;
     }
 
-    private (GridSolver GridSolver, GridDomain Domain) Prepare()
+    private double Error(int index)
     {
-        var process = _request.Process;
-        double[] expiries = [.. _options.Select(option => option.Expiry).Distinct()];
-        var (accuracy, payoffStates, typed) = (1.0, 0, false);
-        foreach (var option in _options)
-        {
-            accuracy = double.MinNumber(accuracy, _aim.For(option, null) / _aim.Unit(option));
-            payoffStates |= option is StrikeOption ? process.Dynamics.Underlying.Variables : option.PayoffIn(process.Shape).Variables;
-            typed |= option is not (European or Digital) || process.Dynamics.Underlying is not Symbol;
-        }
-
-        // Two states seldom get past this, and setting out for more would spend the budget in the wrong places.
-        accuracy = Math.Max(accuracy, process.Dimension > 1 ? 1e-6 : 0);
-        var pieces = TimeProfile.Of(process, expiries[^1], _request.Meter);
-        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach, (_options[0] as PathOption)?.Walls ?? default, Starts?.States);
-        var steps = (process.Dimension == 1 ? 3 : 4) * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
-        var solver = Starts?.RungOn?.Invoke(domain, steps, pieces) ?? Rungs.For(_request, _options, domain, steps, pieces, _leaks);
-        var inTime = process.Dynamics.IsPlain && !typed && !PaysDividend ? Regularity.Smooth : Regularity.Unproven;
-
-        // With two states, a second round of refinements costs several times the first.
-        var mayStopEarly = process.Dynamics.IsPlain && !PaysDividend && process.Dimension == 2 && solver.ChecksSlope;
-        var isKinked = process.Dynamics.IsKinkedInStates;
-
-        // A dividend moves the kink of an exercise or a barrier off the nodes. One state can afford the caution.
-        isKinked |= PaysDividend && process.Dimension == 1 && _options[0] is PathOption and not AsianOption;
-
-        // Where a drift outruns the noise, coarse nodes can give the same error twice.
-        _refinements =
-        [
-            .. domain.Noisiness.Select(noisiness => new AxisHistory(GridDomain.Growth, 6, isKinked ? Regularity.Erratic : noisiness < 2.5 ? Regularity.Unproven : inTime, firstFactor: 0.5)
-            {
-                MayStopEarly = mayStopEarly && !isKinked && noisiness >= 2.5,
-            }),
-            new AxisHistory(TimeMesh.Growth, solver.TimeOrder, inTime, firstFactor: 0.3) { MayStopEarly = mayStopEarly },
-        ];
-        return (solver, domain);
-    }
-
-    private double Error(int option)
-    {
-        var size = Starts?.Size ?? (_aim.Unit(_options[option]) + Math.Abs(_options[option] is European european ? european.Strike : 0));
-        var error = _readings[option].EdgeError + _readings[option].ReadingError + (1e-13 * (Math.Abs(_readings[option].Value) + size));
-        foreach (var refinement in _refinements)
-            error += refinement.Errors[option];
+        var reading = _readings[index];
+        var error = reading.TruncationError + reading.InterpolationError + (Rounding * (Math.Abs(reading.Value) + goal.Sizes[index]));
+        foreach (var history in _histories)
+            error += history.Errors[index];
         return error;
     }
 
+    /// <summary>As a share of its target.</summary>
     private double Worst(Func<int, double> error)
     {
         double worst = 0;
-        for (var i = 0; i < _aims.Length; i++)
-            worst = Math.Max(worst, error(i) / _aims[i]);
+        for (var i = 0; i < _targets.Length; i++)
+            worst = Math.Max(worst, error(i) / _targets[i]);
         return worst;
-    }
-
-    private int[] Raised(int dimension) => [.. _levels.Select((level, d) => d == dimension ? level + 1 : level)];
-
-    /// <summary>It leaves room for the Greeks' sweep, which has a limit of its own.</summary>
-    private bool Affords(GridSolver solver, GridDomain domain, int[] levels)
-    {
-        var (price, greeks) = (solver.Cost(levels, 1), solver.Cost(levels, _request.WantsGreeks ? _request.RiskFactors.Count + 2 : 1));
-        return _request.Meter.Spent + price.Operations <= _budget && greeks.Operations <= _request.Meter.Limit && greeks.Bytes <= EngineLimits.Bytes / 2
-            && (levels.Length > 2 || domain.NodeCount(0, levels[0]) <= 20_000);
     }
 }

@@ -20,8 +20,10 @@ internal sealed class DividendDrop(Dividend[] dividends, Grid grid, MovingMesh m
     private static readonly Symbol Spot = Symbol.State(0), Amount = Symbol.Parameter(0), Floor = Symbol.Parameter(1);
     private static readonly Expr After = Algebra.Apply(Function.Max, Algebra.Apply(Function.Max, Spot - Amount, -Algebra.Apply(Function.Max, -Spot, 0)), Floor);
 
-    /// <summary>A product's levels of the spot. A path that has touched one stays ended.</summary>
-    public (double? Low, double? High) Walls { get; init; }
+    public Dividend[] Dividends => dividends;
+
+    /// <summary>A contract's upper level of the spot. A path that has touched it stays ended.</summary>
+    public double? AbsorbingHigh { get; set; }
 
     /// <summary>Acts on all of a sweep's vectors if a dividend falls at this very time, and says whether one did.</summary>
     public bool Apply(Sweep sweep, double time)
@@ -59,7 +61,7 @@ internal sealed class DividendDrop(Dividend[] dividends, Grid grid, MovingMesh m
         Span<double> buffer = stackalloc double[Grid.PointBuffer];
         for (var node = 0; node < axis.Count; node++)
         {
-            if (node == axis.Count - 1 && axis.Nodes[node] >= Walls.High)
+            if (node == axis.Count - 1 && axis.Nodes[node] >= AbsorbingHigh)
             {
                 rows.Add((node, node, 1));
             }

@@ -1,31 +1,34 @@
-using AeWeak.Engine.Books.Ladders;
 using AeWeak.Engine.Meshes;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
 /// <summary>
-/// The Europeans and digitals of one expiry, as one payoff along the underlying's axis. A call is its put and a forward
-/// contract, which stays off the grid if its value is known.
+/// Holdings of Europeans and digitals of one expiry, as one payoff along the underlying's axis. A call is its put and a
+/// forward contract, which stays off the grid if its value is known.
 /// </summary>
 internal sealed class ExpiringPayoff
 {
+    /// <summary>What an unsmoothed kink misplaces at most, in cells times a node's probability; and a jump, in that probability.</summary>
+    private const double MisplacedByKink = 0.125, MisplacedByJump = 0.5;
+
+    private readonly (Vanilla Vanilla, double Size)[] _holdings;
     private readonly bool _holdsForwards;
     private readonly double _grossCalls, _digitalCalls;
 
-    public ExpiringPayoff(Position[] positions, bool holdsForwards)
+    public ExpiringPayoff((Vanilla Vanilla, double Size)[] holdings, bool holdsForwards)
     {
-        (Positions, Expiry, _holdsForwards) = (positions, positions[0].Option.Expiry, holdsForwards);
-        foreach (var (_, option, size) in positions)
+        (_holdings, Expiry, _holdsForwards) = (holdings, holdings[0].Vanilla.Expiry, holdsForwards);
+        foreach (var (call, size) in holdings.Where(holding => holding.Vanilla.Right == Right.Call))
         {
-            if (option is European { Right: Right.Call } call)
+            if (call.IsEuropean)
                 (Calls, CallStrikes, _grossCalls) = (Calls + size, CallStrikes + (size * call.Strike), _grossCalls + Math.Abs(size));
-            _digitalCalls += option is Digital { Right: Right.Call } ? size : 0;
+            else
+                _digitalCalls += size;
         }
 
-        ByKind = [.. positions.GroupBy(position => position.Option is Digital, (_, alike) => (alike.First().Option, alike.Sum(position => Math.Abs(position.Size))))];
+        ByKind = [.. holdings.GroupBy(holding => holding.Vanilla.Kind, (_, alike) => (alike.First().Vanilla, alike.Sum(holding => Math.Abs(holding.Size))))];
     }
-
-    public Position[] Positions { get; }
 
     public double Expiry { get; }
 
@@ -35,27 +38,26 @@ internal sealed class ExpiringPayoff
     /// <summary>The sum of their strikes, each times its units.</summary>
     public double CallStrikes { get; }
 
-    /// <summary>One option of each kind, whose tolerance the others share, with the kind's units by size.</summary>
-    public (Option Option, double Units)[] ByKind { get; }
+    /// <summary>One contract of each kind, whose tolerance the others share, with the kind's units by size.</summary>
+    public (Vanilla Vanilla, double Units)[] ByKind { get; }
 
     /// <summary>
-    /// Each node pays for the share of its cardinal function that lies below a strike, so a kink costs no order. That fails
-    /// beside a wall, where the costs bound what is misplaced.
+    /// Each node pays for the share of its smoothing kernel that lies below a strike, so a kink costs no order. That fails
+    /// beside an end of the axis, where the costs bound what is misplaced.
     /// </summary>
-    public (double[] Values, double[] WallCosts) On(Axis axis)
+    public (double[] Values, double[] InterpolationCosts) On(Axis axis)
     {
         var nodes = axis.Nodes;
         var (values, costs) = (new double[nodes.Length], new double[nodes.Length]);
 
         // What every node up to an index pays, as cash less so many units of the underlying.
         var (cash, units) = (new double[nodes.Length], new double[nodes.Length]);
-        foreach (var (_, claim, size) in Positions)
+        foreach (var (vanilla, size) in _holdings)
         {
-            var option = (StrikeOption)claim;
-            var (ownCash, ownUnits) = option is European ? (size * option.Strike, size) : (-option.Sign * size, 0);
-            if (option.Strike < nodes[0])
+            var (ownCash, ownUnits) = vanilla.IsEuropean ? (size * vanilla.Strike, size) : (-vanilla.Sign * size, 0);
+            if (vanilla.Strike < nodes[0])
                 continue;
-            var index = option.Strike >= nodes[^1] ? nodes.Length - 1 : axis.IndexOf(option.Strike);
+            var index = vanilla.Strike >= nodes[^1] ? nodes.Length - 1 : axis.IndexOf(vanilla.Strike);
             var cell = Math.Clamp((int)index, 0, nodes.Length - 1);
             var first = cell + 1 - SmoothingKernel.Radius;
             var isInside = first >= 1 && first + SmoothingKernel.Width < nodes.Length;
@@ -69,8 +71,8 @@ internal sealed class ExpiringPayoff
             }
             else if (cell + 1 < nodes.Length)
             {
-                var misplaced = Math.Abs(size) * (option is European ? (nodes[cell + 1] - nodes[cell]) / 8 : 0.5);
-                costs[cell] += cell > 0 || option.Strike == nodes[0] && option is Digital ? misplaced : 0;
+                var misplaced = Math.Abs(size) * (vanilla.IsEuropean ? MisplacedByKink * (nodes[cell + 1] - nodes[cell]) : MisplacedByJump);
+                costs[cell] += cell > 0 || (vanilla.Strike == nodes[0] && vanilla.IsDigital) ? misplaced : 0;
                 costs[cell + 1] += misplaced;
             }
         }
@@ -85,18 +87,17 @@ internal sealed class ExpiringPayoff
         return (values, costs);
     }
 
-    /// <summary>At each level, about the most that the positions could still gain or lose if a path were stopped there.</summary>
+    /// <summary>At each level, about the most that the holdings could still gain or lose if a path were stopped there.</summary>
     public double[] TimeValues(Axis axis, PricingRequest request)
     {
         var (start, spread) = (axis.Moved(request.Underlying), axis.Scale * request.Scales.Deviation(Expiry));
         var floor = axis.Layout.Floor ?? double.NegativeInfinity;
-        var ceiling = Positions.Max(position => ((StrikeOption)position.Option).Strike);
-        var (europeans, digitals) = (ByKind.Sum(kind => kind.Option is European ? kind.Units : 0), ByKind.Sum(kind => kind.Option is Digital ? kind.Units : 0));
+        var highestStrike = _holdings.Max(holding => holding.Vanilla.Strike);
+        var europeans = ByKind.Sum(kind => kind.Vanilla.IsEuropean ? kind.Units : 0);
+        var digitals = ByKind.Sum(kind => kind.Vanilla.IsDigital ? kind.Units : 0);
         return Array.ConvertAll(axis.Nodes, level =>
-        {
-            var distance = Math.Abs(level - start);
-            var timeValue = Math.Min(Math.Max(spread / 2, (double.IsFinite(floor) ? 0.2 : 1) * distance), Math.Max(Math.Min(level, ceiling) - floor, 0));
-            return (europeans * timeValue) + (digitals / 2) + (_holdsForwards ? _grossCalls * distance : 0);
-        });
+            (europeans * TruncationBoundaries.TimeValue(level, start, spread, highestStrike, floor))
+            + (digitals / 2)
+            + (_holdsForwards ? _grossCalls * Math.Abs(level - start) : 0));
     }
 }

@@ -3,138 +3,134 @@ using AeWeak.Engine.Expressions;
 using AeWeak.Engine.FiniteDifferences.Operators;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
 /// <summary>
-/// Every derivative of every option in one sweep. The masses' derivative by each input rides beside the masses and
-/// shares their factored matrix, on a frozen grid, so there is no grid noise.
+/// Every derivative of every terminal contract from one more solution of the forward equation. The probabilities'
+/// derivatives solve its tangent equations on the same frozen mesh, so they hold no grid noise.
 /// </summary>
 internal sealed class ForwardGreeks(PricingRequest request, ForwardSolver solver, Grid grid)
 {
+    /// <summary>A derivative does not exist if its bump leaves the model without a value on more probability than this.</summary>
+    private const double MostUndefined = 1e-6;
+
     private readonly Process _process = request.Process;
-    private readonly RiskFactors _moves = request.RiskFactors;
+    private readonly RiskFactors _factors = request.RiskFactors;
+    private readonly BumpedModels _bumped = new(request, solver.MovingMesh, grid, solver.Mesh.Dates[^1]);
 
-    /// <summary>For each option its undiscounted value's derivative by each move, and then gamma.</summary>
-    public double[][] Sweep(int timeLevel)
+    /// <summary>After the probabilities and their derivatives comes their second derivative by the spot.</summary>
+    private int GammaVector => 1 + _factors.Count;
+
+    public Risk[] Solve(int timeLevel, DividendDrop dividends)
     {
-        var bumpedModels = new BumpedModels(request, solver.MovingMesh, grid, solver.Mesh.Dates[^1]);
-        var (bumped, tangents) = (bumpedModels.All, bumpedModels.OfCoefficients);
-        using var sweep = new Sweep(grid, solver.MovingMesh.Of(_process), Direction.Forward, _moves.Count + 2, request.Meter, tangents);
-        grid.AddPoint(_process.Start, 1, sweep[0]);
-        grid.AddPoint(_process.Start, 1, sweep[1 + RiskFactors.Spot], state: 0, derivative: 1);
-        grid.AddPoint(_process.Start, 1, sweep[1 + _moves.Count], state: 0, derivative: 2);
-
-        // Theta is minus the generator, by Kolmogorov's equation, and the nodes' own motion is part of that.
-        sweep.AddRate(0, 0, 1 + RiskFactors.Time, -1);
-        for (var state = 0; state < _process.Dimension; state++)
-            grid.AddPoint(_process.Start, -solver.MovingMesh.Speed(state, _process.Slots[state]), sweep[1 + RiskFactors.Time], state, derivative: 1);
-        foreach (var (vector, moved, axes, bump) in bumped)
-        {
-            for (var state = 0; state < axes.Length; state++)
-                grid.AddPoint(_process.Start, (axes[state].Unmoved(moved.Slots[state]) - _process.Slots[state]) / bump, sweep[vector], state, derivative: 1);
-        }
-
-        var (derivatives, next) = (new double[solver.Options.Length][], 0);
-        var dividends = solver.Dividends(grid);
-        sweep.Run(solver.Mesh, timeLevel, ReadDate, time => dividends.Apply(sweep, time));
-        return derivatives;
+        using var sweep = new Sweep(grid, solver.MovingMesh.Of(_process), Direction.Forward, GammaVector + 1, request.Meter, _bumped.OfCoefficients);
+        Start(sweep);
+        var (risks, next) = (new Risk[solver.Contracts.Length], 0);
+        ForwardEquation.Run(sweep, solver.Mesh, timeLevel, ReadDate, time => dividends.Apply(sweep, time));
+        return risks;
 
         void ReadDate(int date)
         {
-            var reader = new DateReader(request, solver, grid, sweep, bumped, date);
-            for (; next < derivatives.Length && solver.Options[next].Expiry == solver.Mesh.Dates[date]; next++)
+            var expiry = solver.Mesh.Dates[date];
+            var ofStrike = solver.State is { } state ? StrikeReader(sweep, state, date) : null;
+            for (; next < risks.Length && solver.Contracts[next].Expiry == expiry; next++)
             {
-                derivatives[next] = reader.Derivatives(next);
-                for (var t = 0; t < tangents.Length; t++)
-                    derivatives[next][tangents[t].Vector - 1] += HasNoValueWithinReach(sweep, t) || bumpedModels.MovesAJump(tangents[t]) ? double.NaN : 0;
+                risks[next] = solver.Payoffs[next] is { } payoff ? OfPayoff(sweep, payoff, expiry) : ofStrike!((Vanilla)solver.Contracts[next]);
+                foreach (var (index, tangent) in sweep.Tangents.Index())
+                    risks[next][tangent.Factor] += HasNoValueWithinReach(sweep, index) || _bumped.MovesAJump(tangent) ? double.NaN : 0;
             }
         }
     }
 
     /// <summary>As for a normal SABR's beta, when the forward may turn negative.</summary>
     private static bool HasNoValueWithinReach(Sweep sweep, int tangent) =>
-        Math.Abs(sweep.UndefinedIn(tangent)?.Except(sweep.Undefined ?? []).Sum(node => sweep[0][node]) ?? 0) > 1e-6;
+        Math.Abs(sweep.UndefinedIn(tangent)?.Except(sweep.Undefined ?? []).Sum(node => sweep[0][node]) ?? 0) > MostUndefined;
 
-    private sealed class DateReader
+    private void Start(Sweep sweep)
     {
-        private readonly PricingRequest _request;
-        private readonly ForwardSolver _solver;
-        private readonly Grid _grid;
-        private readonly Sweep _sweep;
-        private readonly Tangent[] _bumped;
-        private readonly Axis[] _axes;
-        private readonly int _date;
-        private readonly Marginal[] _marginals = [];
-        private readonly Marginal?[] _onMovedAxes = [];
-        private readonly double[] _forward = [];
+        var start = _process.Start;
+        grid.AddPoint(start, 1, sweep[0]);
+        grid.AddPoint(start, 1, sweep[RiskFactor.Spot], state: 0, derivative: 1);
+        grid.AddPoint(start, 1, sweep[GammaVector], state: 0, derivative: 2);
 
-        public DateReader(PricingRequest request, ForwardSolver solver, Grid grid, Sweep sweep, Tangent[] bumped, int date)
+        // Theta is minus the generator, by Kolmogorov's equation, and the mesh's own motion is part of that.
+        sweep.AddRate(0, 0, Tangent.VectorOf(RiskFactor.Time), -1);
+        for (var state = 0; state < _process.Dimension; state++)
+            grid.AddPoint(start, -solver.MovingMesh.Speed(state, start[state]), sweep[RiskFactor.Time], state, derivative: 1);
+        foreach (var (factor, bumped, axes, bump) in _bumped.All)
         {
-            (_request, _solver, _grid, _sweep, _bumped, _date) = (request, solver, grid, sweep, bumped, date);
-            _axes = solver.MovingMesh.At(grid.Axes, solver.Mesh.Dates[date]);
-            if (solver.State is not { } state)
-                return;
-            _marginals = [.. Enumerable.Range(0, request.RiskFactors.Count + 2).Select(vector => new Marginal(grid, _axes[state], state, sweep, vector))];
-            _onMovedAxes = [.. bumped.Select(tangent => tangent.Axes[state] == grid.Axes[state] ? null : new Marginal(grid, solver.MovingMesh.At(tangent.Axes, solver.Mesh.Dates[date])[state], state, sweep, 0))];
-            _forward = Linear(marginal => marginal.Mean);
-            UseExactForward();
+            for (var state = 0; state < axes.Length; state++)
+                grid.AddPoint(start, (axes[state].Unmoved(bumped.Slots[state]) - start[state]) / bump, sweep[factor], state, derivative: 1);
+        }
+    }
+
+    /// <summary>Of something that is linear in the probabilities, given its value on each vector.</summary>
+    private Risk Linear(Func<int, double> ofVector)
+    {
+        var risk = new Risk(_factors) { Gamma = ofVector(GammaVector) };
+        foreach (var factor in _factors.All)
+            risk[factor] = ofVector(Tangent.VectorOf(factor));
+        return risk;
+    }
+
+    private Func<Vanilla, Risk> StrikeReader(Sweep sweep, int state, int date)
+    {
+        Marginal[] marginals = [.. Enumerable.Range(0, sweep.Vectors).Select(vector => MarginalOn(grid.Axes, vector))];
+        var onMovedAxes = Array.ConvertAll(_bumped.All, tangent => tangent.Axes[state] == grid.Axes[state] ? null : MarginalOn(tangent.Axes, 0));
+        var forward = Read(marginal => marginal.Mean);
+        UseExactForward(forward, date);
+        return vanilla => Read(marginal => marginal.Value(vanilla, marginal.At(vanilla.Strike))) is var risk && vanilla is { IsEuropean: true, Right: Right.Call }
+            ? risk + forward
+            : risk;
+
+        Marginal MarginalOn(Axis[] axes, int vector) => new(grid, solver.MovingMesh.At(axes, solver.Mesh.Dates[date])[state], state, sweep, vector);
+
+        // Nodes that follow a bound add their own part.
+        Risk Read(Func<Marginal, double> read)
+        {
+            var risk = Linear(vector => read(marginals[vector]));
+            foreach (var (tangent, moved) in _bumped.All.Zip(onMovedAxes))
+                risk[tangent.Factor] += moved is null ? 0 : (read(moved) - read(marginals[0])) / tangent.Bump;
+            return risk;
+        }
+    }
+
+    private Risk OfPayoff(Sweep sweep, Expr payoff, double expiry)
+    {
+        var values = ForwardSolver.Sample(payoff, _process, expiry, solver.MovingMesh.At(grid.Axes, expiry), request.Meter);
+        var risk = Linear(vector => TensorPrimitives.Dot(sweep[vector], values));
+        foreach (var (factor, bumped, axes, bump) in _bumped.All)
+        {
+            var parameters = payoff.Parts().OfType<Symbol>().Where(symbol => symbol.IsParameter);
+            if (axes.SequenceEqual(grid.Axes) && parameters.All(symbol => bumped.Slots[symbol.Slot] == _process.Slots[symbol.Slot]))
+                continue;
+            var changes = ForwardSolver.Sample(payoff, bumped, expiry, solver.MovingMesh.At(axes, expiry), request.Meter);
+            TensorPrimitives.Subtract(changes, values, changes);
+            risk[factor] += TensorPrimitives.Dot(sweep[0], changes) / bump;
         }
 
-        public double[] Derivatives(int index)
+        return risk;
+    }
+
+    /// <summary>The grid's own mean stays only for a factor whose bump gives the drift a form with no exact forward.</summary>
+    private void UseExactForward(Risk risk, int date)
+    {
+        var expiry = solver.Mesh.Dates[date];
+        if (Forwards.Growing(_process, expiry) is not { } forward)
+            return;
+        var (defect, height) = (solver.Defects?[date], forward - solver.Floor);
+        foreach (var factor in _factors.All)
         {
-            if (_solver.Payoffs[index] is { } payoff)
-                return OfPayoff(payoff);
-            var option = (StrikeOption)_solver.Options[index];
-            var derivatives = Linear(marginal => marginal.Value(option, marginal.At(option.Strike)));
-            if (option is European { Right: Right.Call })
-                TensorPrimitives.Add(derivatives, _forward, derivatives);
-            return derivatives;
+            var bump = Array.Find(_bumped.All, tangent => tangent.Factor == factor && factor != RiskFactor.Time)?.Bump
+                ?? (BumpedModels.BumpShare * _factors.Size(factor));
+            if ((Forwards.Growing(_factors.Bumped(factor, bump), expiry) - forward) / bump is { } slope)
+                risk[factor] = defect is null ? slope : (slope * (1 - defect.Value)) - (height * defect.Risk![factor]);
         }
 
-        /// <summary>The derivatives of something that is linear in the masses. Nodes that follow a bound add their own part.</summary>
-        private double[] Linear(Func<Marginal, double> read)
-        {
-            var derivatives = Array.ConvertAll(_marginals[1..], marginal => read(marginal));
-            for (var t = 0; t < _bumped.Length; t++)
-                derivatives[_bumped[t].Vector - 1] += _onMovedAxes[t] is { } moved ? (read(moved) - read(_marginals[0])) / _bumped[t].Bump : 0;
-            return derivatives;
-        }
-
-        private double[] OfPayoff(Expr payoff)
-        {
-            var expiry = _solver.Mesh.Dates[_date];
-            var values = ForwardSolver.Sample(payoff, _request.Process, expiry, _axes, _request.Meter);
-            double[] derivatives = [.. Enumerable.Range(1, _request.RiskFactors.Count + 1).Select(vector => TensorPrimitives.Dot(_sweep[vector], values))];
-            foreach (var (vector, moved, axes, bump) in _bumped)
-            {
-                if (axes.SequenceEqual(_grid.Axes) && payoff.Parts().OfType<Symbol>().All(symbol => !symbol.IsParameter || moved.Slots[symbol.Slot] == _request.Process.Slots[symbol.Slot]))
-                    continue;
-                var changes = ForwardSolver.Sample(payoff, moved, expiry, _solver.MovingMesh.At(axes, expiry), _request.Meter);
-                TensorPrimitives.Subtract(changes, values, changes);
-                derivatives[vector - 1] += TensorPrimitives.Dot(_sweep[0], changes) / bump;
-            }
-
-            return derivatives;
-        }
-
-        /// <summary>The grid's own mean stays only for a move that takes the drift out of the exact formula's reach.</summary>
-        private void UseExactForward()
-        {
-            var (process, moves, expiry) = (_request.Process, _request.RiskFactors, _solver.Mesh.Dates[_date]);
-            if (Forwards.Growing(process, expiry) is not { } forward)
-                return;
-            var leak = _solver.Leaks?[_date];
-            for (var move = 0; move < moves.Count; move++)
-            {
-                var bump = move < RiskFactors.Rate ? BumpedModels.BumpShare * moves.Size(move) : _bumped[move - RiskFactors.Rate].Bump;
-                if ((Forwards.Growing(moves.Moved(move, bump), expiry) - forward) / bump is { } growing)
-                    _forward[move] = leak is null ? growing : (growing * (1 - leak.Value)) - ((forward - _solver.Floor) * leak.Derivatives![move]);
-            }
-
-            var growth = (Forwards.Growing(moves.Moved(RiskFactors.Spot, 1), expiry) - forward).GetValueOrDefault();
-            _forward[^1] = leak is null ? 0 : (-2 * growth * leak.Derivatives![RiskFactors.Spot]) - ((forward - _solver.Floor) * leak.Derivatives[^1]);
-        }
+        var growth = (Forwards.Growing(_factors.Bumped(RiskFactor.Spot, 1), expiry) - forward).GetValueOrDefault();
+        risk.Gamma = defect is null ? 0 : (-2 * growth * defect.Risk![RiskFactor.Spot]) - (height * defect.Risk.Gamma);
     }
 }

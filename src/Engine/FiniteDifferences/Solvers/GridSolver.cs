@@ -1,52 +1,111 @@
+using System.Numerics.Tensors;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.FiniteDifferences.Operators;
 using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Meshes;
+using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
-/// <summary>A way to value some options on a grid, at any resolution. Levels are those of each axis, and then of time.</summary>
-internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridDomain domain)
+/// <summary>What the solvers of the pricing equation share: a domain, a time mesh, their cost, and how their errors fall.</summary>
+internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridDomain domain) : IDiscretization
 {
+    private const int SpaceOrder = 6, MostWidenings = 4;
+
+    /// <summary>At the full order a refinement leaves 0.15 of its change in space and 0.25 in time. These leave room for a slower start.</summary>
+    private const double FirstFactorInSpace = 0.5, FirstFactorInTime = 0.3;
+
+    /// <summary>Below this <see cref="GridDomain.Noisiness"/> the drift outruns the noise, and coarse nodes can give the same error twice.</summary>
+    private const double LeastNoisiness = 2.5;
+
     private readonly bool _variesInTime = domain.MovingMesh.Of(request.Process).Dynamics.DependsOnTime;
 
+    /// <summary>That of the first domain, so that widening does not change what counts as proof.</summary>
+    private readonly double[] _noisiness = domain.Noisiness;
+
     public TimeMesh Mesh => mesh;
+
+    public GridDomain Domain => domain;
 
     public MovingMesh MovingMesh => domain.MovingMesh;
 
     /// <summary>The underlying's state, if it is one.</summary>
-    public int? State { get; } = (request.Process.Dynamics.Underlying as Expressions.Symbol)?.Slot;
+    public int? State { get; } = (request.Process.Dynamics.Underlying as Symbol)?.Slot;
 
-    /// <summary>The order at which its error falls with the steps.</summary>
-    public virtual double TimeOrder => 4;
+    public int InterpolatedAxis => State ?? 0;
 
-    /// <summary>Whether a product with events reads its slope too, so that one change of its value cannot vanish by luck.</summary>
-    public virtual bool ChecksSlope => false;
-
-    /// <summary>Set while another reading must follow, so that a backward sweep may leave out the cost of its edges.</summary>
-    public bool IsProvisional { get; set; } = true;
+    public bool CanWiden => domain.Widenings < MostWidenings;
 
     protected PricingRequest Request => request;
 
-    protected GridDomain Domain => domain;
+    protected virtual double TimeOrder => TimeSchemes.Default.Order;
 
-    /// <summary>Per node, of all that is not sweeping.</summary>
+    /// <summary>Whether the payoffs are those of calls, puts and digitals, read with their slopes, so that one change shows the error.</summary>
+    protected virtual bool ReadsStrikes => false;
+
+    /// <summary>Whether it reads the slope by the spot, so that one change of a value cannot vanish by luck.</summary>
+    protected virtual bool ChecksSlope => false;
+
+    /// <summary>Whether events leave kinks that a dividend then moves off the nodes.</summary>
+    protected virtual bool LeavesKinks => false;
+
+    /// <summary>Per node, of all that is not stepping.</summary>
     protected abstract double ReadingOperations { get; }
 
     /// <summary>How many times over it takes the mesh's steps.</summary>
     protected virtual int Sweeps => 1;
 
-    public abstract Reading[] Read(int[] levels);
+    protected abstract double Horizon { get; }
 
-    /// <summary>For each option its undiscounted value's derivative by each move, and then gamma.</summary>
-    public abstract double[][] Derivatives(int[] levels);
+    public abstract Reading[] Solve(Resolution at, bool isProvisional);
+
+    /// <summary>Of each undiscounted value.</summary>
+    public abstract Risk[] SolveRisk(Resolution at);
 
     public virtual int Steps(int timeLevel) => mesh.Steps(timeLevel);
 
-    public virtual (double Operations, double Bytes) Cost(int[] levels, int vectors)
+    public int Nodes(int axis, int level) => domain.NodeCount(axis, level);
+
+    public void Widen() => domain.Widen();
+
+    public MethodRun Describe(Resolution at) =>
+        new("adaptive") { Steps = Steps(at.Time), Nodes = [.. Enumerable.Range(0, at.Axes).Select(axis => Nodes(axis, at[axis]))] };
+
+    public Convergence Along(int dimension)
     {
-        var ((size, columns), steps) = (SizeAt(levels), Sweeps * mesh.Steps(levels[^1]));
-        var (operations, bytes) = Sweep.Cost(size, columns, _variesInTime ? steps * Sdirk4.Stages : Sweeps * mesh.Lengths, steps, vectors);
-        return (operations + (size * (ReadingOperations + (10 * mesh.Dates.Length * vectors))), bytes);
+        var (process, paysDividend) = (request.Process, request.Process.PaysDividendBy(Horizon));
+        var isPlain = process.Dynamics.IsPlain && !paysDividend;
+        var regularity = isPlain && ReadsStrikes ? Regularity.Smooth : Regularity.Unproven;
+
+        // With two states, a second round of refinements costs several times the first.
+        var mayStopEarly = isPlain && process.Dimension == 2 && ChecksSlope;
+
+        // A dividend can stretch a peak that coarse nodes could not see, and then its error in time shows late.
+        if (dimension == process.Dimension)
+            return new(TimeMesh.Growth, TimeOrder, regularity, FirstFactorInTime) { MayStopEarly = mayStopEarly, DependsOnOtherAxes = paysDividend };
+
+        // Only one state can afford to treat moved kinks as erratic.
+        var isKinked = process.Dynamics.IsKinkedInStates || (paysDividend && process.Dimension == 1 && LeavesKinks);
+        var isNoisy = _noisiness[dimension] >= LeastNoisiness;
+        regularity = isKinked ? Regularity.Erratic : _noisiness[dimension] < LeastNoisiness ? Regularity.Unproven : regularity;
+        return new(GridDomain.Growth, SpaceOrder, regularity, FirstFactorInSpace)
+        {
+            MayStopEarly = mayStopEarly && !isKinked && isNoisy,
+            DependsOnOtherAxes = true,
+        };
     }
+
+    public virtual Work Cost(Resolution at, bool withRisk)
+    {
+        var vectors = withRisk ? request.RiskFactors.Count + 2 : 1;
+        var (nodes, columns) = SizeAt(at);
+        var work = TimeSchemes.Default.Cost(new(nodes, columns, Sweeps * mesh.Steps(at.Time), Sweeps * mesh.Lengths, _variesInTime, vectors));
+        return work with { Operations = work.Operations + (nodes * (ReadingOperations + (10 * mesh.Dates.Length * vectors))) };
+    }
+
+    protected Grid GridAt(Resolution at) => domain.GridAt(at.Levels);
+
+    protected DividendDrop Dividends(Grid grid, Direction direction) => new(request.Process.Dividends, grid, MovingMesh, direction, request.Meter);
 
     /// <summary>The weights that read off a backward sweep's value at today's state, or one of its derivatives by one state.</summary>
     protected double[] WeightsToday(Grid grid, int state = 0, int derivative = 0)
@@ -56,9 +115,21 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridDo
         return weights;
     }
 
-    protected (double Size, int Columns) SizeAt(int[] levels)
+    /// <summary>Adds what today's values give alone: the slopes by the states, gamma, and the part of theta that is the mesh's own motion.</summary>
+    protected void AddSlopes(Risk risk, Grid grid, ReadOnlySpan<double> values)
     {
-        var columns = levels.Length > 2 ? domain.NodeCount(1, levels[1]) : 1;
-        return ((double)domain.NodeCount(0, levels[0]) * columns, columns);
+        risk.Gamma += TensorPrimitives.Dot(WeightsToday(grid, 0, 2), values);
+        for (var state = 0; state < request.Process.Dimension; state++)
+        {
+            var slope = TensorPrimitives.Dot(WeightsToday(grid, state, 1), values);
+            risk[request.RiskFactors.OfState(state)] += slope;
+            risk[RiskFactor.Time] -= MovingMesh.Speed(state, request.Process.Slots[state]) * slope;
+        }
+    }
+
+    protected (double Nodes, int Columns) SizeAt(Resolution at)
+    {
+        var columns = at.Axes > 1 ? Nodes(1, at[1]) : 1;
+        return ((double)Nodes(0, at[0]) * columns, columns);
     }
 }

@@ -1,12 +1,13 @@
+using AeWeak.Engine.Valuations;
+
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
-/// <summary>An option's undiscounted value from the grid.</summary>
+/// <summary>A contract's undiscounted value from the grid.</summary>
 /// <param name="Value">Extrapolated.</param>
 /// <param name="Error">Its estimate.</param>
-/// <param name="Last">The finest rung's own reading.</param>
-/// <param name="Method">That rung's size.</param>
-internal sealed record GridValue(double Value, double Error, Reading Last, MethodRun Method)
+/// <param name="Finest">The reading at the last resolution.</param>
+internal sealed record GridValue(double Value, double Error, Reading Finest)
 {
-    /// <summary>By each move, and then gamma; null unless Greeks are wanted.</summary>
-    public double[]? Derivatives { get; init; }
+    /// <summary>Null unless Greeks are wanted.</summary>
+    public Risk? Risk { get; init; }
 }

@@ -1,6 +1,6 @@
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Numerics;
-using AeWeak.Engine.Products;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
@@ -41,6 +41,8 @@ internal sealed class Marginal
         }
     }
 
+    public Axis Axis => _axis;
+
     public double Mean { get; }
 
     public double Total => _below[^1];
@@ -78,7 +80,7 @@ internal sealed class Marginal
         gap == 0 ? 1 : 2e-4 / (_axis.IndexOf(strike + (1e-4 * gap)) - _axis.IndexOf(strike - (1e-4 * gap)));
 
     /// <summary>A European counts as its put.</summary>
-    public double Value(StrikeOption option, StrikeReading reading) => option.Kind switch
+    public double Value(Vanilla option, StrikeReading reading) => option.Kind switch
     {
         StrikeKind.European => reading.Put,
         StrikeKind.Digital => option.Right == Right.Put ? reading.Below : Total - reading.Below,

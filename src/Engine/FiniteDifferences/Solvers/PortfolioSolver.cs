@@ -1,97 +1,78 @@
 using System.Numerics.Tensors;
 using AeWeak.Engine.FiniteDifferences.Operators;
 using AeWeak.Engine.Meshes;
-using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
 /// <summary>
-/// One backward sweep of many Europeans and digitals, each added at its expiry, which gives their discounted sum from
-/// every start. It takes the forward sweep's steps in reverse, so each expiry is as accurate as it would be there.
+/// Solves the backward equation once for many vanillas, each added at its expiry, which gives their discounted sum from
+/// every start. It takes the forward equation's steps in reverse, so each expiry is as accurate as it would be there.
 /// </summary>
 /// <param name="request">The model and its meter.</param>
 /// <param name="payoffs">In order of expiry.</param>
-/// <param name="mesh">From today forward, with the expiries as its dates.</param>
-/// <param name="domain">The axes and the starts.</param>
-internal sealed class PortfolioSolver(PricingRequest request, ExpiringPayoff[] payoffs, TimeMesh mesh, GridDomain domain) : GridSolver(request, mesh, domain)
+/// <param name="plan">The domain, with its starts, and the steps.</param>
+internal sealed class PortfolioSolver(PricingRequest request, ExpiringPayoff[] payoffs, GridPlan plan)
+    : GridSolver(request, MeshFor(request, payoffs, plan), plan.Domain)
 {
     private const int TimeNodes = 6;
 
-    /// <summary>Of one option's steps, since its errors in time mostly cancel against those of other strikes.</summary>
+    /// <summary>Of one contract's steps, since its errors in time mostly cancel against those of other strikes.</summary>
     private const double StepShare = 0.6;
 
-    /// <summary>The vectors: the value, what the cut edges may have cost, and what strikes beside a wall may have.</summary>
-    private const int Value = 0, EdgeCost = 1, WallCost = 2;
+    /// <summary>Of the first expiry. The steps before that are too rough to interpolate between.</summary>
+    private const double EarliestShare = 0.45;
+
+    private const int Value = 0, TruncationCost = 1, InterpolationCost = 2;
+
+    protected override bool ReadsStrikes => true;
 
     protected override double ReadingOperations => 0;
 
     protected override int Sweeps => 2;
 
-    public static PortfolioSolver On(PricingRequest request, ExpiringPayoff[] payoffs, GridDomain domain, double steps, Piece[] pieces) => new(
-        request, payoffs, new TimeMesh(0, [.. payoffs.Select(payoff => payoff.Expiry)], [payoffs[0].Expiry], StepShare * steps, domain.MovingMesh.Of(request.Process).Dynamics.DependsOnTime ? pieces : null), domain);
+    protected override double Horizon => payoffs[^1].Expiry;
 
-    public override double[][] Derivatives(int[] levels) => throw new NotSupportedException("Scenarios with Greeks are priced one by one.");
+    public override Risk[] SolveRisk(Resolution at) => throw new NotSupportedException("Scenarios with Greeks are priced one by one.");
 
-    public override Reading[] Read(int[] levels)
+    public override Reading[] Solve(Resolution at, bool isProvisional)
     {
-        var grid = Domain.GridAt(levels);
-        Leg[] legs = [.. Mesh.Legs(levels[^1])];
+        var grid = GridAt(at);
+        Leg[] legs = [.. Mesh.Legs(at.Time)];
         double[] times = [.. legs.SelectMany(leg => Enumerable.Range(1, leg.Steps).Select(step => step == leg.Steps ? leg.To : leg.From + (step * leg.Length)))];
-        var due = DueAt(times, grid);
-        var vectors = IsProvisional ? 1 : due.Any(lines => lines is not null && lines[WallCost].AsSpan().ContainsAnyExcept(0)) ? 3 : 2;
-
+        var due = DueAt(times, grid, isProvisional);
+        var vectors = isProvisional ? 1 : due.Values.Any(lines => lines[InterpolationCost].AsSpan().ContainsAnyExcept(0)) ? 3 : 2;
         using var sweep = new Sweep(grid, MovingMesh.Of(Request.Process), Direction.Backward, vectors, Request.Meter);
-        var (edges, next, isUndefined) = (new TruncationBoundaries(grid, Domain), times.Length - 1, false);
-        var (spread, marks) = (new double[grid.Size], new double[grid.Size]);
-        AddDue();
-        foreach (var leg in legs.Reverse())
-            sweep.Run(new TimeMesh(leg.To, [leg.From], [], leg.Steps), 0, _ => { }, _ => AddDue());
-
-        return [.. Domain.Starts.Select(start => grid.ReadAt(start, State!.Value, sweep[Value]) with
+        var payments = new Payments(sweep, State!.Value, due, new TruncationBoundaries(grid, Domain));
+        BackwardInduction.Run(sweep, [.. legs.Reverse().Select(leg => new Leg(leg.To, leg.From, leg.Steps))], [payments], Dividends(grid, Direction.Backward));
+        return Array.ConvertAll(Domain.Starts, start => grid.ReadAt(start, State.Value, sweep[Value]) with
         {
-            EdgeError = vectors > EdgeCost ? Math.Abs(grid.ValueAt(start, sweep[EdgeCost])) : 0,
-            ReadingError = vectors > WallCost ? Math.Abs(grid.ValueAt(start, sweep[WallCost])) : 0,
-            UndefinedMass = isUndefined ? 1 : 0,
-        })];
-
-        void AddDue()
-        {
-            isUndefined |= sweep.Undefined is not null;
-            if (next < 0 || due[next--] is not { } lines)
-                return;
-            for (var vector = 0; vector < vectors; vector++)
-            {
-                for (int line = 0, node = 0; node < grid.Size; line++)
-                {
-                    for (var column = 0; column < grid.Columns; column++)
-                        spread[node++] = lines[vector][State == 0 ? line : column];
-                }
-
-                if (vector == EdgeCost)
-                    edges.Mark(spread, 0, marks);
-                TensorPrimitives.Add(sweep[vector], vector == EdgeCost ? marks : spread, sweep[vector]);
-            }
-        }
+            TruncationError = vectors > TruncationCost ? Math.Abs(grid.ValueAt(start, sweep[TruncationCost])) : 0,
+            InterpolationError = vectors > InterpolationCost ? Math.Abs(grid.ValueAt(start, sweep[InterpolationCost])) : 0,
+            UndefinedProbability = sweep.WasUndefined ? 1 : 0,
+        });
     }
 
+    private static TimeMesh MeshFor(PricingRequest request, ExpiringPayoff[] payoffs, GridPlan plan) =>
+        new(0, [.. payoffs.Select(payoff => payoff.Expiry)], [payoffs[0].Expiry], StepShare * plan.Steps, plan.VaryingPieces(request));
+
     /// <summary>
-    /// For each step's end, what is added there along the underlying's axis, or null. A price is smooth in the root of its expiry,
+    /// What is added at the steps' ends along the underlying's axis, for each vector. A price is smooth in the root of its expiry,
     /// so one that expires inside a step is shared among the ends around it, and many expiries need no more steps than few.
     /// </summary>
-    private double[][][] DueAt(double[] times, Grid grid)
+    private Dictionary<double, double[][]> DueAt(double[] times, Grid grid, bool isProvisional)
     {
-        var due = new double[times.Length][][];
+        Dictionary<double, double[][]> due = [];
         var roots = Array.ConvertAll(times, Math.Sqrt);
-
-        // The first few steps from today are too rough to lean on.
-        var earliest = Array.FindIndex(times, time => time >= 0.45 * payoffs[0].Expiry);
+        var earliest = Array.FindIndex(times, time => time >= EarliestShare * payoffs[0].Expiry);
         Span<double> scales = stackalloc double[TimeNodes], weights = stackalloc double[TimeNodes];
         foreach (var payoff in payoffs)
         {
             var axis = MovingMesh.At(grid.Axes, payoff.Expiry)[State!.Value];
-            var (values, wallCosts) = payoff.On(axis);
-            double[][] lines = IsProvisional ? [values] : [values, payoff.TimeValues(axis, Request), wallCosts];
+            var (values, interpolationCosts) = payoff.On(axis);
+            double[][] lines = isProvisional ? [values] : [values, payoff.TimeValues(axis, Request), interpolationCosts];
             var found = Array.BinarySearch(times, payoff.Expiry);
             var count = found >= 0 ? 1 : Math.Min(TimeNodes, times.Length - earliest);
             var first = found >= 0 ? found : Math.Clamp(~found - (count / 2), earliest, times.Length - count);
@@ -99,12 +80,38 @@ internal sealed class PortfolioSolver(PricingRequest request, ExpiringPayoff[] p
             Lagrange.Weights(roots.AsSpan(first, count), scales, Math.Sqrt(payoff.Expiry), weights);
             for (var k = 0; k < count; k++)
             {
-                var sums = due[first + k] ??= Array.ConvertAll(lines, line => new double[line.Length]);
+                if (!due.TryGetValue(times[first + k], out var sums))
+                    due[times[first + k]] = sums = Array.ConvertAll(lines, line => new double[line.Length]);
                 for (var vector = 0; vector < lines.Length; vector++)
                     TensorPrimitives.MultiplyAdd(lines[vector], weights[k] * Request.Process.Discount(payoff.Expiry), sums[vector], sums[vector]);
             }
         }
 
         return due;
+    }
+
+    /// <summary>An event that pays and does not end the contract.</summary>
+    private sealed class Payments(Sweep sweep, int state, Dictionary<double, double[][]> due, TruncationBoundaries boundaries) : IGridEvent
+    {
+        private readonly double[] _onGrid = new double[sweep.Grid.Size], _onBoundaries = new double[sweep.Grid.Size];
+
+        public Schedule Times { get; } = Schedule.On([.. due.Keys.Order()]);
+
+        public void Apply(double time, bool isCumDividend)
+        {
+            for (var vector = 0; vector < sweep.Vectors; vector++)
+            {
+                var (amounts, columns) = (due[time][vector], sweep.Grid.Columns);
+                for (int line = 0, node = 0; node < _onGrid.Length; line++)
+                {
+                    for (var column = 0; column < columns; column++)
+                        _onGrid[node++] = amounts[state == 0 ? line : column];
+                }
+
+                if (vector == TruncationCost)
+                    boundaries.Mark(_onGrid, 0, _onBoundaries);
+                TensorPrimitives.Add(sweep[vector], vector == TruncationCost ? _onBoundaries : _onGrid, sweep[vector]);
+            }
+        }
     }
 }

@@ -14,7 +14,11 @@ internal static class StartReadings
     {
         var axis = grid.Axes[state];
         var cell = Math.Clamp((int)axis.IndexOf(start[state]), 0, axis.Count - 2);
-        return new Reading(grid.ValueAt(start, values), grid.ValueAt(start, values, state, 1), SlopeCells * (axis.Nodes[cell + 1] - axis.Nodes[cell]), 0, 0, null);
+        return new Reading(grid.ValueAt(start, values))
+        {
+            Slope = grid.ValueAt(start, values, state, 1),
+            SlopeLength = SlopeCells * (axis.Nodes[cell + 1] - axis.Nodes[cell]),
+        };
     }
 
     /// <summary>The value, or its derivative by one state.</summary>

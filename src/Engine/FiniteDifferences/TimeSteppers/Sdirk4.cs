@@ -1,43 +1,33 @@
-using MathNet.Numerics.LinearAlgebra;
+using AeWeak.Engine.FiniteDifferences.Operators;
+using AeWeak.Engine.Meshes;
+using AeWeak.Engine.Numerics;
 
 namespace AeWeak.Engine.FiniteDifferences.TimeSteppers;
 
-/// <summary>
-/// How a sweep composes the limit of short steps over a long one: the five-stage, L-stable implicit Runge–Kutta rule of
-/// order 4 in Hairer and Wanner, Solving Ordinary Differential Equations II, table IV.6.5. Every stage has the same
-/// matrix, and a point mass or a kink is damped at once.
-/// </summary>
-internal static class Sdirk4
+/// <summary>The implicit Runge–Kutta scheme of <see cref="Sdirk4Tableau"/>, with one banded LU factorization of the whole generator.</summary>
+internal sealed class Sdirk4 : ITimeScheme
 {
-    public const int Stages = 5;
-    public const double Diagonal = 0.25;
+    /// <summary>A solve waits on memory, so each of its multiply-adds takes as long as several in the factorization.</summary>
+    private const int SolveCost = 4;
 
-    private static readonly double[][] Tableau =
-    [
-        [Diagonal],
-        [1 / 2.0, Diagonal],
-        [17 / 50.0, -1 / 25.0, Diagonal],
-        [371 / 1360.0, -137 / 2720.0, 15 / 544.0, Diagonal],
-        [25 / 24.0, -49 / 48.0, 125 / 16.0, -85 / 12.0, Diagonal],
-    ];
+    public static Sdirk4 Instance { get; } = new();
 
-    private static readonly Matrix<double> Conditions = InverseConditions();
+    public int Order => 4;
 
-    /// <summary>The factors of the earlier stages' increments in each stage's right-hand side.</summary>
-    public static double[][] Factors { get; } = [.. Tableau.Select(row => row[..^1].Select(entry => entry / Diagonal).ToArray())];
+    public static double StepOperations(double nodes, int columns, int vectors) =>
+        Sdirk4Tableau.Stages * BandedLu.Entries(nodes, Grid.BandwidthOf(columns)) * (SolveCost + (2 * (vectors - 1)));
 
-    /// <summary>When each stage falls, as a share of the step. The last stays clear of a jump at the step's end.</summary>
-    public static double[] Times { get; } = [.. Tableau.Select(row => Math.Min(row.Sum(), 1 - 1e-9))];
-
-    /// <summary>The factors of the increments for a time inside the step. They keep order 4 if the coefficients are constant.</summary>
-    public static double[] FactorsAt(double share) =>
-        [.. (Conditions * Vector<double>.Build.Dense([1, share, share * share / 2, Math.Pow(share, 3) / 6, Math.Pow(share, 4) / 24])).Select(weight => weight / Diagonal)];
-
-    /// <summary>The rows bᵀAᵏ1: k = −1 makes the stiffest waves vanish, and k = 0 to 3 match the exponential's series.</summary>
-    private static Matrix<double> InverseConditions()
+    public Work Cost(SweepSize size)
     {
-        var tableau = Matrix<double>.Build.Dense(Stages, Stages, (i, j) => j <= i ? Tableau[i][j] : 0);
-        var first = tableau.Solve(Vector<double>.Build.Dense(Stages, 1));
-        return Matrix<double>.Build.DenseOfRowVectors(Enumerable.Range(0, Stages).Select(k => tableau.Power(k) * first)).Inverse();
+        var (nodes, bandwidth) = (size.Nodes, Grid.BandwidthOf(size.Columns));
+        var diagonals = size.Columns > 1 ? Stencils.Width * Stencils.Width : Stencils.Width;
+        var factorizations = size.VariesInTime ? size.Steps * Sdirk4Tableau.Stages : size.Lengths;
+        var factorization = BandedLu.FactorOperations(nodes, bandwidth) + (20 * nodes * diagonals * size.Vectors);
+        return new(
+            (factorizations * factorization) + (size.Steps * StepOperations(nodes, size.Columns, size.Vectors)),
+            sizeof(double) * (BandedLu.Entries(nodes, bandwidth) + (nodes * size.Vectors * (diagonals + 14))));
     }
+
+    public ITimeStepper Start(GridCoefficients coefficients, Direction direction, int vectors, WorkMeter meter) =>
+        new Sdirk4Stepper(coefficients, direction, vectors, meter);
 }

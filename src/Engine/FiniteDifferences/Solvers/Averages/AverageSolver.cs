@@ -4,31 +4,38 @@ using AeWeak.Engine.Expressions;
 using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers.Averages;
 
-/// <summary>An Asian at any resolution. The average's nodes are refined with the underlying's, so that axis's error estimate covers both.</summary>
+/// <summary>
+/// Solves the backward equation for a <see cref="RunningAverage"/> that pays at its last fixing, with an axis for the average
+/// (Zvan, Forsyth and Vetzal, 1999). That axis is refined with the underlying's, so one error estimate covers both.
+/// </summary>
 internal sealed class AverageSolver : GridSolver
 {
     private const int MostStepsForReversion = 300;
 
-    private readonly AsianOption _option;
+    /// <summary>A derivative does not exist if its bump moves the probability of undefined states by more than this.</summary>
+    private const double MostUndefined = 1e-6;
+
+    private readonly RunningAverage _average;
     private readonly FixingSchedule _schedule;
     private readonly AverageLayout _layout;
     private readonly int _state;
 
-    public AverageSolver(PricingRequest request, AsianOption option, GridDomain domain, double steps, Piece[]? pieces)
-        : this(request, option, domain, new FixingSchedule(option, Math.Max(steps, StepsForReversion(request, option.Expiry)), pieces, request.Process.DividendTimes), pieces)
+    public AverageSolver(PricingRequest request, RunningAverage average, GridPlan plan)
+        : this(request, average, plan, ScheduleFor(request, average, plan))
     {
     }
 
-    private AverageSolver(PricingRequest request, AsianOption option, GridDomain domain, FixingSchedule schedule, Piece[]? pieces)
-        : base(request, schedule.At(0)[0].Mesh, domain)
+    private AverageSolver(PricingRequest request, RunningAverage average, GridPlan plan, FixingSchedule schedule)
+        : base(request, schedule.At(0)[0].Mesh, plan.Domain)
     {
-        (_option, _schedule, _state) = (option, schedule, State!.Value);
-        var outline = new UnderlyingOutline(request, MovingMesh, domain.GridAt([-1, -1]), _state, option.Expiry, pieces);
-        _layout = new AverageLayout(domain, _state, schedule.All, outline, option.Right, option.StrikeLeft(request.Underlying))
+        (_average, _schedule, _state) = (average, schedule, State!.Value);
+        var outline = new UnderlyingOutline(request, MovingMesh, Domain.GridAt([-1, -1]), _state, Horizon, plan.VaryingPieces(request));
+        _layout = new AverageLayout(Domain, _state, schedule.All, outline, average.Right, average.StrikeLeft(request.Underlying))
         {
             IsCertain = (DriftFlow.CertainStates(request.Process) >> _state & 1) != 0,
         };
@@ -37,30 +44,43 @@ internal sealed class AverageSolver : GridSolver
     /// <summary>Per node and vector, of one fixing.</summary>
     protected override double ReadingOperations => AverageSweep.FixingOperations(Request.Process.Dimension);
 
+    protected override double Horizon => _average.FixingTimes[^1];
+
     public override int Steps(int timeLevel) => _schedule.At(timeLevel).Sum(pass => pass.Steps);
 
     /// <summary>Each derivative by a coefficient is a sweep of its own, so it adds work but no memory.</summary>
-    public override (double Operations, double Bytes) Cost(int[] levels, int vectors)
+    public override Work Cost(Resolution at, bool withRisk)
     {
-        var (operations, bytes) = CostOfValue(levels);
-        return (operations + (Math.Max(vectors - RiskFactors.FirstParameter, 0) * CostOfValue(ForCoefficients(levels)).Operations), bytes);
+        var (work, sweeps) = (CostOfValue(at), withRisk ? Request.RiskFactors.Count - 1 : 0);
+        return work with { Operations = work.Operations + (sweeps * CostOfValue(ForCoefficients(at)).Operations) };
     }
 
-    public override Reading[] Read(int[] levels)
+    public override Reading[] Solve(Resolution at, bool isProvisional)
     {
-        var grid = Domain.GridAt(levels);
+        var grid = GridAt(at);
         var weights = WeightsToday(grid);
-        var values = Extrapolated(grid, Request.Process, levels, sweep =>
-            [TensorPrimitives.Dot(weights, sweep.Values()), TensorPrimitives.Dot(weights, sweep.EdgeCosts), TensorPrimitives.Dot(weights, sweep.UndefinedMasses)]);
-        return [new Reading(values[0], 0, 0, Math.Abs(values[1]), Math.Abs(values[2]), null)];
+        double value = 0, truncation = 0, undefined = 0;
+        RunPasses(grid, Request.Process, at, (sweep, factor) =>
+        {
+            value += factor * TensorPrimitives.Dot(weights, sweep.Values());
+            truncation += factor * TensorPrimitives.Dot(weights, sweep.TruncationCosts);
+            undefined += factor * TensorPrimitives.Dot(weights, sweep.UndefinedProbabilities);
+        });
+        return [new Reading(value) { TruncationError = Math.Abs(truncation), UndefinedProbability = Math.Abs(undefined) }];
     }
 
-    public override double[][] Derivatives(int[] levels)
+    public override Risk[] SolveRisk(Resolution at)
     {
-        var grid = Domain.GridAt(levels);
-        var derivatives = Extrapolated(grid, Request.Process, levels, sweep => ByStatesAndTime(sweep, grid));
-        AddByCoefficients(ForCoefficients(levels), derivatives);
-        return [derivatives];
+        var (grid, risk) = (GridAt(at), new Risk(Request.RiskFactors));
+        RunPasses(grid, Request.Process, at, (sweep, factor) => risk += factor * ByStatesAndTime(sweep, grid));
+        AddByCoefficients(ForCoefficients(at), risk);
+        return [risk];
+    }
+
+    private static FixingSchedule ScheduleFor(PricingRequest request, RunningAverage average, GridPlan plan)
+    {
+        var steps = Math.Max(plan.Steps, StepsForReversion(request, average.FixingTimes[^1]));
+        return new FixingSchedule(average, steps, plan.VaryingPieces(request), request.Process.DividendTimes);
     }
 
     /// <summary>Steps much longer than the underlying's memory all make about the same error, which refining would not show.</summary>
@@ -68,8 +88,10 @@ internal sealed class AverageSolver : GridSolver
     {
         var (process, fastest) = (request.Process, 0.0);
         var underlying = process.UnderlyingState;
-        foreach (var state in Enumerable.Range(0, process.Dimension).Where(state => state == underlying || process.Dynamics.Drift[underlying].DependsOn(Symbol.State(state))))
+        for (var state = 0; state < process.Dimension; state++)
         {
+            if (state != underlying && !process.Dynamics.Drift[underlying].DependsOn(Symbol.State(state)))
+                continue;
             var (drift, slots) = (process.Dynamics.Drift[state], process.SlotsAt(0));
             var bump = 0.01 * request.RiskFactors.Size(request.RiskFactors.OfState(state));
             slots[state] += bump;
@@ -80,87 +102,90 @@ internal sealed class AverageSolver : GridSolver
     }
 
     /// <summary>With two states all these sweeps, one level down, cost about as much as the price's last.</summary>
-    private static int[] ForCoefficients(int[] levels) => levels.Length > 2 ? [levels[0] - 1, levels[1] - 1, Math.Max(levels[2] - 1, 0)] : levels;
+    private static Resolution ForCoefficients(Resolution at) => at.Axes > 1 ? new([at[0] - 1, at[1] - 1, Math.Max(at.Time - 1, 0)]) : at;
 
-    private (double Operations, double Bytes) CostOfValue(int[] levels)
+    /// <summary>The vectors share their factorizations, which the scheme's cost of tangents would count for each.</summary>
+    private Work CostOfValue(Resolution at)
     {
-        var (size, columns) = SizeAt(levels);
-        var carried = (_layout.At(levels[_state])?.Count ?? 0) + AverageSweep.Extras;
+        var (nodes, columns) = SizeAt(at);
+        var vectors = (_layout.At(at[_state])?.Count ?? 0) + AverageSweep.Extras;
         var (operations, bytes) = (0.0, 0.0);
-        foreach (var pass in _schedule.At(levels[^1]))
+        foreach (var pass in _schedule.At(at.Time))
         {
-            var factorings = Request.Process.Dynamics.DependsOnTime ? pass.Steps * Sdirk4.Stages : pass.Mesh.Lengths;
-            operations += Sweep.Cost(size, columns, factorings, 0, 1).Operations + Sweep.Cost(size, columns, 0, pass.Steps, carried).Operations + (size * carried * pass.Fixings.Length * ReadingOperations);
-            bytes = Sweep.Cost(size, columns, 0, 0, 1).Bytes + (sizeof(double) * size * carried * (2 + Sdirk4.Stages));
+            var size = new SweepSize(nodes, columns, pass.Steps, pass.Mesh.Lengths, Request.Process.Dynamics.DependsOnTime, 1);
+            var (one, stepping) = (TimeSchemes.Default.Cost(size), size with { Lengths = 0, VariesInTime = false });
+            var others = TimeSchemes.Default.Cost(stepping with { Vectors = vectors }).Operations - TimeSchemes.Default.Cost(stepping).Operations;
+            operations += one.Operations + others + (nodes * vectors * pass.Fixings.Length * ReadingOperations);
+            bytes = one.Bytes + (sizeof(double) * nodes * vectors * (2 + Sdirk4Tableau.Stages));
         }
 
-        return (operations, bytes);
+        return new(operations, bytes);
     }
 
-    /// <summary>Each is the change of a whole sweep on the same frozen nodes and steps.</summary>
-    private void AddByCoefficients(int[] levels, double[] derivatives)
+    /// <summary>Each is the change of a whole solution on the same frozen mesh.</summary>
+    private void AddByCoefficients(Resolution at, Risk risk)
     {
-        var grid = Domain.GridAt(levels);
-        var bumpedModels = new BumpedModels(Request, MovingMesh, grid, _option.Expiry);
-        var today = ValueAndUndefinedMass(grid, Request.Process);
+        var grid = GridAt(at);
+        var bumpedModels = new BumpedModels(Request, MovingMesh, grid, Horizon);
+        var today = Solve(grid, Request.Process);
         foreach (var tangent in bumpedModels.OfCoefficients)
         {
-            var move = tangent.Vector - 1;
-            derivatives[move] += !bumpedModels.MovesAJump(tangent)
-                && ValueAndUndefinedMass(new Grid(tangent.Axes), Request.RiskFactors.Moved(move, tangent.Bump)) is var moved && Math.Abs(moved[1] - today[1]) <= 1e-6
-                ? (moved[0] - today[0]) / tangent.Bump : double.NaN;
+            var (factor, _, axes, bump) = tangent;
+            var bumped = bumpedModels.MovesAJump(tangent) ? (double.NaN, 0) : Solve(new Grid(axes), Request.RiskFactors.Bumped(factor, bump));
+            risk[factor] += Math.Abs(bumped.Item2 - today.Undefined) <= MostUndefined ? (bumped.Item1 - today.Value) / bump : double.NaN;
         }
 
-        double[] ValueAndUndefinedMass(Grid nodes, Process process)
+        (double Value, double Undefined) Solve(Grid nodes, Process process)
         {
-            var weights = WeightsToday(nodes);
-            return Extrapolated(nodes, process, levels, sweep => [TensorPrimitives.Dot(weights, sweep.Values()), TensorPrimitives.Dot(weights, sweep.UndefinedMasses)]);
+            var (weights, value, undefined) = (WeightsToday(nodes), 0.0, 0.0);
+            RunPasses(nodes, process, at, (sweep, factor) =>
+            {
+                value += factor * TensorPrimitives.Dot(weights, sweep.Values());
+                undefined += factor * TensorPrimitives.Dot(weights, sweep.UndefinedProbabilities);
+            });
+            return (value, undefined);
         }
     }
 
-    /// <summary>By each move that sets where a state starts, by time, and then gamma. A fixing today moves with the underlying.</summary>
-    private double[] ByStatesAndTime(AverageSweep sweep, Grid grid)
+    /// <summary>By where each state starts, and by time. A fixing today moves with the underlying.</summary>
+    private Risk ByStatesAndTime(AverageSweep sweep, Grid grid)
     {
-        var (process, today) = (Request.Process, _option.WeightOfToday);
-        double[] derivatives = new double[Request.RiskFactors.Count + 1], here = WeightsToday(grid), values = sweep.Values();
-        derivatives[Request.RiskFactors.OfState(_state)] = today * sweep.ByExcess(here, 1);
-        derivatives[RiskFactors.Time] = TensorPrimitives.Dot(here, sweep.Decay());
-        derivatives[^1] = TensorPrimitives.Dot(WeightsToday(grid, 0, 2), values)
-            + (_state == 0 ? today * ((2 * sweep.ByExcess(WeightsToday(grid, 0, 1), 1)) + (today * sweep.ByExcess(here, 2))) : 0);
-        for (var state = 0; state < process.Dimension; state++)
-        {
-            var slope = TensorPrimitives.Dot(WeightsToday(grid, state, 1), values);
-            derivatives[Request.RiskFactors.OfState(state)] += slope;
-            derivatives[RiskFactors.Time] -= MovingMesh.Speed(state, process.Slots[state]) * slope;
-        }
-
-        return derivatives;
+        var (risk, today) = (new Risk(Request.RiskFactors), _average.WeightOfToday);
+        double[] here = WeightsToday(grid), values = sweep.Values();
+        risk[Request.RiskFactors.OfState(_state)] = today * sweep.ByExcess(here, 1);
+        risk[RiskFactor.Time] = TensorPrimitives.Dot(here, sweep.Decay());
+        if (_state == 0)
+            risk.Gamma = today * ((2 * sweep.ByExcess(WeightsToday(grid, 0, 1), 1)) + (today * sweep.ByExcess(here, 2)));
+        AddSlopes(risk, grid, values);
+        return risk;
     }
 
-    private double[] Extrapolated(Grid grid, Process process, int[] levels, Func<AverageSweep, double[]> read)
+    /// <summary>Gives a reader each pass's finished sweep, and its factor in the extrapolated value.</summary>
+    private void RunPasses(Grid grid, Process process, Resolution at, Action<AverageSweep, double> read)
     {
-        double[]? sum = null;
-        var average = _layout.At(levels[_state]);
-        foreach (var pass in _schedule.At(levels[^1]))
+        var axis = _layout.At(at[_state]);
+        foreach (var pass in _schedule.At(at.Time))
         {
-            using var sweep = new AverageSweep(grid, process, _layout, average, Request.Meter);
-            MarkEdges(grid, pass.Fixings[^1].Time, sweep.EdgeCosts);
-            sweep.Run(pass);
-            var values = read(sweep);
-            TensorPrimitives.MultiplyAdd(values, pass.Factor, sum ??= new double[values.Length], sum);
+            using var sweep = new AverageSweep(grid, process, _layout, axis, pass, Request.Meter);
+            MarkBoundaries(grid, pass.Fixings[^1].Time, sweep.TruncationCosts);
+            sweep.Run();
+            read(sweep, pass.Factor);
         }
-
-        return sum!;
     }
 
-    /// <summary>A path that stops on an edge loses time value, which a floor bounds. It keeps the mean only if the nodes carry the drift.</summary>
-    private void MarkEdges(Grid grid, double end, Span<double> costs)
+    /// <summary>A path that stops on a boundary loses time value, which a floor bounds. It keeps the mean only if the mesh carries the drift.</summary>
+    private void MarkBoundaries(Grid grid, double end, Span<double> costs)
     {
+        const double Share = TruncationBoundaries.TimeValueShare;
         var (axis, weight) = (MovingMesh.At(grid.Axes, end)[_state], _schedule.All.Sum(fixing => fixing.Weight));
         var start = axis.Moved(Request.Underlying);
-        var floor = axis.Layout.Floor;
-        var most = floor is { } level && (_option.Right == Right.Put || (MovingMesh.Growing >> _state & 1) != 0 || Request.Process.Dynamics.Drift[_state].IsZero) ? (start - level) / 2 : double.PositiveInfinity;
-        double[] lost = [.. Enumerable.Range(0, grid.Size).Select(node => weight * Math.Min(Math.Abs(axis.Nodes[grid.IndexAlong(_state, node)] - start) / 2, most))];
-        new TruncationBoundaries(grid, Domain).Mark(lost, weight * Request.Scales.Deviation(end) / 4, costs);
+        var keepsMean = (MovingMesh.Growing >> _state & 1) != 0 || Request.Process.Dynamics.Drift[_state].IsZero;
+        var most = axis.Layout.Floor is { } floor && (_average.Right == Right.Put || keepsMean) ? Share * (start - floor) : double.PositiveInfinity;
+        var lost = new double[grid.Size];
+        for (var node = 0; node < lost.Length; node++)
+            lost[node] = weight * Math.Min(Share * Math.Abs(axis.Nodes[grid.IndexAlong(_state, node)] - start), most);
+
+        // An average varies about half as much as its last fixing.
+        new TruncationBoundaries(grid, Domain).Mark(lost, weight * Share * Request.Scales.Deviation(end) / 2, costs);
     }
 }

@@ -1,5 +1,6 @@
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers.Averages;
 
@@ -26,14 +27,14 @@ internal sealed class FixingSchedule
     private readonly int _firstExactLevel;
 
     /// <summary>Sorts the fixings into stretches, across whose ends none are merged.</summary>
-    /// <param name="option">Has a fixing after today.</param>
+    /// <param name="average">Has a fixing after today.</param>
     /// <param name="steps">Those that a European would take.</param>
     /// <param name="pieces">Of coefficients that vary in time.</param>
     /// <param name="stops">Other times on which a step must end.</param>
-    public FixingSchedule(AsianOption option, double steps, Piece[]? pieces, IEnumerable<double> stops)
+    public FixingSchedule(RunningAverage average, double steps, Piece[]? pieces, IEnumerable<double> stops)
     {
         (_steps, _pieces, _stops) = (steps, pieces, [.. stops]);
-        All = [.. option.FixingTimes.Where(time => time > 0).CountBy(time => time).Select(same => new Fixing(same.Key, (double)same.Value / option.FixingCount))];
+        All = [.. average.FixingTimes.Where(time => time > 0).CountBy(time => time).Select(same => new Fixing(same.Key, same.Value / average.Count))];
         double[] breaks = [.. _stops, .. (pieces ?? []).Select(piece => piece.To)];
         var (window, weight, runs) = (All[^1].Time - All[0].Time, All.Sum(fixing => fixing.Weight), 0.7 * steps);
         for (int first = 0, end = 1; end <= All.Length; end++)

@@ -1,0 +1,84 @@
+using AeWeak.Engine.FiniteDifferences.Refinement;
+using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.FiniteDifferences.Solvers.Averages;
+using AeWeak.Engine.Meshes;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
+using AeWeak.Engine.Valuations;
+
+namespace AeWeak.Engine.FiniteDifferences;
+
+/// <summary>Assembles the parts of one finite-difference solution: a domain and steps for its targets, a solver, and their refinement.</summary>
+/// <param name="request">The model and its meter.</param>
+/// <param name="tolerance">Of the discounted prices.</param>
+/// <param name="contracts">Terminal ones in order of expiry, or one with earlier events.</param>
+/// <param name="budget">The multiply-adds to spend.</param>
+internal sealed class GridProblem(PricingRequest request, ErrorTolerance tolerance, Contract[] contracts, double budget)
+{
+    /// <summary>Two states seldom get past this accuracy, and setting out for more would spend the budget in the wrong places.</summary>
+    private const double BestAccuracyOfTwoStates = 1e-6;
+
+    /// <summary><see cref="RefinementGoal.LeastShare"/>. One claim's errors from nearby starts are more alike than those of different strikes.</summary>
+    private const double LeastShareAmongContracts = 0.03, LeastShareAmongStarts = 0.3;
+
+    private readonly TargetErrors _targets = new(request, tolerance);
+    private readonly double _ceiling = request.Meter.Spent + budget;
+
+    /// <summary>A level of the underlying that the domain must cover, however unlikely it seems.</summary>
+    public double? MustReach { get; init; }
+
+    /// <summary>The solver for a contract with earlier events, by the pattern that they form.</summary>
+    public static GridSolver BackwardSolverFor(PricingRequest request, Contract contract, GridPlan plan) =>
+        RunningAverage.Of(contract) is { } average ? new AverageSolver(request, average, plan) : new BackwardSolver(request, contract, plan);
+
+    /// <summary>A value for each contract from today's state, given the martingale defect at each expiry.</summary>
+    public (GridValue[] Values, MethodRun Run) Solve(GridValue[]? defects)
+    {
+        var plan = Plan(starts: null);
+        var solver = contracts[0].IsTerminal ? new ForwardSolver(request, contracts, plan, defects) : BackwardSolverFor(request, contracts[0], plan);
+        var sizes = Array.ConvertAll(contracts, contract => _targets.Unit(contract) + (contract is Vanilla { IsEuropean: true } own ? Math.Abs(own.Strike) : 0));
+        var goal = new RefinementGoal((i, value) => _targets.For(contracts[i], value), sizes, LeastShareAmongContracts);
+        var affordable = new RefinementBudget(solver, request.Meter, _ceiling, request.WantsGreeks);
+        var refinement = new AdaptiveRefinement(solver, goal, affordable, affordable.Start(request.Process.Dimension));
+        var values = refinement.Run();
+        if (request.WantsGreeks)
+            values = [.. values.Zip(solver.SolveRisk(refinement.Resolution), (value, risk) => value with { Risk = risk })];
+        return (values, solver.Describe(refinement.Resolution));
+    }
+
+    /// <summary>One claim's value from each of several states; empty if the budget does not cover a first pass.</summary>
+    /// <param name="starts">Each within any absorbing levels.</param>
+    /// <param name="targets">The error allowed at each, in the solver's money.</param>
+    /// <param name="size">Of the claim's payoff.</param>
+    /// <param name="solverFor">A backward one.</param>
+    /// <param name="coarsenings">How many levels to start below one contract's.</param>
+    public GridValue[] SolveFrom(double[][] starts, double[] targets, double size, Func<GridPlan, GridSolver> solverFor, int coarsenings)
+    {
+        var solver = solverFor(Plan(starts));
+        var goal = new RefinementGoal((i, _) => targets[i], Array.ConvertAll(starts, _ => size), LeastShareAmongStarts);
+        var affordable = new RefinementBudget(solver, request.Meter, _ceiling, withRisk: false);
+        return affordable.OptionalStart(solver.Domain.IsKinked, coarsenings) is { } start ? new AdaptiveRefinement(solver, goal, affordable, start).Run() : [];
+    }
+
+    private GridPlan Plan(double[][]? starts)
+    {
+        var process = request.Process;
+        double[] expiries = [.. contracts.Select(contract => contract.Expiry).Distinct()];
+        var (accuracy, payoffStates) = (1.0, 0);
+        foreach (var contract in contracts)
+        {
+            accuracy = double.MinNumber(accuracy, _targets.For(contract, null) / _targets.Unit(contract));
+            payoffStates |= (contract is Vanilla or { IsTerminal: false } ? process.Dynamics.Underlying : contract.PayoffIn(process.Shape)).Variables;
+        }
+
+        accuracy = Math.Max(accuracy, process.Dimension > 1 ? BestAccuracyOfTwoStates : 0);
+        var pieces = TimeProfile.Of(process, expiries[^1], request.Meter);
+        var (low, high) = contracts[0].IsTerminal ? default : AbsorbingLevels.Of(contracts[0]);
+        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach, (low, high), starts);
+
+        // Three or four steps of a fourth-order scheme reach an accuracy of 1e-4.
+        var steps = (process.Dimension == 1 ? 3 : 4) * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
+        return new GridPlan(domain, steps, pieces);
+    }
+}

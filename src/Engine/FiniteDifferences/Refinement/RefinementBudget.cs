@@ -1,0 +1,55 @@
+using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.Numerics;
+
+namespace AeWeak.Engine.FiniteDifferences.Refinement;
+
+/// <summary>Which resolutions a refinement can afford, and so where it starts.</summary>
+/// <param name="problem">Tells the cost of each.</param>
+/// <param name="meter">Of the request.</param>
+/// <param name="ceiling">What the meter may show at the end.</param>
+/// <param name="withRisk">Whether to leave room for the Greeks' solution, which has a limit of its own.</param>
+internal sealed class RefinementBudget(IDiscretization problem, WorkMeter meter, double ceiling, bool withRisk)
+{
+    private const int LeastNodesToCoarsen = 24;
+
+    /// <summary>Past this, rounding outgrows what more nodes on a single axis gain.</summary>
+    private const int MostNodesOfOneAxis = 20_000;
+
+    public bool Affords(Resolution at)
+    {
+        var price = problem.Cost(at, withRisk: false);
+        var risk = withRisk ? problem.Cost(at, withRisk: true) : price;
+        return meter.Spent + price.Operations <= ceiling && risk.Operations <= meter.Limit && risk.Bytes <= EngineLimits.Bytes / 2
+            && (at.Axes > 1 || problem.Nodes(0, at[0]) <= MostNodesOfOneAxis);
+    }
+
+    /// <summary>The first pass refines everything, so a tolerance that cannot be met must not make it start too fine.</summary>
+    /// <exception cref="WorkLimitException">Even the coarsest start is too large.</exception>
+    public Resolution Start(int axes)
+    {
+        var at = Resolution.Zero(axes);
+        while (!Affords(at.AllRaised(2)) && Enumerable.Range(0, axes).Any(CanCoarsen))
+            at = Enumerable.Range(0, axes).Where(CanCoarsen).Aggregate(at, (coarser, axis) => coarser.Raised(axis, -1));
+        var (operations, bytes) = problem.Cost(at.AllRaised(1), withRisk: false);
+        meter.Require(at.Dimensions * operations, bytes, "Ask for fewer typed payoffs, dates or nodes of a curve.");
+        return at;
+
+        bool CanCoarsen(int axis) => problem.Nodes(axis, at[axis]) >= LeastNodesToCoarsen;
+    }
+
+    /// <summary>For work that is optional: null if the first pass, which takes about twice its last solution, is past the budget.</summary>
+    /// <param name="isKinked">For each axis, whether a payoff bends along it.</param>
+    /// <param name="coarsenings">How many levels to start below 0, while enough nodes are left.</param>
+    public Resolution? OptionalStart(bool[] isKinked, int coarsenings)
+    {
+        var at = Resolution.Zero(isKinked.Length);
+        for (var axis = 0; axis < at.Axes; axis++)
+        {
+            while (at[axis] > -coarsenings && problem.Nodes(axis, at[axis] - 1) >= LeastNodesToCoarsen / (isKinked[axis] ? 1 : 2))
+                at = at.Raised(axis, -1);
+        }
+
+        var finest = at.AllRaised(1);
+        return Affords(finest) && meter.Spent + (2 * problem.Cost(finest, withRisk: false).Operations) <= ceiling ? at : null;
+    }
+}

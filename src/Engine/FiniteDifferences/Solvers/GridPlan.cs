@@ -1,0 +1,15 @@
+using AeWeak.Engine.Meshes;
+using AeWeak.Engine.Models;
+
+namespace AeWeak.Engine.FiniteDifferences.Solvers;
+
+/// <summary>The domain and the time steps with which a solver sets out.</summary>
+/// <param name="Domain">The axes.</param>
+/// <param name="Steps">Those that a European would take at level 0.</param>
+/// <param name="Pieces">The time profile.</param>
+internal sealed record GridPlan(GridDomain Domain, double Steps, Piece[] Pieces)
+{
+    /// <summary>The pieces if the coefficients vary on the moving mesh. A mesh that follows the curves sees no knots, but theta does.</summary>
+    public Piece[]? VaryingPieces(PricingRequest request) =>
+        Domain.MovingMesh.Of(request.Process).Dynamics.DependsOnTime || (request.WantsGreeks && request.Process.Curves is not null) ? Pieces : null;
+}
