@@ -1,7 +1,6 @@
 using AeWeak.Engine.Pricing;
 using AeWeak.Engine.Sharding;
 using AeWeak.Engine.Simulation;
-using AeWeak.Engine.Studies;
 
 namespace AeWeak.Engine.Tests.Simulation;
 
