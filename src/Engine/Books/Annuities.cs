@@ -1,3 +1,5 @@
+using AeWeak.Engine.Valuations;
+
 namespace AeWeak.Engine.Books;
 
 /// <summary>A swaption is its annuity times a European that is not discounted, which is what a method prices.</summary>
@@ -31,19 +33,14 @@ internal static class Annuities
             : warning),
     ];
 
-    private static Valuation Times(Valuation valuation, double annuity) => valuation with
+    /// <summary>Greeks hold the annuity fixed, and nothing else depends on the rate.</summary>
+    private static Valuation Times(Valuation valuation, double annuity)
     {
-        Price = annuity * valuation.Price,
-        ErrorEstimate = annuity * valuation.ErrorEstimate,
-        StandardError = annuity * valuation.StandardError,
-        Warnings = Explained(valuation.Warnings),
-        Greeks = valuation.Greeks is not { } greeks ? null : new(
-            annuity * greeks.Delta,
-            annuity * greeks.Gamma,
-            annuity * greeks.MinimumVarianceDelta,
-            annuity * greeks.Theta,
-            Rho: 0,
-            annuity * greeks.Vega,
-            greeks.Parameters.ToDictionary(parameter => parameter.Key, parameter => annuity * parameter.Value)),
-    };
+        var scaled = annuity * valuation.Estimate;
+        return valuation.With(scaled with { Risk = scaled.Risk?.With(RiskFactor.Rate, 0) }) with
+        {
+            StandardError = annuity * valuation.StandardError,
+            Warnings = Explained(valuation.Warnings),
+        };
+    }
 }

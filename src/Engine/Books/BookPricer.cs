@@ -115,12 +115,8 @@ internal sealed class BookPricer
         {
             if (faults.Key is not { } index)
                 continue;
-
-            // A formula names only the first option of a type that it does not take, and one call for each would be slow.
-            var refusesType = Inputs.Method is ClosedForm or Hagan && faults.First().Path.EndsWith(".type", StringComparison.Ordinal);
-            var type = Inputs.Options[index].GetType();
-            foreach (var place in refusesType ? Places.Where(place => _positions[place]!.Option.GetType() == type) : [Places[index]])
-                _refusals[place] = new([.. faults.Select(fault => fault with { Path = ItemPaths.At(fault.Path, place) })], refusal.Code);
+            var place = Places[index];
+            _refusals[place] = new([.. faults.Select(fault => fault with { Path = ItemPaths.At(fault.Path, place) })], refusal.Code);
         }
 
         GatherOptions();

@@ -1,3 +1,5 @@
+using AeWeak.Engine.Valuations;
+
 namespace AeWeak.Engine.Books;
 
 /// <summary>Adds up a book's positions.</summary>
@@ -9,27 +11,13 @@ internal static class Totalling
     /// <param name="timeShift">The years that a scenario has let pass.</param>
     public static BookTotals Of(BookPricer book, BookDivision division, IReadOnlyList<Valuation> parts, double timeShift)
     {
-        var sizes = Array.ConvertAll(division.Left, book.SizeOf);
-        var value = Sum(part => part.Price)!.Value + ((book.Annuity ?? 1) * division.Shared.Sum(shared => shared.Value));
-        var error = Sum(part => part.ErrorEstimate, bySize: true) + ((book.Annuity ?? 1) * division.Shared.Sum(shared => shared.Error));
-        var greeks = !book.Inputs.Outputs.HasFlag(Outputs.Greeks) || parts.Any(part => part.Greeks is null) ? null : new Greeks(
-            Sum(part => part.Greeks!.Delta),
-            Sum(part => part.Greeks!.Gamma),
-            Sum(part => part.Greeks!.MinimumVarianceDelta),
-            Sum(part => part.Greeks!.Theta),
-            Sum(part => part.Greeks!.Rho),
-            Sum(part => part.Greeks!.Vega),
-            parts.SelectMany(part => part.Greeks!.Parameters.Keys).Distinct()
-                .ToDictionary(name => name, name => Sum(part => part.Greeks!.Parameters.GetValueOrDefault(name))));
-        return new(value, error, greeks, [.. Warnings(book, division, parts, timeShift)]);
-
-        double? Sum(Func<Valuation, double?> term, bool bySize = false)
-        {
-            double? sum = 0;
-            for (var i = 0; i < sizes.Length; i++)
-                sum += (bySize ? Math.Abs(sizes[i]) : sizes[i]) * term(parts[i]);
-            return sum;
-        }
+        var total = Estimate.Exact(0);
+        for (var i = 0; i < parts.Count; i++)
+            total += book.SizeOf(division.Left[i]) * parts[i].Estimate;
+        if (division.Shared.Count > 0)
+            total += (book.Annuity ?? 1) * new Estimate(division.Shared.Sum(shared => shared.Value), division.Shared.Sum(shared => shared.Error));
+        var greeks = book.Inputs.Outputs.HasFlag(Outputs.Greeks) ? total.Risk?.ToGreeks() : null;
+        return new(total.Value, total.Error, greeks, [.. Warnings(book, division, parts, timeShift)]);
     }
 
     private static IEnumerable<PricingWarning> Warnings(BookPricer book, BookDivision division, IReadOnlyList<Valuation> parts, double timeShift)

@@ -152,9 +152,11 @@ internal sealed class ChainMarket
 
     private double? ForwardOf(Node node) => node.Quoted ?? (_known.StatesForwards ? null : ByParity(node, _discounts));
 
-    private PartialMarket Stated() => (_known.Spot ?? _known.Forward) is not null
-        ? _known
-        : throw new InvalidInputException("market.spot", "Is required, or market.forward: no strike has both a call and a put to imply a forward from.");
+    private PartialMarket Stated()
+    {
+        const string Fault = "Is required, or market.forward: no strike has both a call and a put to imply a forward from.";
+        return (_known.Spot ?? _known.Forward) is not null ? _known : throw new InvalidInputException("market.spot", Fault);
+    }
 
     /// <summary>The first forward, taken back to today at the pace of the later ones, or else at the rate.</summary>
     private double ImpliedSpot(Node[] nodes)
@@ -168,7 +170,11 @@ internal sealed class ChainMarket
     {
         ForwardLevel[] curve = [.. nodes.Select(node => new ForwardLevel(node.Expiry, ForwardOf(node)!.Value))];
         if (_known.Annuity is not null || curve.Any(node => node.Forward <= 0))
-            throw new InvalidInputException("groupBy", "Must be expiry: no one spot grows into these forwards, since they are swap rates or not above 0.");
+        {
+            const string Cause = "no one spot grows into these forwards, since they are swap rates or not above 0";
+            throw new InvalidInputException("groupBy", $"Must be expiry: {Cause}.");
+        }
+
         return _known.WithoutForwards() with { Spot = _known.Spot ?? ImpliedSpot(nodes), ForwardCurve = curve };
     }
 

@@ -63,9 +63,13 @@ internal sealed record FitReport(ModelQuote[] Quotes, PricingWarning[] Warnings)
             yield return warning;
         var mostError = Math.Max(MostErrorInAccuracies * accuracy, found.Misfit / LeastMisfitToError) + Negligible;
         if (Math.Sqrt(pricer.Noise(quotes)) > mostError)
-            yield return new("toleranceNotMet", "The errors of the model's prices are not small beside the residuals. Each residual has its errorEstimate.");
+        {
+            const string Cause = "The errors of the model's prices are not small beside the residuals.";
+            yield return new("toleranceNotMet", $"{Cause} Each residual has its errorEstimate.");
+        }
 
-        bool IsCapped(ModelQuote quote, Target target) => quote.IsAtBound || quote.Valuation.Price - target.Map.Floor < leastShare * target.TimeValue;
+        bool IsCapped(ModelQuote quote, Target target) =>
+            quote.IsAtBound || quote.Valuation.Price - target.Map.Floor < leastShare * target.TimeValue;
     }
 
     /// <summary>Of each coordinate, from σ² (JᵀJ)⁻¹ with the residuals taken as noise; zero on a bound, and for a model that is simulated.</summary>
