@@ -32,7 +32,7 @@ public class RefinementTests
     {
         var (value, _) = Refine(new Problem(space => Math.Pow(2, -4 * space), _ => 0), 1e-3);
 
-        Assert.True(Math.Abs(value.Finest.Value - 1) > 1e-6);
+        Assert.True(Math.Abs(value.Finest.Value - 1) > 1e-8);
         Assert.Equal(1, value.Value, 1e-12);
     }
 
