@@ -4,7 +4,7 @@ using static AeWeak.Engine.Numerics.Elementary;
 namespace AeWeak.Engine.Analytic;
 
 /// <summary>
-/// Bachelier's formula and its inverse. A deviation is the standard deviation at expiry. With a = |F − K| / deviation
+/// Bachelier's (1900) formula and its inverse. A deviation is the standard deviation at expiry. With a = |F − K| / deviation
 /// and R Mills's ratio, the time value is deviation · φ(a) [1 − a R(a)].
 /// </summary>
 internal static class BachelierFormula
@@ -30,7 +30,7 @@ internal static class BachelierFormula
         return a < 40 ? deviation * Excess(a) * NormalDensity(a) : 0;
     }
 
-    /// <summary>For a positive time value. Its logarithm is concave in the deviation, so Newton's method climbs from a start below.</summary>
+    /// <summary>For a positive time value. Its logarithm is concave in the deviation, so Newton's method converges from a start below.</summary>
     public static double ImpliedDeviation(double forward, double strike, double timeValue)
     {
         var distance = Math.Abs(forward - strike);

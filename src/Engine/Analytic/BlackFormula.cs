@@ -4,7 +4,7 @@ using static AeWeak.Engine.Numerics.Elementary;
 namespace AeWeak.Engine.Analytic;
 
 /// <summary>
-/// Black's formula and its inverse. A deviation is σ√T. With a = |ln(F/K)| / deviation, t = deviation / 2 and R Mills's
+/// Black's (1976) formula and its inverse. A deviation is σ√T. With a = |ln(F/K)| / deviation, t = deviation / 2 and R Mills's
 /// ratio, the time value is min(F, K) φ(a − t) [R(a − t) − R(a + t)], whose logarithm never underflows.
 /// </summary>
 internal static class BlackFormula
@@ -24,7 +24,8 @@ internal static class BlackFormula
         }
 
         var density = NormalDensity(d1);
-        return new(terms.Intrinsic + TimeValue(forward, strike, deviation), sign * NormalBelow(sign * d1), density / forward / deviation, -sign * NormalBelow(sign * d2), forward * density);
+        var value = terms.Intrinsic + TimeValue(forward, strike, deviation);
+        return new(value, sign * NormalBelow(sign * d1), density / forward / deviation, -sign * NormalBelow(sign * d2), forward * density);
     }
 
     /// <summary>The undiscounted price less the intrinsic value, for a positive forward and strike.</summary>

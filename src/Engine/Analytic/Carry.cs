@@ -26,10 +26,11 @@ internal readonly record struct Carry(double VolatilityFactor, double LogByExpir
 
         // The time left to expiry, averaged by the variance.
         var meanWait = time * (exponent > 0 ? share : 1 - share);
-        return new(Math.Exp(Math.Max(exponent, 0) / 2) * Math.Sqrt(ExpSlope(-Math.Abs(exponent))), 0.5 / (time * ExpSlope(-exponent)), meanWait * (1 - beta), -meanWait * drift);
+        var factor = Math.Exp(Math.Max(exponent, 0) / 2) * Math.Sqrt(ExpSlope(-Math.Abs(exponent)));
+        return new(factor, 0.5 / (time * ExpSlope(-exponent)), meanWait * (1 - beta), -meanWait * drift);
     }
 
-    /// <summary>Between knots the variance is the exponential of a parabola, which Gauss's rule gives to rounding on panels where it changes little.</summary>
+    /// <summary>Between knots the variance is the exponential of a parabola, which Gauss's rule gives to rounding on short panels.</summary>
     private static Carry Along(Process process, double beta, double expiry)
     {
         var (curves, power, today) = (process.Curves!, 2 * (1 - beta), process.Today);
@@ -51,7 +52,8 @@ internal readonly record struct Carry(double VolatilityFactor, double LogByExpir
             from = to;
         }
 
-        return new(Math.Sqrt(variance / (expiry - today)), (Math.Exp(power * whole) + (power * rollDown)) / (2 * variance), (1 - beta) * wait / variance, -growth / variance);
+        var logByExpiry = (Math.Exp(power * whole) + (power * rollDown)) / (2 * variance);
+        return new(Math.Sqrt(variance / (expiry - today)), logByExpiry, (1 - beta) * wait / variance, -growth / variance);
 
         double LogGrowth(double time) => process.Carry(time) * (time - today);
     }

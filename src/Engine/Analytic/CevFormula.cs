@@ -35,7 +35,10 @@ internal static class CevFormula
 
         var share = NoncentralGamma.At(shape, x, y, gap);
         if (isDigital)
-            return WithVega(chance, sign * share.Density * ySlope, sign * Times(share.DensityByMean * ySlope, xSlope), -sign * survival.NextDensity * ySlope);
+        {
+            var gamma = sign * Times(share.DensityByMean * ySlope, xSlope);
+            return WithVega(chance, sign * share.Density * ySlope, gamma, -sign * survival.NextDensity * ySlope);
+        }
 
         var side = terms.OutOfTheMoney.Sign;
         var timeValue = (forward * share.NextDensity) + (side * ((forward * share.Tail(side)) - (strike * survival.Tail(-side))));
@@ -43,7 +46,8 @@ internal static class CevFormula
 
         double Mapped(double power) => 2 * (shape * power / deviation) * (shape * power / deviation);
 
-        double MappedSlope(double level, double mapped) => level > 0 ? mapped / shape / level : 2 * shape * Math.Pow(0, 1 - (2 * beta)) / deviation / deviation;
+        double MappedSlope(double level, double mapped) =>
+            level > 0 ? mapped / shape / level : 2 * shape * Math.Pow(0, 1 - (2 * beta)) / deviation / deviation;
 
         // The pricing equation turns gamma into vega.
         ForwardValue WithVega(double value, double delta, double gamma, double byStrike) =>

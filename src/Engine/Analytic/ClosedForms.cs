@@ -17,7 +17,8 @@ internal sealed class ClosedForms(PricingRequest request) : IMethod
     public ModelFeatures Knows => ModelFeatures.Curves;
 
     /// <summary>Whether a request's model and market have a formula for vanillas up to an expiry.</summary>
-    public static bool Covers(PricingRequest request, double expiry) => new ClosedForms(request).Takes(request.Process, Vanilla.European(Right.Call, 0, expiry));
+    public static bool Covers(PricingRequest request, double expiry) =>
+        new ClosedForms(request).Takes(request.Process, Vanilla.European(Right.Call, 0, expiry));
 
     public Refusal? WhyNot(Contract contract) => _ofModel ?? (contract is Vanilla { Kind: not StrikeKind.Density } ? null : Refusal.NotVanilla);
 
@@ -31,9 +32,12 @@ internal sealed class ClosedForms(PricingRequest request) : IMethod
         var (model, market) = (request.Model.BuiltIn, request.Market);
         if (ReferenceEquals(model, BuiltInModels.Cev))
         {
-            return request.Model.Parameters[2] == 0 || market.IsForward ? null
-                : !market.Curves.IsFlat || market.Curves.Carry(0) != 0 ? "takes a shifted cev only where the rate equals the yield, as on a forward"
-                : request.WantsGreeks ? "has no rho for a shifted cev on a spot, since rho gives the spot a drift: give market.forward, or leave out greeks"
+            if (request.Model.Parameters[2] == 0 || market.IsForward)
+                return null;
+            if (!market.Curves.IsFlat || market.Curves.Carry(0) != 0)
+                return "takes a shifted cev only where the rate equals the yield, as on a forward";
+            return request.WantsGreeks
+                ? "has no rho for a shifted cev on a spot, since rho gives the spot a drift: give market.forward, or leave out greeks"
                 : null;
         }
 

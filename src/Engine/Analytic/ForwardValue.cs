@@ -17,7 +17,11 @@ internal readonly record struct ForwardValue(double Value, double Delta, double 
     public static ForwardValue Certain(ForwardTerms terms, double noise)
     {
         if (terms.Forward == terms.Strike)
-            return new(terms.Intrinsic, double.NaN, double.NaN, double.NaN, terms.IsDigital && noise > 0 ? double.NaN : noise * Elementary.NormalDensity(0));
+        {
+            var byDeviation = terms.IsDigital && noise > 0 ? double.NaN : noise * Elementary.NormalDensity(0);
+            return new(terms.Intrinsic, double.NaN, double.NaN, double.NaN, byDeviation);
+        }
+
         var slope = terms.IsDigital || terms.Intrinsic == 0 ? 0 : terms.Sign;
         return new(terms.Intrinsic, slope, 0, -slope, 0);
     }
@@ -36,5 +40,6 @@ internal readonly record struct ForwardTerms(double Forward, double Strike, doub
     /// <summary>The call or the put, whichever has no intrinsic value: its price keeps its digits in the wings.</summary>
     public ForwardTerms OutOfTheMoney => this with { Sign = Forward > Strike ? -1 : 1 };
 
-    public static ForwardTerms Of(Vanilla option, double forward, double shift = 0) => new(forward + shift, option.Strike + shift, option.Sign, option.IsDigital);
+    public static ForwardTerms Of(Vanilla vanilla, double forward, double shift = 0) =>
+        new(forward + shift, vanilla.Strike + shift, vanilla.Sign, vanilla.IsDigital);
 }

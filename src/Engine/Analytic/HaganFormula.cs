@@ -24,20 +24,23 @@ internal sealed class HaganFormula(PricingRequest request) : IMethod
         contract => contract.Expiry,
         strip => strip[0].Expiry == 0 ? new KnownOutcome(request, Run, errorEstimate: null).Price(strip) : PriceStrip(strip.AsVanillas()));
 
-    private Valuation[] PriceStrip(Vanilla[] options)
+    private Valuation[] PriceStrip(Vanilla[] vanillas)
     {
-        var expiry = options[0].Expiry;
+        var expiry = vanillas[0].Expiry;
         var (smile, shift) = SmileOf(request.Process, expiry);
         var prices = Prices(request.Process);
         if (!prices.All(double.IsFinite))
             throw new NumericalFailureException("Hagan's formula overflows for these numbers. Use adaptive.");
 
-        var valuations = new Valuation[options.Length];
-        for (var i = 0; i < options.Length; i++)
+        var valuations = new Valuation[vanillas.Length];
+        for (var i = 0; i < vanillas.Length; i++)
         {
             valuations[i] = new Valuation(prices[i], null, Run, []);
-            if (ArbitrageAt(smile, options[i].Strike + shift) is { } fault)
-                valuations[i] = valuations[i].Warned("haganArbitrage", $"Hagan's formula implies arbitrage at this strike: {fault}. The method adaptive gives the model's true price.");
+            if (ArbitrageAt(smile, vanillas[i].Strike + shift) is { } fault)
+            {
+                var message = $"Hagan's formula implies arbitrage at this strike: {fault}. The method adaptive gives the model's true price.";
+                valuations[i] = valuations[i].Warned("haganArbitrage", message);
+            }
         }
 
         if (request.WantsGreeks)
@@ -46,16 +49,16 @@ internal sealed class HaganFormula(PricingRequest request) : IMethod
 
         double[] Prices(Process process)
         {
-            request.Meter.Spend(1000.0 * options.Length);
+            request.Meter.Spend(1000.0 * vanillas.Length);
             var (moved, movedShift) = SmileOf(process, expiry);
 
             // Any β above zero brings in a bound, so the unbounded model has no derivative by it.
             var discount = moved.IsNormal && moved.Beta != 0 ? double.NaN : process.Discount(expiry);
-            var values = new double[options.Length];
+            var values = new double[vanillas.Length];
             for (var i = 0; i < values.Length; i++)
             {
-                var (strike, sign) = (options[i].Strike + movedShift, options[i].Sign);
-                values[i] = discount * (options[i].IsDigital ? Math.Clamp(Implied(moved, strike, sign).Chance, 0, 1) : moved.European(strike, sign));
+                var (strike, sign) = (vanillas[i].Strike + movedShift, vanillas[i].Sign);
+                values[i] = discount * (vanillas[i].IsDigital ? Math.Clamp(Implied(moved, strike, sign).Chance, 0, 1) : moved.European(strike, sign));
             }
 
             return values;
@@ -92,11 +95,13 @@ internal sealed class HaganFormula(PricingRequest request) : IMethod
         if (smile.IsNormal)
         {
             var d = (smile.Forward - strike) / deviation;
-            return (NormalBelow(sign * d) - (sign * Times(NormalDensity(d), slope)), ((1 + (d * slope)) * (1 + (d * slope))) + (deviation * curvature));
+            var stretch = 1 + (d * slope);
+            return (NormalBelow(sign * d) - (sign * Times(NormalDensity(d), slope)), (stretch * stretch) + (deviation * curvature));
         }
 
         var d1 = (LogRatio(smile.Forward, strike) / deviation) + (deviation / 2);
         var (d2, skew) = (d1 - deviation, strike * slope);
-        return (NormalBelow(sign * d2) - (sign * Times(NormalDensity(d2), skew)), 1 + (d1 * skew * (2 + (d2 * skew))) + (deviation * strike * curvature * strike));
+        var densityRatio = 1 + (d1 * skew * (2 + (d2 * skew))) + (deviation * strike * curvature * strike);
+        return (NormalBelow(sign * d2) - (sign * Times(NormalDensity(d2), skew)), densityRatio);
     }
 }

@@ -14,8 +14,10 @@ internal readonly record struct HaganSmile(double Forward, double Alpha, double 
     public double European(double strike, double sign)
     {
         var deviation = HasVolatility(strike) ? Deviation(strike) : 0;
-        return Math.Max(sign * (Forward - strike), 0)
-            + (!(deviation > 0) ? 0 : IsNormal ? BachelierFormula.TimeValue(Forward, strike, deviation) : BlackFormula.TimeValue(Forward, strike, deviation));
+        var timeValue = !(deviation > 0) ? 0
+            : IsNormal ? BachelierFormula.TimeValue(Forward, strike, deviation)
+            : BlackFormula.TimeValue(Forward, strike, deviation);
+        return Math.Max(sign * (Forward - strike), 0) + timeValue;
     }
 
     public bool HasVolatility(double strike) => Alpha > 0 && (IsNormal || (Forward > 0 && strike > 0));
@@ -49,18 +51,18 @@ internal readonly record struct HaganSmile(double Forward, double Alpha, double 
     {
         if (Math.Abs(z) < 0.02)
         {
-            double below = 0, term = 1, sum = 1;
+            double below = 0, term = 1, series = 1;
             for (var n = 1; n < 10; n++)
             {
                 (below, term) = (term, z * ((((2 * n) - 1) * Rho * term) - ((n - 1) * z * below)) / n);
-                sum += term / (n + 1);
+                series += term / (n + 1);
             }
 
-            return 1 / sum;
+            return 1 / series;
         }
 
         var offset = z - Rho;
-        var reach = Math.Sqrt((offset * offset) + ((1 - Rho) * (1 + Rho))) + Math.Abs(offset);
-        return reach == 0 || double.IsInfinity(z) ? 0 : z / Math.Log(offset > 0 ? reach / (1 - Rho) : (1 + Rho) / reach);
+        var sum = Math.Sqrt((offset * offset) + ((1 - Rho) * (1 + Rho))) + Math.Abs(offset);
+        return sum == 0 || double.IsInfinity(z) ? 0 : z / Math.Log(offset > 0 ? sum / (1 - Rho) : (1 + Rho) / sum);
     }
 }

@@ -4,36 +4,37 @@ using static AeWeak.Engine.Numerics.Elementary;
 namespace AeWeak.Engine.Analytic;
 
 /// <summary>
-/// Heston's model from <see cref="LewisIntegral"/>: √(FK) times a European's integral is E[min(S, K)], and √(F/K) times
+/// Heston's (1993) model from <see cref="LewisIntegral"/>: √(FK) times a European's integral is E[min(S, K)], and √(F/K) times
 /// a digital's is P(S > K).
 /// </summary>
 internal static class HestonFormula
 {
-    /// <summary>The share of an option's greatest value past which an error earns a warning.</summary>
+    /// <summary>The share of a vanilla's greatest value past which an error earns a warning: about half of a double's digits.</summary>
     private const double MostError = 1e-8;
 
-    /// <summary>For options of one expiry.</summary>
-    public static Valuation[] Price(PricingRequest request, Vanilla[] options)
+    /// <summary>For vanillas of one expiry.</summary>
+    public static Valuation[] Price(PricingRequest request, Vanilla[] vanillas)
     {
-        var (p, expiry) = (request.Model.Parameters, options[0].Expiry);
+        var (p, expiry) = (request.Model.Parameters, vanillas[0].Expiry);
         var (v0, kappa, theta, xi, rho) = (p[0], p[1], p[2], p[3], p[4]);
         var today = new Discounting(request, expiry);
         var (forward, isStill) = (today.Forward, v0 == 0 && kappa * theta == 0);
-        var sums = new LewisSum[options.Length];
+        var sums = new LewisSum[vanillas.Length];
         var count = 0;
-        foreach (var option in options)
+        foreach (var vanilla in vanillas)
         {
-            if (forward > 0 && option.Strike > 0)
-                sums[count++] = new LewisSum(LogRatio(forward, option.Strike), option.IsDigital);
+            if (forward > 0 && vanilla.Strike > 0)
+                sums[count++] = new LewisSum(LogRatio(forward, vanilla.Strike), vanilla.IsDigital);
         }
 
-        new LewisIntegral(new HestonTransform(v0, kappa, theta, xi, rho, expiry), request.WantsGreeks, request.Meter).Integrate(sums.AsSpan(0, count));
+        var transform = new HestonTransform(v0, kappa, theta, xi, rho, expiry);
+        new LewisIntegral(transform, request.WantsGreeks, request.Meter).Integrate(sums.AsSpan(0, count));
 
-        var valuations = new Valuation[options.Length];
+        var valuations = new Valuation[vanillas.Length];
         Span<double> byParameter = stackalloc double[HestonTransform.Parameters];
-        for (int i = 0, next = 0; i < options.Length; i++)
+        for (int i = 0, next = 0; i < vanillas.Length; i++)
         {
-            var terms = ForwardTerms.Of(options[i], forward);
+            var terms = ForwardTerms.Of(vanillas[i], forward);
             var value = ForwardValue.Certain(terms, 0);
             var error = terms.IsDigital || value.Value == 0 ? 0 : today.Roundoff * forward;
             byParameter.Clear();
@@ -47,13 +48,18 @@ internal static class HestonFormula
 
             valuations[i] = today.Price(value.Value, error);
             if (error > MostError * (terms.IsDigital ? 1 : Math.Max(forward, Math.Abs(terms.Strike))))
-                valuations[i] = valuations[i].Warned("toleranceNotMet", $"The Fourier integral is good only to {valuations[i].ErrorEstimate:G2} here: the strike is extremely far, or the law has a spike at it.");
+            {
+                var message = $"The Fourier integral is good only to {valuations[i].ErrorEstimate:G2} here: "
+                    + "the strike is extremely far, or the law has a spike at it.";
+                valuations[i] = valuations[i].Warned("toleranceNotMet", message);
+            }
+
             if (!request.WantsGreeks)
                 continue;
 
             // Scaling time is the same as scaling v0, κ, θ and ξ together.
-            var byExpiry = (Times(v0, byParameter[0]) + Times(kappa, byParameter[1]) + Times(theta, byParameter[2]) + Times(xi, byParameter[3])) / expiry;
-            valuations[i] = today.WithGreeks(valuations[i], value.Delta, value.Gamma, isStill ? 0 : byExpiry, byDrift: 0, byParameter);
+            var byScale = Times(v0, byParameter[0]) + Times(kappa, byParameter[1]) + Times(theta, byParameter[2]) + Times(xi, byParameter[3]);
+            valuations[i] = today.WithGreeks(valuations[i], value.Delta, value.Gamma, isStill ? 0 : byScale / expiry, byDrift: 0, byParameter);
         }
 
         return valuations;

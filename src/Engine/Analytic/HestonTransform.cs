@@ -37,7 +37,8 @@ internal readonly struct HestonTransform(double v0, double kappa, double theta, 
             gradient[0] = ofVariance;
             gradient[1] = (theta * ofLevel) + Change(1, b, 0);
             gradient[2] = kappa * ofLevel;
-            gradient[3] = Change(-rho * power, new Complex((xi * (0.25 + (free * u * u))) - (level * rho / 2), rho * u * ((rho * xi) - _kappa)), 2 * xi);
+            var halfSquareByXi = new Complex((xi * (0.25 + (free * u * u))) - (level * rho / 2), rho * u * ((rho * xi) - _kappa));
+            gradient[3] = Change(-rho * power, halfSquareByXi, 2 * xi);
             gradient[4] = Change(-xi * power, -xi * power * b, 0);
 
             // The chain rule, from the changes in b, d² / 2 and ξ².

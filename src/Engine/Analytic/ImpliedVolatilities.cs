@@ -15,23 +15,34 @@ internal static class ImpliedVolatilities
             return valuation.Warned("noImpliedVolatility", "Only a European option has an implied volatility.");
 
         var (black, normal, warnings) = Of(european, market, underlyingToday, valuation.Price, valuation.ErrorEstimate ?? 0, outputs);
-        return valuation with { ImpliedVolatility = black, ImpliedNormalVolatility = normal, Warnings = warnings.Count == 0 ? valuation.Warnings : [.. valuation.Warnings, .. warnings] };
+        return valuation with
+        {
+            ImpliedVolatility = black,
+            ImpliedNormalVolatility = normal,
+            Warnings = warnings.Count == 0 ? valuation.Warnings : [.. valuation.Warnings, .. warnings],
+        };
     }
 
     public static ImpliedVolatility Of(European option, Market market, double underlyingToday, double price, double error, Outputs outputs)
     {
-        var black = outputs.HasFlag(Outputs.ImpliedVolatility) ? new VolatilityQuote(option, market, underlyingToday, isNormal: false).Invert(price, error) : default;
-        var normal = outputs.HasFlag(Outputs.ImpliedNormalVolatility) ? new VolatilityQuote(option, market, underlyingToday, isNormal: true).Invert(price, error) : default;
-        return new(black.Volatility, normal.Volatility, (black.Warning ?? normal.Warning) is null ? [] : [.. new[] { black.Warning, normal.Warning }.OfType<PricingWarning>()]);
+        var black = outputs.HasFlag(Outputs.ImpliedVolatility) ? Invert(isNormal: false) : default;
+        var normal = outputs.HasFlag(Outputs.ImpliedNormalVolatility) ? Invert(isNormal: true) : default;
+        if ((black.Warning ?? normal.Warning) is null)
+            return new(black.Volatility, normal.Volatility, []);
+        return new(black.Volatility, normal.Volatility, [.. new[] { black.Warning, normal.Warning }.OfType<PricingWarning>()]);
+
+        (double? Volatility, PricingWarning? Warning) Invert(bool isNormal) =>
+            new VolatilityQuote(option, market, underlyingToday, isNormal).Invert(price, error);
     }
 
     /// <summary>
     /// How far a discounted price may move before its implied volatility moves by so much: Black's where the forward and
     /// the strike allow, else Bachelier's. Zero if the price has no such volatility, or no time value.
     /// </summary>
-    public static double PriceChange(Vanilla option, Market market, double underlyingToday, double price, double volatilityChange)
+    public static double PriceChange(Vanilla european, Market market, double underlyingToday, double price, double volatilityChange)
     {
-        var black = new VolatilityQuote(option, market, underlyingToday, isNormal: false);
-        return (black.Applies ? black : new VolatilityQuote(option, market, underlyingToday, isNormal: true)).PriceChange(price, volatilityChange);
+        var black = new VolatilityQuote(european, market, underlyingToday, isNormal: false);
+        var quote = black.Applies ? black : new VolatilityQuote(european, market, underlyingToday, isNormal: true);
+        return quote.PriceChange(price, volatilityChange);
     }
 }

@@ -7,12 +7,21 @@ namespace AeWeak.Engine.Analytic;
 /// <summary>
 /// Lewis's (2001) integrals over u > 0 of Re[e^(iuk) φ(u) kernel(u)] / π, for k = ln(F/K), with their derivatives. The
 /// kernel is 1 / (u² + ¼) for a European and 1 / (½ + iu) for a digital. Panels depend on the transform φ alone, so all
-/// strikes share them; they grow geometrically and are halved where φ, less its own steady turning, is not resolved.
+/// strikes share them; they grow geometrically and are halved where φ, less its own linear phase, is not resolved.
 /// </summary>
 internal sealed class LewisIntegral(HestonTransform transform, bool wantsGradient, WorkMeter meter)
 {
     private const int Order = FilonPanel.Order, MostPanels = 400;
-    private const double PanelTolerance = 1e-13, Negligible = 1e-16, Growth = 4, HighestFrequency = 1e18;
+    private const double Growth = 4, HighestFrequency = 1e18;
+
+    /// <summary>What a panel's series may leave out: some hundreds of roundings of an integral whose size is 1.</summary>
+    private const double PanelTolerance = 1e-13;
+
+    /// <summary>The integral ends where the transform is lost in rounding beside 1.</summary>
+    private const double Negligible = 1e-16;
+
+    /// <summary>The roundings that the error estimate allows one value of the transform. Empirical.</summary>
+    private const int TransformRoundings = 32;
 
     /// <summary>Past this many radians on half a panel, all the rest of the integral comes from the panel's near end.</summary>
     private const double FastWave = 4000;
@@ -20,7 +29,7 @@ internal sealed class LewisIntegral(HestonTransform transform, bool wantsGradien
     private readonly Complex[] _logs = new Complex[Order], _values = new Complex[Order];
     private readonly Complex[] _gradients = new Complex[wantsGradient ? Order * HestonTransform.Parameters : 0];
     private FilonPanel _european, _digital;
-    private double _middle, _half, _turning, _noise;
+    private double _middle, _half, _phaseSlope, _noise;
 
     public void Integrate(Span<LewisSum> sums)
     {
@@ -65,19 +74,22 @@ internal sealed class LewisIntegral(HestonTransform transform, bool wantsGradien
         (_middle, _half) = (start + (width / 2), width / 2);
         var nodes = FilonPanel.Nodes;
         for (var node = 0; node < Order; node++)
-            _logs[node] = transform.Log(_middle + (_half * nodes[node]), wantsGradient ? _gradients.AsSpan(node * HestonTransform.Parameters, HestonTransform.Parameters) : []);
+        {
+            var gradient = wantsGradient ? _gradients.AsSpan(node * HestonTransform.Parameters, HestonTransform.Parameters) : [];
+            _logs[node] = transform.Log(_middle + (_half * nodes[node]), gradient);
+        }
 
-        _turning = (_logs[^1].Imaginary - _logs[0].Imaginary) / (nodes[^1] - nodes[0]);
+        _phaseSlope = (_logs[^1].Imaginary - _logs[0].Imaginary) / (nodes[^1] - nodes[0]);
         _noise = 0;
         for (var node = 0; node < Order; node++)
         {
             var size = Math.Exp(_logs[node].Real);
-            _values[node] = Complex.FromPolarCoordinates(size, _logs[node].Imaginary - (_turning * nodes[node]));
+            _values[node] = Complex.FromPolarCoordinates(size, _logs[node].Imaginary - (_phaseSlope * nodes[node]));
             _noise += size * (1 + Math.Abs(_logs[node].Real) + Math.Abs(_logs[node].Imaginary)) / (0.5 + _middle + (_half * nodes[node]));
         }
 
         // What rounding in the transform does to the digital's integral over this panel.
-        _noise *= 32 * Rounding * _half / Order;
+        _noise *= TransformRoundings * Rounding * _half / Order;
     }
 
     private void Fit(ref FilonPanel panel, bool digital)
@@ -117,7 +129,7 @@ internal sealed class LewisIntegral(HestonTransform transform, bool wantsGradien
             if (sum.HasConverged)
                 continue;
             ref var panel = ref sum.IsDigital ? ref _digital : ref _european;
-            var wave = (sum.Moneyness * _half) + _turning;
+            var wave = (sum.Moneyness * _half) + _phaseSlope;
             var factor = Complex.FromPolarCoordinates(_half / Math.PI, sum.Moneyness * _middle);
             SphericalBessel.FirstKind(wave, bessel);
             var part = panel.Integrate(bessel, factor);

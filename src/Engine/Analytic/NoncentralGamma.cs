@@ -93,6 +93,7 @@ internal readonly record struct NoncentralGamma(double Below, double Above, doub
         var (weight, alias) = (Math.Exp(peak) * spacing / Math.PI, Math.Tau / spacing);
         var pole = Math.Abs(gap - shape) < alias ? 1 / (1 + Math.Exp(alias * Math.Abs(saddle))) : 0;
         var tail = pole + ((upper ? -weight : weight) * Vector512.Sum(tails));
-        return new(upper ? 1 - tail : tail, upper ? tail : 1 - tail, weight * Vector512.Sum(densities), weight * Vector512.Sum(nextDensities), weight * Vector512.Sum(differences));
+        var (below, above) = upper ? (1 - tail, tail) : (tail, 1 - tail);
+        return new(below, above, weight * Vector512.Sum(densities), weight * Vector512.Sum(nextDensities), weight * Vector512.Sum(differences));
     }
 }

@@ -11,11 +11,11 @@ internal static class SphericalBessel
         var first = (zeroth - cosine) / x;
         if (Math.Abs(x) > values.Length)
         {
-            Climb(x, zeroth, first, values);
+            RecurUpward(x, zeroth, first, values);
             return;
         }
 
-        // Climbing past n = |x| is unstable, so descend (Miller's way) on j_n (2n + 1)!! / x^n, which cannot overflow.
+        // The upward recurrence is unstable past n = |x|, so recur downward (Miller's algorithm) on j_n (2n + 1)!! / x^n, which cannot overflow.
         double above = 0, current = 1;
         for (var n = values.Length + 2 + (int)Math.Abs(x); n > 0; n--)
         {
@@ -36,10 +36,10 @@ internal static class SphericalBessel
     public static void SecondKind(double x, Span<double> values)
     {
         var (sine, cosine) = Math.SinCos(x);
-        Climb(x, -cosine / x, ((-cosine / x) - sine) / x, values);
+        RecurUpward(x, -cosine / x, ((-cosine / x) - sine) / x, values);
     }
 
-    private static void Climb(double x, double zeroth, double first, Span<double> values)
+    private static void RecurUpward(double x, double zeroth, double first, Span<double> values)
     {
         (values[0], values[1]) = (zeroth, first);
         for (var n = 2; n < values.Length; n++)

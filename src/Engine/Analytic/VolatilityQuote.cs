@@ -7,7 +7,7 @@ namespace AeWeak.Engine.Analytic;
 internal readonly struct VolatilityQuote
 {
     /// <summary>The share of itself by which a volatility may be uncertain without a warning.</summary>
-    private const double MostDoubt = 0.01;
+    private const double MostUncertainty = 0.01;
 
     private readonly double _forward, _strike, _discount, _rootTime, _intrinsic, _intrinsicRounding;
     private readonly bool _isNormal;
@@ -17,13 +17,13 @@ internal readonly struct VolatilityQuote
     {
     }
 
-    public VolatilityQuote(Vanilla option, Market market, double underlyingToday, bool isNormal)
+    public VolatilityQuote(Vanilla european, Market market, double underlyingToday, bool isNormal)
     {
-        var (forward, shift) = (market.Forward(underlyingToday, option.Expiry), isNormal ? 0 : market.VolatilityShift);
-        (_forward, _strike, _isNormal) = (forward + shift, option.Strike + shift, isNormal);
-        (_discount, _rootTime, _intrinsic) = (market.Discount(option.Expiry), Math.Sqrt(option.Expiry), option.Payoff(forward));
-        var exponent = (Math.Abs(market.Curves.Rates.At(option.Expiry)) + Math.Abs(market.Curves.Carry(option.Expiry))) * option.Expiry;
-        _intrinsicRounding = _intrinsic > 0 ? Rounding * (2 + exponent) * Math.Max(Math.Abs(forward), Math.Abs(option.Strike)) : 0;
+        var (forward, shift) = (market.Forward(underlyingToday, european.Expiry), isNormal ? 0 : market.VolatilityShift);
+        (_forward, _strike, _isNormal) = (forward + shift, european.Strike + shift, isNormal);
+        (_discount, _rootTime, _intrinsic) = (market.Discount(european.Expiry), Math.Sqrt(european.Expiry), european.Payoff(forward));
+        var exponent = (Math.Abs(market.Curves.Rates.At(european.Expiry)) + Math.Abs(market.Curves.Carry(european.Expiry))) * european.Expiry;
+        _intrinsicRounding = _intrinsic > 0 ? Rounding * (2 + exponent) * Math.Max(Math.Abs(forward), Math.Abs(european.Strike)) : 0;
     }
 
     /// <summary>Black's formula needs a positive forward and strike.</summary>
@@ -50,13 +50,15 @@ internal readonly struct VolatilityQuote
         if (!double.IsFinite(volatility))
             return (null, new PricingWarning("noImpliedVolatility", $"The {Name} volatility of the price, {price:G8}, is too large to represent."));
 
-        var doubt = (error / _discount) + _intrinsicRounding + (Rounding * Math.Abs(timeValue));
-        if (doubt == 0 || (timeValue - doubt >= TimeValue((1 - MostDoubt) * volatility) && timeValue + doubt <= TimeValue((1 + MostDoubt) * volatility)))
+        var uncertainty = (error / _discount) + _intrinsicRounding + (Rounding * Math.Abs(timeValue));
+        var (low, high) = (timeValue - uncertainty, timeValue + uncertainty);
+        if (uncertainty == 0 || (low >= TimeValue((1 - MostUncertainty) * volatility) && high <= TimeValue((1 + MostUncertainty) * volatility)))
             return (volatility, null);
 
-        var (least, most) = (Volatility(timeValue - doubt), Volatility(timeValue + doubt));
+        var (least, most) = (Volatility(low), Volatility(high));
         var range = double.IsFinite(most) ? $"from {least:G4} to {most:G4}" : $"from {least:G4} up";
-        return (volatility, new PricingWarning("impliedVolatilityUncertain", $"The price is known to {doubt * _discount:G2}, so its {Name} volatility may be anything {range}."));
+        var message = $"The price is known to {uncertainty * _discount:G2}, so its {Name} volatility may be anything {range}.";
+        return (volatility, new PricingWarning("impliedVolatilityUncertain", message));
     }
 
     /// <summary>Zero at the floor and below it, and infinite from the ceiling on.</summary>
@@ -67,7 +69,10 @@ internal readonly struct VolatilityQuote
     public double Vega(double volatility)
     {
         var deviation = volatility * _rootTime;
-        return _discount * _rootTime * (_isNormal ? NormalDensity((_forward - _strike) / deviation) : _forward * NormalDensity((LogRatio(_forward, _strike) / deviation) + (deviation / 2)));
+        var byDeviation = _isNormal
+            ? NormalDensity((_forward - _strike) / deviation)
+            : _forward * NormalDensity((LogRatio(_forward, _strike) / deviation) + (deviation / 2));
+        return _discount * _rootTime * byDeviation;
     }
 
     /// <summary>The lesser of the price's moves as its volatility rises or falls by so much.</summary>
@@ -87,7 +92,8 @@ internal readonly struct VolatilityQuote
 
     private string? WhyNone(double price, double timeValue) =>
         _rootTime == 0 ? "the option expires now."
-        : !Applies ? $"the forward, {_forward:G8}, and the strike, {_strike:G8}, must be above 0, with any market.volatilityShift added. Give a larger shift, or use the normal volatility."
+        : !Applies ? $"the forward, {_forward:G8}, and the strike, {_strike:G8}, must be above 0, with any market.volatilityShift added. "
+            + "Give a larger shift, or use the normal volatility."
         : !(timeValue >= -_intrinsicRounding) ? Compared(price, "is below the discounted intrinsic value", Floor)
         : !(timeValue < MostTimeValue) && !_isNormal ? Compared(price, "is not below the limit at infinite volatility", Ceiling)
         : null;
@@ -95,8 +101,10 @@ internal readonly struct VolatilityQuote
     private double Volatility(double timeValue) =>
         timeValue <= 0 ? 0
         : timeValue >= MostTimeValue ? double.PositiveInfinity
-        : (_isNormal ? BachelierFormula.ImpliedDeviation(_forward, _strike, timeValue) : BlackFormula.ImpliedDeviation(_forward, _strike, timeValue)) / _rootTime;
+        : _isNormal ? BachelierFormula.ImpliedDeviation(_forward, _strike, timeValue) / _rootTime
+        : BlackFormula.ImpliedDeviation(_forward, _strike, timeValue) / _rootTime;
 
-    private double TimeValue(double volatility) =>
-        _isNormal ? BachelierFormula.TimeValue(_forward, _strike, volatility * _rootTime) : BlackFormula.TimeValue(_forward, _strike, volatility * _rootTime);
+    private double TimeValue(double volatility) => _isNormal
+        ? BachelierFormula.TimeValue(_forward, _strike, volatility * _rootTime)
+        : BlackFormula.TimeValue(_forward, _strike, volatility * _rootTime);
 }

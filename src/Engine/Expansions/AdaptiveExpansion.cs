@@ -9,24 +9,59 @@ using AeWeak.Engine.Valuations;
 namespace AeWeak.Engine.Expansions;
 
 /// <summary>
-/// The paper's operator at orders 4 and 6 over one and two steps, for the options of one expiry. The series is
-/// asymptotic and two rungs can agree by accident, so a price stands only if it agrees with a rung of another order
-/// and a rung of other steps, across and around the strikes.
+/// The operator of Takahashi and Yamada (2016) at orders 4 and 6 over one and two steps, for the vanillas of one expiry. The series
+/// is asymptotic and two approximations can agree by accident, so a price stands only if it agrees with one of another order and
+/// one of other steps, at probe strikes across and around those asked for. The tests' seeded sweep checks the empirical constants.
 /// </summary>
 internal sealed class AdaptiveExpansion
 {
-    /// <summary>As shares of the underlying's deviation: past the first the series is not yet in its asymptotic range.</summary>
+    private const int LowerOrder = 4, HigherOrder = 6;
+
+    /// <summary>As shares of the underlying's deviation: past the first the series is not yet in its asymptotic range. Empirical.</summary>
     private const double MostError = 3e-4, MostErrorForGreeks = 1e-5;
 
-    /// <summary>A second step rarely gains more than this, so a wider gap between the one-step rungs ends the climb.</summary>
+    /// <summary>A second step rarely gains more than this, so a wider gap between the two orders at one step ends the attempt.</summary>
     private const double MostGain = 40;
+
+    /// <summary>The error of two steps at order 4: the larger of its gaps to one step at orders 6 and 4, times and over these. Empirical.</summary>
+    private const double LowerErrorPerOrderGap = 1.5, LowerStepGapPerError = 2;
+
+    /// <summary>
+    /// The error of two steps at order 6: the larger of its gaps to order 4 and to one step, over these. By the paper's Theorem 3 a
+    /// second step leaves a seventh of the change that it makes, so 5 has a margin. The 3 is empirical.
+    /// </summary>
+    private const double HigherOrderGapPerError = 3, HigherStepGapPerError = 5;
+
+    /// <summary>What a European's error of one deviation amounts to for a digital, and for a density times the deviation. Empirical.</summary>
+    private const double DigitalUnit = 2, DensityUnit = 5;
+
+    /// <summary>A lognormal's deviation is taken as its median times that of its logarithm, which counts up to this. Empirical.</summary>
+    private const double MostLogDeviation = 1.5;
 
     /// <summary>In deviations: how far out the probes may stand, how far past the strikes, and the least that they span.</summary>
     private const double Farthest = 2.9, Beyond = 0.5, LeastSpan = 3;
 
+    /// <summary>The drift dominates once it moves a state by five deviations. This is the square of that.</summary>
+    private const double DominantDriftSquared = 25;
+
+    /// <summary>Past this mean reversion times the expiry, the drift's flow is too stiff to follow.</summary>
+    private const double MostStiffness = 200;
+
+    /// <summary>Relative errors: of the flow's differential equations, of a step's arithmetic, and of the price's own last digits.</summary>
+    private const double FlowAccuracy = 1e-11, StepRounding = 1e-14, PriceRounding = 1e-15;
+
+    /// <summary>Of Gauss's rule along the underlying. The fewer do for a European at order 4.</summary>
+    private const int FewerPoints = 16, MorePoints = 24;
+
+    /// <summary>The constant before the geometric rate at which Gauss's rule converges. Empirical.</summary>
+    private const double QuadratureErrorFactor = 0.05;
+
+    /// <summary>The price is smooth, so a one-sided bump this small will do, unless the deviation is under so much of the underlying.</summary>
+    private const double BumpShare = 1e-6, NarrowDeviation = 1e-3;
+
     private readonly PricingRequest _request;
     private readonly ErrorTolerance _tolerance;
-    private readonly Vanilla[] _options;
+    private readonly Vanilla[] _vanillas;
     private readonly Process _process;
     private readonly SimpleUnderlying _underlying;
     private readonly double _expiry;
@@ -35,60 +70,75 @@ internal sealed class AdaptiveExpansion
     /// <summary>For the Greeks, which then cost a third as much.</summary>
     private bool _isOneStepEnough;
 
-    private AdaptiveExpansion(PricingRequest request, ErrorTolerance tolerance, Vanilla[] options, Process process, SimpleUnderlying underlying, int driftScaling) =>
-        (_request, _tolerance, _options, _process, _underlying, _expiry, _driftScaling) = (request, tolerance, options, process, underlying, options[0].Expiry, driftScaling);
-
-    /// <summary>Null if no rung meets the tolerance. The options are all of one kind.</summary>
-    public static Valuation[]? TryPrice(PricingRequest request, ErrorTolerance tolerance, Vanilla[] options)
+    private AdaptiveExpansion(
+        PricingRequest request, ErrorTolerance tolerance, Vanilla[] vanillas, Process process, SimpleUnderlying underlying, int driftScaling)
     {
-        var process = request.Process.Dynamics.IsTame && TimeProfile.Of(request.Process, options[0].Expiry, request.Meter).Length == 1 ? request.Process.InSteadyCoordinates() : null;
-        if (process is null || SimpleUnderlying.Of(process.Dynamics.Underlying) is not { } underlying)
+        (_request, _tolerance, _vanillas, _expiry) = (request, tolerance, vanillas, vanillas[0].Expiry);
+        (_process, _underlying, _driftScaling) = (process, underlying, driftScaling);
+    }
+
+    /// <summary>Null if neither order meets the tolerance. The vanillas are all of one kind.</summary>
+    public static Valuation[]? TryPrice(PricingRequest request, ErrorTolerance tolerance, Vanilla[] vanillas)
+    {
+        var expiry = vanillas[0].Expiry;
+        if (!request.Process.Dynamics.IsTame || TimeProfile.Of(request.Process, expiry, request.Meter).Length != 1)
             return null;
-        return new AdaptiveExpansion(request, tolerance, options, process, underlying, 1).Climb()
-            ?? (DriftDominates(process, options[0].Expiry) ? new AdaptiveExpansion(request, tolerance, options, process, underlying, 0).Climb() : null);
+        var process = request.Process.InSteadyCoordinates();
+        if (SimpleUnderlying.Of(process.Dynamics.Underlying) is not { } underlying)
+            return null;
+        return Attempt(driftScaling: 1) ?? (DriftDominates(process, expiry) ? Attempt(driftScaling: 0) : null);
+
+        Valuation[]? Attempt(int driftScaling) => new AdaptiveExpansion(request, tolerance, vanillas, process, underlying, driftScaling).TryOrders();
     }
 
     /// <summary>Then the step is better expanded around the drift's flow than around today's state, unless that is too stiff to follow.</summary>
-    private static bool DriftDominates(Process process, double expiry) => Enumerable.Range(0, process.Dimension).Any(i =>
-        Math.Pow(process.Dynamics.Drift[i].Evaluate(process.Slots), 2) * expiry > 25 * process.Dynamics.Covariance[i][i].Evaluate(process.Slots))
-        && Enumerable.Range(0, process.Dimension).All(i => Math.Abs(process.Dynamics.Drift[i].Derivative(Symbol.State(i)).Evaluate(process.Slots)) * expiry < 200);
-
-    private Valuation[]? Climb()
+    private static bool DriftDominates(Process process, double expiry)
     {
-        using var machine = new WeightMachine(new WeightShape(_process.Dynamics, 6, _driftScaling, _underlying.Coordinate, ByOrder: true), _process.Slots, _request.Meter);
+        var (dynamics, states) = (process.Dynamics, Enumerable.Range(0, process.Dimension));
+        return states.Any(IsDominated) && states.All(i => process.Stiffness(i) * expiry < MostStiffness);
+
+        bool IsDominated(int i) =>
+            Math.Pow(dynamics.Drift[i].Evaluate(process.Slots), 2) * expiry > DominantDriftSquared * dynamics.Covariance[i][i].Evaluate(process.Slots);
+    }
+
+    private Valuation[]? TryOrders()
+    {
+        var shape = new WeightShape(_process.Dynamics, HigherOrder, _driftScaling, _underlying.Coordinate, ByOrder: true);
+        using var machine = new WeightMachine(shape, _process.Slots, _request.Meter);
         machine.Run(_process.Start, 0, _expiry);
         if (!Vector512.AllWhereAllBitsSet(machine.Regular))
             return null;
 
-        var (kind, last) = (_options[0].Kind, new LastStep(_underlying));
+        var (kind, last) = (_vanillas[0].Kind, new LastStep(_underlying));
         var (mean, spread) = (machine.Mean(0)[0], machine.Factor(0, 0)[0]);
         var thresholds = Probes(last, mean, spread);
         var strikes = _underlying.IsExponential ? Vector512.Exp(thresholds) : thresholds;
-        var deviation = _underlying.IsExponential ? Math.Exp(mean) * Math.Min(spread, 1.5) : spread;
-        var unit = kind == StrikeKind.European ? deviation : kind == StrikeKind.Digital ? 2 : 5 / deviation;
+        var deviation = _underlying.IsExponential ? Math.Exp(mean) * Math.Min(spread, MostLogDeviation) : spread;
+        var unit = kind == StrikeKind.European ? deviation : kind == StrikeKind.Digital ? DigitalUnit : DensityUnit / deviation;
         var discount = _process.Discount(_expiry);
-        var most = unit * (_request.WantsGreeks ? MostErrorForGreeks : MostError);
-        foreach (var option in _options)
-            most = Math.Min(most, _tolerance.Target(option) / discount);
+        var target = unit * (_request.WantsGreeks ? MostErrorForGreeks : MostError);
+        foreach (var vanilla in _vanillas)
+            target = Math.Min(target, _tolerance.Target(vanilla) / discount);
 
-        var (fourth, sixth) = (OneStep(4), OneStep(6));
-        if (!(Gap(fourth, sixth) <= MostGain * most))
+        var (lowerOneStep, higherOneStep) = (OneStep(LowerOrder), OneStep(HigherOrder));
+        if (!(Gap(lowerOneStep, higherOneStep) <= MostGain * target))
             return null;
-        var floor = (unit * (QuadratureError(spread) + BlindError(mean))) + Rounding(kind, strikes[LaneMath.Width - 1], unit, deviation);
-        if (!(floor < most))
+        var sharedError = (unit * (QuadratureError(spread) + Remainder(mean))) + Rounding(kind, strikes[LaneMath.Width - 1], unit, deviation);
+        if (!(sharedError < target))
             return null;
 
-        Vanilla[] claims = [.. Enumerable.Range(0, LaneMath.Width).Select(lane => Probe(kind, strikes[lane])), .. _options];
-        var lower = Run(_process, 4, 2, claims);
-        var twoSteps = LaneMath.Load(lower, 0);
-        _isOneStepEnough = Gap(twoSteps, sixth) <= MostErrorForGreeks / 10 * unit;
-        if (Accept(4, lower, floor + Math.Max(1.5 * Gap(twoSteps, sixth), Gap(twoSteps, fourth) / 2), most) is { } accepted)
+        Vanilla[] claims = [.. Enumerable.Range(0, LaneMath.Width).Select(lane => Probe(kind, strikes[lane])), .. _vanillas];
+        var lowerValues = Run(_process, LowerOrder, 2, claims);
+        var lower = LaneMath.Load(lowerValues, 0);
+        _isOneStepEnough = Gap(lower, higherOneStep) <= MostErrorForGreeks / 10 * unit;
+        var lowerError = Math.Max(LowerErrorPerOrderGap * Gap(lower, higherOneStep), Gap(lower, lowerOneStep) / LowerStepGapPerError);
+        if (Accept(LowerOrder, lowerValues, sharedError + lowerError, target) is { } accepted)
             return accepted;
 
-        var higher = Run(_process, 6, 2, claims);
-
-        // By the paper's Theorem 3 a second step at order 6 leaves a seventh of the change that it makes.
-        return Accept(6, higher, floor + Math.Max(Gap(LaneMath.Load(higher, 0), twoSteps) / 3, Gap(LaneMath.Load(higher, 0), sixth) / 5), most);
+        var higherValues = Run(_process, HigherOrder, 2, claims);
+        var higher = LaneMath.Load(higherValues, 0);
+        var higherError = Math.Max(Gap(higher, lower) / HigherOrderGapPerError, Gap(higher, higherOneStep) / HigherStepGapPerError);
+        return Accept(HigherOrder, higherValues, sharedError + higherError, target);
 
         Lanes OneStep(int order)
         {
@@ -97,13 +147,13 @@ internal sealed class AdaptiveExpansion
         }
     }
 
-    /// <summary>Errors wave across strikes, so eight even points over more than a wave find their size.</summary>
+    /// <summary>The error oscillates across strikes, so eight even points over more than one period find its size.</summary>
     private Lanes Probes(LastStep last, double mean, double spread)
     {
         var (low, high) = (Farthest, -Farthest);
-        foreach (var option in _options)
+        foreach (var vanilla in _vanillas)
         {
-            var distance = Math.Clamp((last.Threshold(option) - mean) / spread, -Farthest, Farthest);
+            var distance = Math.Clamp((last.Threshold(vanilla) - mean) / spread, -Farthest, Farthest);
             (low, high) = (Math.Min(low, distance - Beyond), Math.Max(high, distance + Beyond));
         }
 
@@ -121,13 +171,21 @@ internal sealed class AdaptiveExpansion
     }
 
     /// <summary>Of the level itself, which moves a narrow law by a share of its width.</summary>
-    private double Rounding(StrikeKind kind, double level, double unit, double deviation) =>
-        (_driftScaling == 0 ? 1e-11 : 1e-14) * (kind == StrikeKind.European ? Math.Abs(level) + deviation : unit * (1 + Math.Abs(level / deviation)));
+    private double Rounding(StrikeKind kind, double level, double unit, double deviation)
+    {
+        var size = kind == StrikeKind.European ? Math.Abs(level) + deviation : unit * (1 + Math.Abs(level / deviation));
+        return (_driftScaling == 0 ? FlowAccuracy : StepRounding) * size;
+    }
 
     private Vanilla Probe(StrikeKind kind, double strike)
     {
         strike = Math.Clamp(strike, -EngineLimits.Magnitude, EngineLimits.Magnitude);
-        return kind == StrikeKind.European ? Vanilla.European(Right.Put, strike, _expiry) : kind == StrikeKind.Digital ? Vanilla.Digital(Right.Put, strike, _expiry) : Vanilla.Density(strike, _expiry, 1);
+        return kind switch
+        {
+            StrikeKind.European => Vanilla.European(Right.Put, strike, _expiry),
+            StrikeKind.Digital => Vanilla.Digital(Right.Put, strike, _expiry),
+            _ => Vanilla.Density(strike, _expiry, 1),
+        };
     }
 
     /// <summary>
@@ -136,23 +194,26 @@ internal sealed class AdaptiveExpansion
     /// </summary>
     private double QuadratureError(double spread)
     {
-        using var last = new WeightMachine(new WeightShape(_process.Dynamics, 0, _driftScaling, _underlying.Coordinate), _process.Slots, _request.Meter);
+        var shape = new WeightShape(_process.Dynamics, 0, _driftScaling, _underlying.Coordinate);
+        using var last = new WeightMachine(shape, _process.Slots, _request.Meter);
         last.Run(_process.Start, _expiry / 2, _expiry / 2);
         var ratio = Math.Max(Math.Pow(spread / last.Factor(0, 0)[0], 2), 2);
-        return 0.05 * Math.Pow((ratio - 1) / (ratio + 1), 16);
+        return QuadratureErrorFactor * Math.Pow((ratio - 1) / (ratio + 1), FewerPoints);
     }
 
-    private double BlindError(double mean)
+    /// <summary>The error that all orders share, so that no gap between them shows it.</summary>
+    private double Remainder(double mean)
     {
         var inStates = _request.Process;
         var error = _driftScaling == 1 ? SeriesRemainder.OfTaylorSeries(_process, _expiry) : 0;
         for (var state = 0; state < inStates.Dimension; state++)
         {
-            double? lowestStrike = inStates.Dynamics.Underlying is Symbol symbol && symbol.Slot == state ? _options.Min(option => option.Strike) : null;
-            error += SeriesRemainder.ChanceOfTravelling(SeriesRemainder.DistanceByWall(inStates, state, _expiry, lowestStrike));
+            var isUnderlying = inStates.Dynamics.Underlying is Symbol symbol && symbol.Slot == state;
+            double? lowestStrike = isUnderlying ? _vanillas.Min(vanilla => vanilla.Strike) : null;
+            error += SeriesRemainder.HittingProbability(SeriesRemainder.DistanceViaBoundary(inStates, state, _expiry, lowestStrike));
         }
 
-        // The flow sees the coefficients all along its way, but a wall must be far from its end too.
+        // The flow sees the coefficients all along its way, but it must also end inside the boundary.
         var end = _process.IsLogarithm(_underlying.Coordinate) ? Math.Exp(mean) : mean;
         return end > inStates.LowerBound(_underlying.Coordinate) ? error : 1;
     }
@@ -161,30 +222,40 @@ internal sealed class AdaptiveExpansion
     private double[] Run(Process process, int order, int steps, Vanilla[] claims)
     {
         var run = new OperatorRun(process, new Expansion(order, steps, driftScaling: _driftScaling), claims, _request.Meter);
-        var (along, across) = (NormalRule.Gauss(order == 4 && claims[0].IsEuropean ? 16 : 24), NormalRule.Gauss(order));
+        var points = order == LowerOrder && claims[0].IsEuropean ? FewerPoints : MorePoints;
+        var (along, across) = (NormalRule.Gauss(points), NormalRule.Gauss(order));
         run.Direct(_underlying, along, _underlying.Coordinate == 0 ? across : along);
         return run.Values;
     }
 
-    private Valuation[]? Accept(int order, double[] values, double error, double most)
+    private Valuation[]? Accept(int order, double[] values, double error, double target)
     {
         var (discount, run) = (_process.Discount(_expiry), new MethodRun("adaptive") { Order = order, Steps = 2, DriftScaling = _driftScaling });
-        var valuations = new Valuation[_options.Length];
+        var valuations = new Valuation[_vanillas.Length];
         var bounds = new PriceBounds(_request.Process, Forwards.Growing(_request.Process, _expiry));
-        for (var i = 0; i < _options.Length; i++)
+        for (var i = 0; i < _vanillas.Length; i++)
         {
-            var price = discount * bounds.Clamp(_options[i], values[LaneMath.Width + i]);
-            var estimate = (discount * error) + (1e-15 * Math.Abs(price));
-            if (!(error <= most && estimate <= _tolerance.Target(_options[i], price)))
+            var price = discount * bounds.Clamp(_vanillas[i], values[LaneMath.Width + i]);
+            var estimate = (discount * error) + (PriceRounding * Math.Abs(price));
+            if (!(error <= target && estimate <= _tolerance.Target(_vanillas[i], price)))
                 return null;
             valuations[i] = new Valuation(price, estimate, run, []);
         }
 
         if (_request.WantsGreeks)
-            new Bumps(_request, _expiry, Reprice(_request.Process), Reprice) { Share = 1e-6, Central = _request.Scales.Deviation(_expiry) < 1e-3 * Math.Abs(_request.Underlying) }.AddRisk(valuations);
+            AddRisk(valuations, _isOneStepEnough ? HigherOrder : order, _isOneStepEnough ? 1 : 2);
         return valuations;
+    }
 
-        double[] Reprice(Process moved) => Array.ConvertAll(
-            Run(moved.InLogarithms(_process.Logarithms), _isOneStepEnough ? 6 : order, _isOneStepEnough ? 1 : 2, _options), value => moved.Discount(_expiry) * value);
+    private void AddRisk(Valuation[] valuations, int order, int steps)
+    {
+        var isNarrow = _request.Scales.Deviation(_expiry) < NarrowDeviation * Math.Abs(_request.Underlying);
+        new Bumps(_request, _expiry, Reprice(_request.Process), Reprice) { Share = BumpShare, Central = isNarrow }.AddRisk(valuations);
+
+        double[] Reprice(Process bumped)
+        {
+            var values = Run(bumped.InLogarithms(_process.Logarithms), order, steps, _vanillas);
+            return Array.ConvertAll(values, value => bumped.Discount(_expiry) * value);
+        }
     }
 }

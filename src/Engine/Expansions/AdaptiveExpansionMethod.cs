@@ -5,7 +5,7 @@ using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Expansions;
 
-/// <summary>Tries <see cref="AdaptiveExpansion"/> on the vanillas of each expiry and kind, and passes on those that it cannot bring within the tolerance.</summary>
+/// <summary>Tries <see cref="AdaptiveExpansion"/> on the vanillas of each expiry and kind, and passes on those that miss the tolerance.</summary>
 internal sealed class AdaptiveExpansionMethod(PricingRequest request, ErrorTolerance tolerance) : IMethod
 {
     public string Name => "The paper's operator";

@@ -12,7 +12,17 @@ namespace AeWeak.Engine.Expansions;
 /// <summary>Payoffs that no noise reaches. The expansion around the drift's flow is then exact at order 0.</summary>
 internal sealed class DriftFlow(PricingRequest request) : IMethod
 {
+    /// <summary>Of the coarser of the two solutions whose difference gives the error estimate.</summary>
     private const int Steps = 32;
+
+    /// <summary>A bound stops the flow only at a step's end. That error is of order 1 and so equals the difference; the rest is a margin.</summary>
+    private const double ErrorPerDifference = 2;
+
+    /// <summary>The relative accuracy to which the flow's differential equation is solved.</summary>
+    private const double FlowAccuracy = 1e-11;
+
+    /// <summary>As a share of a step. Starting this far into it keeps to the right side of a jump in time.</summary>
+    private const double Inset = 1e-12;
 
     private int? _certain;
 
@@ -46,19 +56,24 @@ internal sealed class DriftFlow(PricingRequest request) : IMethod
 
     public Valuation?[] Price(Contract[] contracts) => contracts.PriceInGroups(contract => contract.Expiry, PriceOfOneExpiry);
 
-    private Valuation[] PriceOfOneExpiry(Contract[] options)
+    private Valuation[] PriceOfOneExpiry(Contract[] contracts)
     {
         var run = new MethodRun("adaptive") { Order = 0, Steps = 2 * Steps, DriftScaling = 0 };
-
-        // A move that frees a stuck state opens paths that the flow knows nothing of.
-        var (isStuck, certain) = (WithStuckStatesFixed(request.Process) != request.Process.Dynamics, CertainStates(request.Process));
-        var valuations = new KnownOutcome(request, run, 0).PriceAt(options, process =>
-            isStuck && CertainStates(process) != certain ? Array.ConvertAll(process.Slots, _ => double.NaN) : Follow(process, options[0].Expiry, 2 * Steps, request.Meter));
-        var coarser = Follow(request.Process, options[0].Expiry, Steps, request.Meter);
-        return [.. valuations.Zip(options, (valuation, option) => valuation with
+        var (expiry, certain) = (contracts[0].Expiry, CertainStates(request.Process));
+        var isStuck = WithStuckStatesFixed(request.Process) != request.Process.Dynamics;
+        var valuations = new KnownOutcome(request, run, 0).PriceAt(contracts, SlotsAtExpiry);
+        var coarser = Follow(request.Process, expiry, Steps, request.Meter);
+        return [.. valuations.Zip(contracts, (valuation, contract) =>
         {
-            ErrorEstimate = (2 * Math.Abs(valuation.Price - (request.Process.Discount(option.Expiry) * option.PayoffIn(request.Process.Shape).Evaluate(coarser)))) + (1e-11 * request.Scales.Of(option)),
+            var coarserPrice = request.Process.Discount(expiry) * contract.PayoffIn(request.Process.Shape).Evaluate(coarser);
+            var difference = Math.Abs(valuation.Price - coarserPrice);
+            return valuation with { ErrorEstimate = (ErrorPerDifference * difference) + (FlowAccuracy * request.Scales.Of(contract)) };
         })];
+
+        // A bump that frees a stuck state opens paths that the flow knows nothing of.
+        double[] SlotsAtExpiry(Process process) => isStuck && CertainStates(process) != certain
+            ? Array.ConvertAll(process.Slots, _ => double.NaN)
+            : Follow(process, expiry, 2 * Steps, request.Meter);
     }
 
     /// <summary>A later state that starts where it has neither drift nor noise, such as a volatility of zero, stays there.</summary>
@@ -82,16 +97,25 @@ internal sealed class DriftFlow(PricingRequest request) : IMethod
         var noiseless = process.Dynamics.With(covariance: Dynamics.Symmetric(process.Dimension, (_, _) => Expr.Zero));
         using var machine = new WeightMachine(new WeightShape(noiseless, 0, DriftScaling: 0), process.Slots, meter);
         var slots = process.SlotsAt(expiry);
-        var stops = TimeProfile.Of(process, expiry, meter).Where(piece => piece.To > process.Today).Select(piece => (Time: piece.To, piece.Share, Paid: default(Dividend)))
-            .Concat(process.Dividends.Where(paid => paid.Time <= expiry).Select(paid => (Time: Math.Max(paid.Time, process.Today), Share: 1.0, Paid: paid)));
+        var pieceEnds =
+            from piece in TimeProfile.Of(process, expiry, meter)
+            where piece.To > process.Today
+            select (Time: piece.To, piece.Share, Paid: default(Dividend));
+        var dividends =
+            from paid in process.Dividends
+            where paid.Time <= expiry
+            select (Time: Math.Max(paid.Time, process.Today), Share: 1.0, Paid: paid);
         var from = process.Today;
-        foreach (var (to, share, paid) in stops.OrderBy(stop => stop.Time))
+        foreach (var (to, share, paid) in pieceEnds.Concat(dividends).OrderBy(stop => stop.Time))
         {
             foreach (var step in to > from ? Partition.Of(from, to, (int)Math.Ceiling(steps * share), 1) : [])
             {
-                machine.Run(slots.AsSpan(0, process.Dimension), step.Start + (1e-12 * step.Length), step.Length);
+                machine.Run(slots.AsSpan(0, process.Dimension), step.Start + (Inset * step.Length), step.Length);
                 for (var i = 0; i < process.Dimension; i++)
-                    slots[i] = process.AlwaysAbsorbs(i) && slots[i] <= process.LowerBound(i) ? slots[i] : Math.Max(machine.Mean(i)[0], process.LowerBound(i));
+                {
+                    var isAbsorbed = process.AlwaysAbsorbs(i) && slots[i] <= process.LowerBound(i);
+                    slots[i] = isAbsorbed ? slots[i] : Math.Max(machine.Mean(i)[0], process.LowerBound(i));
+                }
             }
 
             (from, slots[0]) = (to, Math.Max(paid.After(slots[0]), process.LowerBound(0)));

@@ -51,7 +51,8 @@ internal static class Rewriting
     {
         _ when !formula.DependsOn(variable) => Expr.Zero,
         Sum sum => Algebra.Add(sum.Terms.Select(term => Algebra.Scale(term.Coefficient, term.Term.Derivative(variable)))),
-        Product product => Algebra.Add(product.Factors.Select(factor => Algebra.Multiply([product, factor.Exponent, Algebra.Power(factor.Base, -1), factor.Base.Derivative(variable)]))),
+        Product product => Algebra.Add(product.Factors.Select(factor =>
+            Algebra.Multiply([product, factor.Exponent, Algebra.Power(factor.Base, -1), factor.Base.Derivative(variable)]))),
         Call { Arguments: [var x, var y] } => y.Derivative(variable) + (Algebra.Apply(Function.Step, x - y) * (x - y).Derivative(variable)),
         Call { Arguments: [var x] } call => x.Derivative(variable) * call.Function switch
         {
@@ -78,7 +79,8 @@ internal static class Rewriting
         Symbol => 1,
         Sum sum => sum.Children.Max(PolynomialDegree),
         Product product => product.Factors.Sum(factor => factor.Base.Variables == 0 ? 0
-            : factor.Exponent is Constant { Value: > 0 } power && Algebra.IsWhole(power) ? power.Value * factor.Base.PolynomialDegree() : double.PositiveInfinity),
+            : factor.Exponent is Constant { Value: > 0 } power && Algebra.IsWhole(power) ? power.Value * factor.Base.PolynomialDegree()
+            : double.PositiveInfinity),
         _ => double.PositiveInfinity,
     };
 

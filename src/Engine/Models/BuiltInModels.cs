@@ -79,7 +79,8 @@ internal static class BuiltInModels
         ("alpha", bounded ? Power(S + p("shift"), 1 - p("beta")) : Expr.One),
         p("rho")));
 
-    private static ModelParameter NonNegative(string name, string description, double? maximum = null) => new(name, description, 0, maximum ?? EngineLimits.Magnitude);
+    private static ModelParameter NonNegative(string name, string description, double? maximum = null) =>
+        new(name, description, 0, maximum ?? EngineLimits.Magnitude);
 
     private static SdeShape Shape(BuiltInModel model, Func<Func<string, Expr>, Equations> write)
     {
@@ -88,7 +89,8 @@ internal static class BuiltInModels
         var noise = new Noise(
             [.. states.Select((state, i) => states.Select((_, k) => k == i ? state.Noise : Expr.Zero).ToArray())],
             Dynamics.Symmetric(states.Length, (k, l) => k == l ? Expr.One : correlation!));
-        var dynamics = Dynamics.Of([.. states.Select(state => state.Drift)], noise, [.. states.Select(state => state.LowerBound)], S, Dynamics.FirstOwnIndex + names.Length);
+        Expr[] drift = [.. states.Select(state => state.Drift)];
+        var dynamics = Dynamics.Of(drift, noise, [.. states.Select(state => state.LowerBound)], S, Dynamics.FirstOwnIndex + names.Length);
         return new SdeShape([.. states.Select(state => state.Name)], names, [.. states.Select(state => state.Initial)], dynamics, noise)
         {
             AbsorbingStates = 1,

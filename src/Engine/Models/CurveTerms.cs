@@ -30,7 +30,8 @@ internal sealed record CurveTerms(int FirstParameter, int RateNodes, int? YieldN
     public static SdeShape In(SdeShape flat, Market market)
     {
         var (rates, yields, drift) = market.Curves;
-        var terms = new CurveTerms(flat.Dynamics.ParameterCount, rates.IsFlat ? 0 : rates.Times.Count, market.IsForward ? null : yields.IsFlat && drift is null ? 0 : yields.Times.Count);
+        int? yieldNodes = market.IsForward ? null : yields.IsFlat && drift is null ? 0 : yields.Times.Count;
+        var terms = new CurveTerms(flat.Dynamics.ParameterCount, rates.IsFlat ? 0 : rates.Times.Count, yieldNodes);
         return ShapeCache.Get(new Key(flat, terms), static key => key.Terms.Apply(key.Flat));
     }
 
@@ -58,19 +59,25 @@ internal sealed record CurveTerms(int FirstParameter, int RateNodes, int? YieldN
     {
         var difference = (double[])slots.Clone();
         for (var parameter = FirstParameter; parameter < LastParameter; parameter++)
-            difference[Symbol.FirstParameterSlot + parameter] -= (parameter - FirstParameter) % PerNode == 0 ? 0 : other[Symbol.FirstParameterSlot + parameter];
+        {
+            var (slot, isTime) = (Symbol.FirstParameterSlot + parameter, (parameter - FirstParameter) % PerNode == 0);
+            difference[slot] -= isTime ? 0 : other[slot];
+        }
+
         return difference;
     }
 
     private Symbol Of(int node, int part) => Symbol.Parameter(FirstParameter + (PerNode * node) + part);
 
-    private Expr Spread(int firstNode, int count) =>
-        Algebra.Add(Enumerable.Range(firstNode, count).Select(node => Algebra.Apply(Function.Step, Symbol.Time - Of(node, 0)) * (Of(node, 1) + (Of(node, 2) * Symbol.Time))));
+    private Expr Spread(int firstNode, int count) => Algebra.Add(Enumerable.Range(firstNode, count).Select(AfterNode));
+
+    private Expr AfterNode(int node) => Algebra.Apply(Function.Step, Symbol.Time - Of(node, 0)) * (Of(node, 1) + (Of(node, 2) * Symbol.Time));
 
     private Func<Symbol, Expr> Replacement()
     {
         var ofRate = Spread(0, RateNodes);
-        var (rate, yield) = (Dynamics.Rate + ofRate, Dynamics.Yield + (YieldNodes is { } count ? Spread(RateNodes, count) + Symbol.Parameter(LastParameter) : ofRate));
+        var ofYield = YieldNodes is { } count ? Spread(RateNodes, count) + Symbol.Parameter(LastParameter) : ofRate;
+        var (rate, yield) = (Dynamics.Rate + ofRate, Dynamics.Yield + ofYield);
         return symbol => symbol.Equals(Dynamics.Rate) ? rate : symbol.Equals(Dynamics.Yield) ? yield : symbol;
     }
 
@@ -79,19 +86,21 @@ internal sealed record CurveTerms(int FirstParameter, int RateNodes, int? YieldN
         var (dynamics, replacement) = (flat.Dynamics, Replacement());
         var curved = dynamics.Substitute(replacement);
         var carried = Enumerable.Range(0, dynamics.Dimension).Where(IsCarried).ToArray();
+        var onlyCarry = dynamics.Coefficients.Zip(curved.Coefficients).Index()
+            .All(pair => carried.Contains(pair.Index) || pair.Item.First.Equals(pair.Item.Second));
+        Expr[][] loadings = [.. flat.Noise.Loadings.Select(row => Array.ConvertAll(row, loading => loading.Substitute(replacement)))];
         return flat with
         {
             Dynamics = curved.With(parameterCount: LastParameter + 1),
-            Noise = flat.Noise with { Loadings = [.. flat.Noise.Loadings.Select(row => Array.ConvertAll(row, loading => loading.Substitute(replacement)))] },
-            CurveTerms = this with
-            {
-                CarriedStates = carried.Sum(state => 1 << state),
-                OnlyCarry = dynamics.Coefficients.Zip(curved.Coefficients).Index().All(pair => carried.Contains(pair.Index) || pair.Item.First.Equals(pair.Item.Second)),
-            },
+            Noise = flat.Noise with { Loadings = loadings },
+            CurveTerms = this with { CarriedStates = carried.Sum(state => 1 << state), OnlyCarry = onlyCarry },
         };
 
-        bool IsCarried(int index) => Symbol.State(index) is var state
-            && (dynamics.Drift[index].Equals((Dynamics.Rate - Dynamics.Yield) * state) || dynamics.Drift[index].Equals((Dynamics.Rate * state) - (Dynamics.Yield * state)));
+        bool IsCarried(int index)
+        {
+            var (state, drift) = (Symbol.State(index), dynamics.Drift[index]);
+            return drift.Equals((Dynamics.Rate - Dynamics.Yield) * state) || drift.Equals((Dynamics.Rate * state) - (Dynamics.Yield * state));
+        }
     }
 
     private sealed record Key(SdeShape Flat, CurveTerms Terms);

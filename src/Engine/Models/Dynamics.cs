@@ -37,7 +37,8 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
         IsTameInStates = Coefficients.All(formula => formula.IsTame(ignored: Symbol.Time.Variables));
         HasFunctions = Coefficients.Any(formula => formula.Parts().Any(part => part is Call { Variables: not 0 }));
         IsExponent = new bool[parameterCount];
-        foreach (var symbol in parts.OfType<Product>().SelectMany(product => product.Factors).SelectMany(factor => factor.Exponent.Parts()).OfType<Symbol>())
+        var exponents = parts.OfType<Product>().SelectMany(product => product.Factors).Select(factor => factor.Exponent);
+        foreach (var symbol in exponents.SelectMany(exponent => exponent.Parts()).OfType<Symbol>())
             IsExponent[symbol.Slot - Symbol.FirstParameterSlot] = true;
     }
 

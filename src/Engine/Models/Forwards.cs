@@ -5,7 +5,7 @@ namespace AeWeak.Engine.Models;
 /// <summary>The underlying's mean where the drift alone gives it, which spares a grid from covering the far upper tail.</summary>
 internal static class Forwards
 {
-    /// <summary>Null unless the underlying is a state that grows at a known rate and pays no dividend. It takes no account of a leak.</summary>
+    /// <summary>Null unless the underlying is a state that grows at a known rate and pays no dividend. It ignores a martingale defect.</summary>
     public static double? Growing(Process process, double expiry)
     {
         if (process.Dynamics.Underlying is not Symbol state || process.PaysDividendBy(expiry))

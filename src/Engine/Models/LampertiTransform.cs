@@ -8,19 +8,19 @@ internal readonly record struct NaturalEnd(double Level, double Exponent)
     public bool IsLogarithmic => Exponent == 1;
 
     /// <summary>The integral of one over the noise.</summary>
-    public double Straight(double distance) => Exponent switch
+    public double Transform(double distance) => Exponent switch
     {
         1 => Math.Log(distance),
         0.5 => 2 * Math.Sqrt(distance),
         _ => Math.Pow(distance, 1 - Exponent) / (1 - Exponent),
     };
 
-    public double Distance(double straight) => Exponent switch
+    public double Distance(double coordinate) => Exponent switch
     {
-        1 => Math.Exp(straight),
-        _ when straight <= 0 => 0,
-        0.5 => straight * straight / 4,
-        _ => Math.Pow(straight * (1 - Exponent), 1 / (1 - Exponent)),
+        1 => Math.Exp(coordinate),
+        _ when coordinate <= 0 => 0,
+        0.5 => coordinate * coordinate / 4,
+        _ => Math.Pow(coordinate * (1 - Exponent), 1 / (1 - Exponent)),
     };
 
     public double Slope(double distance) => Exponent switch
@@ -63,15 +63,15 @@ internal sealed class LampertiTransform
 
     public double Of(double state) => (Low, High) is (null, null)
         ? state
-        : (Low?.Straight(AboveLow(state)) ?? 0) - (High?.Straight(BelowHigh(state)) ?? 0);
+        : (Low?.Transform(AboveLow(state)) ?? 0) - (High?.Transform(BelowHigh(state)) ?? 0);
 
-    public double Inverse(double straight) => (Low, High) switch
+    public double Inverse(double coordinate) => (Low, High) switch
     {
-        (null, null) => straight,
-        ({ } low, null) => low.Level + (_unit * low.Distance(straight)),
-        (null, { } high) => high.Level - (_unit * high.Distance(-straight)),
-        ({ IsLogarithmic: true } low, { IsLogarithmic: true }) => low.Level + (_unit / (1 + Math.Exp(-straight))),
-        _ => SolveFor(straight),
+        (null, null) => coordinate,
+        ({ } low, null) => low.Level + (_unit * low.Distance(coordinate)),
+        (null, { } high) => high.Level - (_unit * high.Distance(-coordinate)),
+        ({ IsLogarithmic: true } low, { IsLogarithmic: true }) => low.Level + (_unit / (1 + Math.Exp(-coordinate))),
+        _ => SolveFor(coordinate),
     };
 
     public double Slope(double state) => (Low, High) is (null, null)
@@ -86,13 +86,13 @@ internal sealed class LampertiTransform
 
     private double BelowHigh(double state) => Math.Max(High!.Value.Level - state, 0) / _unit;
 
-    private double SolveFor(double straight)
+    private double SolveFor(double coordinate)
     {
-        if (straight <= Of(Least) || straight >= Of(Greatest))
-            return straight <= Of(Least) ? Least : Greatest;
+        if (coordinate <= Of(Least) || coordinate >= Of(Greatest))
+            return coordinate <= Of(Least) ? Least : Greatest;
 
         // The logit of the position is nearly linear in the map at both ends, whatever their exponents.
-        Brent.TryFindRoot(logit => Of(At(logit)) - straight, -40, 40, 1e-13, 200, out var root);
+        Brent.TryFindRoot(logit => Of(At(logit)) - coordinate, -40, 40, 1e-13, 200, out var root);
         return At(root);
 
         double At(double logit) => Math.Clamp(Low!.Value.Level + (_unit / (1 + Math.Exp(-logit))), Least, Greatest);

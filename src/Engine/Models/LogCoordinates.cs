@@ -7,13 +7,16 @@ namespace AeWeak.Engine.Models;
 internal static class LogCoordinates
 {
     /// <summary>The paper's coordinates: a logarithm exactly where that removes the state from every coefficient.</summary>
-    public static Process InPaperCoordinates(this Process process) => process.InLogarithms(PositiveAmong(process, ScalingOf(process.Dynamics).Removable));
+    public static Process InPaperCoordinates(this Process process) =>
+        process.InLogarithms(PositiveAmong(process, ScalingOf(process.Dynamics).Removable));
 
     /// <summary>A logarithm of each state whose own noise is proportional to it. The series settles soonest there.</summary>
-    public static Process InSteadyCoordinates(this Process process) => process.InLogarithms(PositiveAmong(process, ScalingOf(process.Dynamics).Lognormal));
+    public static Process InSteadyCoordinates(this Process process) =>
+        process.InLogarithms(PositiveAmong(process, ScalingOf(process.Dynamics).Lognormal));
 
     /// <summary>Whether the state is positive, and its logarithm would remove it from every coefficient.</summary>
-    public static bool HasRemovableScale(this Process process, int state) => Has(PositiveAmong(process, ScalingOf(process.Dynamics).Removable), state);
+    public static bool HasRemovableScale(this Process process, int state) =>
+        Has(PositiveAmong(process, ScalingOf(process.Dynamics).Removable), state);
 
     public static Process InLogarithms(this Process process, int states)
     {
@@ -26,7 +29,8 @@ internal static class LogCoordinates
                 slots[i] = Math.Log(slots[i]);
         }
 
-        return process with { Dynamics = ShapeCache.Get(new Key(process.Dynamics, states), static key => Transform(key.Dynamics, key.States)), Slots = slots, Logarithms = states };
+        var dynamics = ShapeCache.Get(new Key(process.Dynamics, states), static key => Transform(key.Dynamics, key.States));
+        return process with { Dynamics = dynamics, Slots = slots, Logarithms = states };
     }
 
     private static int PositiveAmong(Process process, int states)

@@ -43,7 +43,11 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
     public static Process Of(Sde sde, Market market, bool isBumped = false)
     {
         if (sde.StatedSpot is { } stated && stated != market.Spot)
-            throw new InvalidInputException("model.state[0].initial", $"The first state starts at {market.SpotPath}, {market.Spot}, but this says {stated}. Leave it out, or make them agree.");
+        {
+            throw new InvalidInputException(
+                "model.state[0].initial",
+                $"The first state starts at {market.SpotPath}, {market.Spot}, but this says {stated}. Leave it out, or make them agree.");
+        }
 
         var curves = market.Curves.IsFlat ? null : market.Curves;
         var shape = curves is null ? sde.Shape : CurveTerms.In(sde.Shape, market);
@@ -56,7 +60,8 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
         for (var i = 1; i < sde.Shape.Initials.Length; i++)
             slots[i] = sde.Shape.Initials[i]!.Evaluate(slots);
 
-        var process = new Process(shape, SpecialValues.Simplify(shape.Dynamics, slots), slots) { Dividends = market.Dividends, Curves = curves, IsBumped = isBumped };
+        var dynamics = SpecialValues.Simplify(shape.Dynamics, slots);
+        var process = new Process(shape, dynamics, slots) { Dividends = market.Dividends, Curves = curves, IsBumped = isBumped };
         process.CheckStart(market, isSabr: sde.BuiltIn == BuiltInModels.Sabr);
         return process;
     }
@@ -78,6 +83,9 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
         return slots;
     }
 
+    /// <summary>The size of a coordinate's drift's derivative by itself, today: its rate of mean reversion or of growth.</summary>
+    public double Stiffness(int coordinate) => Math.Abs(Dynamics.Drift[coordinate].Derivative(Symbol.State(coordinate)).Evaluate(Slots));
+
     public bool AlwaysAbsorbs(int state) => (Shape.AbsorbingStates >> state & 1) != 0;
 
     public bool IsLogarithm(int coordinate) => (Logarithms >> coordinate & 1) != 0;
@@ -88,7 +96,8 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
     public double CoordinateOf(int index, double state) => !IsLogarithm(index) ? state : state > 0 ? Math.Log(state) : double.NegativeInfinity;
 
     /// <summary>In this process's coordinates; minus infinity if there is none.</summary>
-    public double LowerBound(int coordinate) => CoordinateOf(coordinate, Dynamics.LowerBounds[coordinate]?.Evaluate(Slots) ?? double.NegativeInfinity);
+    public double LowerBound(int coordinate) =>
+        CoordinateOf(coordinate, Dynamics.LowerBounds[coordinate]?.Evaluate(Slots) ?? double.NegativeInfinity);
 
     private void CheckStart(Market market, bool isSabr)
     {
@@ -96,7 +105,8 @@ internal sealed record Process(SdeShape Shape, Dynamics Dynamics, double[] Slots
         {
             var hint = Shape.ParameterNames.Contains("shift") ? " A larger shift lowers the bound." : "";
             hint += isSabr ? " With beta held at 0, sabr has no bound." : "";
-            throw new InvalidInputException(market.SpotPath, $"Must be at least the model's lower bound, {LowerBound(0) + 0}, but is {market.Spot}.{hint}");
+            var message = $"Must be at least the model's lower bound, {LowerBound(0) + 0}, but is {market.Spot}.{hint}";
+            throw new InvalidInputException(market.SpotPath, message);
         }
 
         for (var i = 0; i < Dimension; i++)

@@ -7,7 +7,8 @@ namespace AeWeak.Engine.Models;
 /// <summary>Checks a typed model's sizes, names and numbers: all but its expressions.</summary>
 internal static class SdeDefinitionChecks
 {
-    private const double Rounding = 1e-12;
+    /// <summary>What rounding may leave in an entry of a correlation matrix, and in an eigenvalue of a singular one.</summary>
+    private const double Rounding = 1e-12, EigenvalueRounding = 1e-10;
 
     public static void Run(SdeDefinition definition)
     {
@@ -51,11 +52,19 @@ internal static class SdeDefinitionChecks
 
         var motions = definition.State[0].Diffusion.Count;
         if (motions < 1 || motions > EngineLimits.BrownianMotions)
-            throw new InvalidInputException("state[0].diffusion", $"Must have 1 to {EngineLimits.BrownianMotions} entries, one for each Brownian motion, but has {motions}.");
+        {
+            throw new InvalidInputException(
+                "state[0].diffusion", $"Must have 1 to {EngineLimits.BrownianMotions} entries, one for each Brownian motion, but has {motions}.");
+        }
+
         for (var i = 1; i < definition.State.Count; i++)
         {
             if (definition.State[i].Diffusion.Count != motions)
-                throw new InvalidInputException($"state[{i}].diffusion", $"Must have one entry for each Brownian motion: {motions}, as the first state has. Write \"0\" where one does not act.");
+            {
+                throw new InvalidInputException(
+                    $"state[{i}].diffusion",
+                    $"Must have one entry for each Brownian motion: {motions}, as the first state has. Write \"0\" where one does not act.");
+            }
         }
     }
 
@@ -94,8 +103,9 @@ internal static class SdeDefinitionChecks
         // Every smaller matrix that came this far is positive semi-definite.
         if (size < 3)
             return;
-        var least = Matrix<double>.Build.Dense(size, size, (i, j) => correlation[i][j]).Evd(Symmetricity.Symmetric).EigenValues.Min(value => value.Real);
-        if (least < -1e-10)
+        var matrix = Matrix<double>.Build.Dense(size, size, (i, j) => correlation[i][j]);
+        var least = matrix.Evd(Symmetricity.Symmetric).EigenValues.Min(value => value.Real);
+        if (least < -EigenvalueRounding)
             checks.Add("correlation", $"Must be positive semi-definite, but has the eigenvalue {least:G3}.");
     }
 }

@@ -80,8 +80,10 @@ internal static class SdeParser
         Expr?[] bounds = [.. states.Select(state => state.LowerBound is null ? null : Symbol.Parameter(next++))];
         var correlations = correlated.ToDictionary(pair => pair, Expr (_) => Symbol.Parameter(next++));
         CheckCovarianceSize(definition, loadings, correlated);
-        var noise = new Noise(loadings, Dynamics.Symmetric(loadings[0].Length, (k, l) => k == l ? Expr.One : correlations.GetValueOrDefault((k, l), Expr.Zero)));
-        return new SdeShape(stateNames, [.. parameterNames, .. stateNames.Skip(1)], initials, Dynamics.Of(drift, noise, bounds, underlying, next), noise);
+        var correlation = Dynamics.Symmetric(loadings[0].Length, (k, l) => k == l ? Expr.One : correlations.GetValueOrDefault((k, l), Expr.Zero));
+        var noise = new Noise(loadings, correlation);
+        var dynamics = Dynamics.Of(drift, noise, bounds, underlying, next);
+        return new SdeShape(stateNames, [.. parameterNames, .. stateNames.Skip(1)], initials, dynamics, noise);
 
         Expr Read(string path, string text)
         {
@@ -101,10 +103,17 @@ internal static class SdeParser
     {
         var motions = Enumerable.Range(0, loadings[0].Length).ToArray();
         var users = motions.Select(k => loadings.Count(row => !row[k].IsZero)).ToArray();
-        var text = motions.Select(k => definition.State.Where((_, i) => !loadings[i][k].IsZero).Sum(state => (long)state.Diffusion[k].Length + 5)).ToArray();
-        var size = motions.Sum(k => users[k] * text[k]) + correlated.Sum(pair => (users[pair.Row] * text[pair.Column]) + (users[pair.Column] * text[pair.Row]));
+        var text = Array.ConvertAll(motions, TextLength);
+        var ofVariances = motions.Sum(k => users[k] * text[k]);
+        var size = ofVariances + correlated.Sum(pair => (users[pair.Row] * text[pair.Column]) + (users[pair.Column] * text[pair.Row]));
         if (size > MostCovarianceText)
-            throw new WorkLimitException($"Written out, this model's covariance has about {size} characters, and the limit is {MostCovarianceText}. Use fewer Brownian motions for each state.");
+        {
+            throw new WorkLimitException(
+                $"Written out, this model's covariance has about {size} characters, and the limit is {MostCovarianceText}. "
+                + "Use fewer Brownian motions for each state.");
+        }
+
+        long TextLength(int k) => definition.State.Where((_, i) => !loadings[i][k].IsZero).Sum(state => (long)state.Diffusion[k].Length + 5);
     }
 
     /// <summary>The names that an expression may use. A state hides the parameter that holds its initial value.</summary>

@@ -16,25 +16,28 @@ internal static class SpecialValues
         ShapeCache.Get(new Key(dynamics, PatternOf(dynamics, slots)), static key => key.Dynamics.Substitute(Replacement(key.Pattern)));
 
     /// <summary>One character for each parameter. Equal patterns simplify alike.</summary>
-    public static string PatternOf(Dynamics dynamics, double[] slots) => string.Create(dynamics.ParameterCount, (dynamics, slots), static (codes, state) =>
+    public static string PatternOf(Dynamics dynamics, double[] slots) => string.Create(dynamics.ParameterCount, (dynamics, slots), WritePattern);
+
+    public static Func<Symbol, Expr> Replacement(string pattern) => symbol =>
+        (symbol.IsParameter ? pattern[symbol.Slot - Symbol.FirstParameterSlot] : General) switch
+        {
+            General => symbol,
+            SameAsRate => Dynamics.Rate,
+            var code => new Constant((code - CodeOfZero) / 2.0),
+        };
+
+    private static void WritePattern(Span<char> codes, (Dynamics Dynamics, double[] Slots) model)
     {
-        var values = state.slots.AsSpan(Symbol.FirstParameterSlot);
+        var values = model.Slots.AsSpan(Symbol.FirstParameterSlot);
         for (var i = 0; i < codes.Length; i++)
         {
-            var special = values[i] == 0 || (state.dynamics.IsExponent[i] && double.IsInteger(2 * values[i]) && Math.Abs(values[i]) <= LargestExponent);
-            codes[i] = special ? (char)(CodeOfZero + (2 * values[i])) : General;
+            var isSimpleExponent = model.Dynamics.IsExponent[i] && double.IsInteger(2 * values[i]) && Math.Abs(values[i]) <= LargestExponent;
+            codes[i] = values[i] == 0 || isSimpleExponent ? (char)(CodeOfZero + (2 * values[i])) : General;
         }
 
         if (codes[Dynamics.YieldIndex] == General && values[Dynamics.YieldIndex] == values[Dynamics.RateIndex])
             codes[Dynamics.YieldIndex] = SameAsRate;
-    });
-
-    public static Func<Symbol, Expr> Replacement(string pattern) => symbol => (symbol.IsParameter ? pattern[symbol.Slot - Symbol.FirstParameterSlot] : General) switch
-    {
-        General => symbol,
-        SameAsRate => Dynamics.Rate,
-        var code => new Constant((code - CodeOfZero) / 2.0),
-    };
+    }
 
     private sealed record Key(Dynamics Dynamics, string Pattern);
 }

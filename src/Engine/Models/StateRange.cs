@@ -36,7 +36,8 @@ internal sealed record StateRange(LampertiTransform Map, Boundary? Low, Boundary
         return new StateRange(new LampertiTransform(low, high, start), lowBoundary, BoundaryAt(high, absorbs: false));
     }
 
-    private static Boundary? BoundaryAt(NaturalEnd? end, bool absorbs) => end is { IsLogarithmic: false } reached ? new Boundary(reached.Level, reached.Exponent, absorbs) : null;
+    private static Boundary? BoundaryAt(NaturalEnd? end, bool absorbs) =>
+        end is { IsLogarithmic: false } reached ? new Boundary(reached.Level, reached.Exponent, absorbs) : null;
 
     private sealed record RootsKey(Dynamics Dynamics, int State);
 
@@ -79,7 +80,8 @@ internal sealed record StateRange(LampertiTransform Map, Boundary? Low, Boundary
                 return null;
 
             // Without a stated bound the state passes a level where the model goes on, if the drift or a rough noise carries it.
-            var pushedOut = inward * At(process.Dynamics.Drift[state], level) < -1e-6 * Math.Abs(At(process.Dynamics.Drift[state], level + (inward * distance)));
+            var drift = process.Dynamics.Drift[state];
+            var pushedOut = inward * At(drift, level) < -1e-6 * Math.Abs(At(drift, level + (inward * distance)));
             if (!stated && Variance(level - (inward * near)) >= 0 && (pushedOut || exponent < 0.5))
                 return null;
             return new NaturalEnd(level, Math.Min(exponent, pushedOut || distance == 0 ? 0.5 : 1));

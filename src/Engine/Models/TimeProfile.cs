@@ -21,6 +21,10 @@ internal sealed class TimeProfile
     /// <summary>A piece is slow if a cubic is within this share of each formula's size on it, or if it adds next to nothing.</summary>
     private const double MostMisfit = 0.01, Negligible = 1e-9;
 
+    /// <summary>As shares of the horizon: kinks nearer than the first are one, and no piece is split below the second.</summary>
+    private const double SameTime = 1e-11, ShortestPiece = 1e-9;
+
+    /// <summary>Of a piece's cubic, as shares of it. The outer two stand just inside, clear of any jump at its ends.</summary>
     private static readonly double[] Nodes = [1e-9, 0.25, 0.75, 1 - 1e-9];
 
     private readonly LaneMachine _machine;
@@ -31,8 +35,11 @@ internal sealed class TimeProfile
     private readonly double[] _totals;
     private readonly List<(double From, double To, double[] Integrals)> _pieces = [];
 
-    private TimeProfile(LaneMachine machine, Compiled compiled, Process process, double horizon, WorkMeter meter) =>
-        (_machine, _compiled, _horizon, _isTame, _meter, _totals) = (machine, compiled, horizon, process.Dynamics.IsTame, meter, new double[compiled.Watched]);
+    private TimeProfile(LaneMachine machine, Compiled compiled, Process process, double horizon, WorkMeter meter)
+    {
+        (_machine, _compiled, _horizon, _meter) = (machine, compiled, horizon, meter);
+        (_isTame, _totals) = (process.Dynamics.IsTame, new double[compiled.Watched]);
+    }
 
     public static Piece[] Of(Process process, double horizon, WorkMeter meter)
     {
@@ -54,8 +61,9 @@ internal sealed class TimeProfile
 
     private Piece[] Cut()
     {
-        double[] kinks = [.. Enumerable.Range(0, _compiled.Switches.Length).SelectMany(Roots).Where(time => time > 1e-11 * _horizon && time < (1 - 1e-11) * _horizon).Append(0).Append(_horizon).Order()];
-        var smooth = kinks.Zip(kinks.Skip(1)).Where(span => span.Second - span.First > 1e-11 * _horizon).ToArray();
+        var roots = Enumerable.Range(0, _compiled.Switches.Length).SelectMany(Roots);
+        double[] kinks = [.. roots.Where(time => time > SameTime * _horizon && time < (1 - SameTime) * _horizon).Append(0).Append(_horizon).Order()];
+        var smooth = kinks.Zip(kinks.Skip(1)).Where(span => span.Second - span.First > SameTime * _horizon).ToArray();
 
         // The first pass finds what counts as negligible in the second.
         foreach (var (from, to) in smooth)
@@ -67,7 +75,10 @@ internal sealed class TimeProfile
         return [.. _pieces.Select((piece, i) => new Piece(
             i == 0 ? 0 : _pieces[i - 1].To,
             i == _pieces.Count - 1 ? _horizon : piece.To,
-            piece.Integrals.Take(_compiled.Coefficients).Zip(_totals, (part, total) => total > 0 ? part / total : 0).Append((piece.To - piece.From) / _horizon).Max()))];
+            Shares(piece.Integrals).Append((piece.To - piece.From) / _horizon).Max()))];
+
+        IEnumerable<double> Shares(double[] integrals) =>
+            integrals.Take(_compiled.Coefficients).Zip(_totals, (part, total) => total > 0 ? part / total : 0);
 
         void Add(double[] integrals) => System.Numerics.Tensors.TensorPrimitives.Add(_totals, integrals, _totals);
     }
@@ -75,7 +86,7 @@ internal sealed class TimeProfile
     private void Split(double from, double to)
     {
         var (integrals, isSlow) = Examine(from, to);
-        if (!isSlow && to - from > 1e-9 * _horizon)
+        if (!isSlow && to - from > ShortestPiece * _horizon)
         {
             Split(from, (from + to) / 2);
             Split((from + to) / 2, to);
@@ -84,7 +95,10 @@ internal sealed class TimeProfile
 
         _pieces.Add((from, to, integrals));
         if (_pieces.Count > MostPieces)
-            throw new WorkLimitException($"The coefficients change so often that time must be cut in more than {MostPieces} pieces. Ask for an earlier expiry.");
+        {
+            throw new WorkLimitException(
+                $"The coefficients change so often that time must be cut in more than {MostPieces} pieces. Ask for an earlier expiry.");
+        }
     }
 
     private (double[] Integrals, bool IsSlow) Examine(double from, double to)
@@ -167,7 +181,9 @@ internal sealed class TimeProfile
         public Compiled(Dynamics dynamics)
         {
             Expr[] coefficients = [.. dynamics.Coefficients.Where(formula => formula.DependsOn(Symbol.Time))];
-            Expr[] watched = [.. coefficients, .. coefficients.SelectMany(formula => formula.Parts()).Where(part => part is Call && part.Variables == Symbol.Time.Variables).Distinct().Take(64)];
+            var functionsOfTime = coefficients.SelectMany(formula => formula.Parts())
+                .Where(part => part is Call && part.Variables == Symbol.Time.Variables);
+            Expr[] watched = [.. coefficients, .. functionsOfTime.Distinct().Take(64)];
             (Coefficients, Watched) = (coefficients.Length, watched.Length);
             Switches = dynamics.SwitchesInTime;
             Program = TaylorExpander.CompileValues([.. watched, .. Switches]);

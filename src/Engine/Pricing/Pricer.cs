@@ -32,7 +32,12 @@ public static class Pricer
     /// <exception cref="WorkLimitException">The request is too large.</exception>
     /// <exception cref="NumericalFailureException">The law has no finite values.</exception>
     public static Density Density(
-        Sde model, Market market, double expiry, IReadOnlyList<double>? levels = null, double? tolerance = null, CancellationToken cancellation = default) =>
+        Sde model,
+        Market market,
+        double expiry,
+        IReadOnlyList<double>? levels = null,
+        double? tolerance = null,
+        CancellationToken cancellation = default) =>
         new DensityFinder(new PricingRequest(model, market, wantsGreeks: false, cancellation), expiry).Find(levels, tolerance);
 
     /// <summary>The Gaussian proxy and the weight of one step from today's state, in the paper's coordinates.</summary>

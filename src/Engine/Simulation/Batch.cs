@@ -1,8 +1,10 @@
 using System.Globalization;
+using AeWeak.Engine.Simulation.RandomNumbers;
 
 namespace AeWeak.Engine.Simulation;
 
-internal enum Scheme
+/// <summary>Stored shards name these by number, so their order is fixed.</summary>
+internal enum SchemeKind
 {
     Weighted,
     Euler,
@@ -20,7 +22,7 @@ internal enum Scheme
 /// <param name="Paths">In the whole simulation; later ones in the last chunk count for nothing.</param>
 /// <param name="From">The first chunk.</param>
 /// <param name="To">The chunk after the last.</param>
-internal readonly record struct Batch(int Strip, Scheme Scheme, int Steps, long Paths, long From, long To)
+internal readonly record struct Batch(int Strip, SchemeKind Scheme, int Steps, long Paths, long From, long To)
 {
     public const int ChunkPaths = Tally.Replicates * Shocks.Paths;
 
@@ -28,17 +30,27 @@ internal readonly record struct Batch(int Strip, Scheme Scheme, int Steps, long 
 
     public string Key => string.Create(CultureInfo.InvariantCulture, $"{Strip}/{(int)Scheme}/{Steps}/{Paths}/{From}/{To}");
 
-    public static Batch Whole(int strip, Scheme scheme, int steps, long paths) => new(strip, scheme, steps, paths, 0, (paths + ChunkPaths - 1) / ChunkPaths);
+    public static Batch Whole(int strip, SchemeKind scheme, int steps, long paths) =>
+        new(strip, scheme, steps, paths, 0, (paths + ChunkPaths - 1) / ChunkPaths);
 
-    public static Batch Parse(string key) => Array.ConvertAll(key.Split('/'), part => long.Parse(part, CultureInfo.InvariantCulture)) is [var strip, var scheme, var steps, var paths, var from, var to]
-        ? new Batch((int)strip, (Scheme)scheme, (int)steps, paths, from, to)
-        : throw new ArgumentException("This is no simulation's shard.", nameof(key));
+    public static Batch Parse(string key)
+    {
+        var numbers = Array.ConvertAll(key.Split('/'), part => long.Parse(part, CultureInfo.InvariantCulture));
+        return numbers is [var strip, var scheme, var steps, var paths, var from, var to]
+            ? new Batch((int)strip, (SchemeKind)scheme, (int)steps, paths, from, to)
+            : throw new ArgumentException("This is no simulation's shard.", nameof(key));
+    }
 
     public (Batch First, Batch Second) Halves() => (this with { To = From + (Chunks / 2) }, this with { From = From + (Chunks / 2) });
 
     /// <summary>In order, halved until none has more than so many chunks.</summary>
-    public IEnumerable<Batch> Pieces(double mostChunks) =>
-        Chunks <= Math.Max(mostChunks, 1) ? [this] : Halves() is var (first, second) ? first.Pieces(mostChunks).Concat(second.Pieces(mostChunks)) : [];
+    public IEnumerable<Batch> Pieces(double mostChunks)
+    {
+        if (Chunks <= Math.Max(mostChunks, 1))
+            return [this];
+        var (first, second) = Halves();
+        return first.Pieces(mostChunks).Concat(second.Pieces(mostChunks));
+    }
 
     /// <summary>Adds up the tallies of the same pieces, without changing any.</summary>
     public double[] Sum(double mostChunks, Func<Batch, double[]> ofPiece)

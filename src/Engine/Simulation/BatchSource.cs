@@ -53,7 +53,8 @@ internal sealed class StoredShards(IReadOnlyDictionary<string, double[]> finishe
     public override Tally[] Run(PricingRequest request, Strip[] strips, Batch[] batches, double shareOnceDone)
     {
         double[] sizes = [.. batches.Select(batch => ChunksPerPiece(strips, batch, ShardOperations, MostShards))];
-        string[] missing = [.. batches.SelectMany((batch, i) => batch.Pieces(sizes[i])).Select(piece => piece.Key).Where(key => !finished.ContainsKey(key))];
+        var pieces = batches.SelectMany((batch, i) => batch.Pieces(sizes[i]));
+        string[] missing = [.. pieces.Select(piece => piece.Key).Where(key => !finished.ContainsKey(key))];
         return missing.Length > 0
             ? throw new ShardsMissingException(missing, shareOnceDone)
             : [.. batches.Select((batch, i) => new Tally(batch.Sum(sizes[i], piece => finished[piece.Key])))];

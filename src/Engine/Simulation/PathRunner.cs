@@ -5,18 +5,21 @@ using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Programs;
+using AeWeak.Engine.Simulation.Paths;
+using AeWeak.Engine.Simulation.RandomNumbers;
+using AeWeak.Engine.Simulation.Schemes;
 
 namespace AeWeak.Engine.Simulation;
 
-/// <summary>Walks a batch's paths on one thread, 64 at a time, and tallies their payoffs.</summary>
+/// <summary>Simulates a batch's paths on one thread, 64 at a time, and tallies their payoffs.</summary>
 internal sealed class PathRunner : IDisposable
 {
     private const int Vectors = Shocks.Vectors;
 
-    private readonly Contract[] _options;
+    private readonly Contract[] _contracts;
     private readonly Process _process;
-    private readonly Mesh _mesh;
-    private readonly Walker _walker;
+    private readonly PathMesh _mesh;
+    private readonly DiscretizationScheme _scheme;
     private readonly Shocks _shocks;
     private readonly PathDriver _driver;
     private readonly LaneMachine _payoffs;
@@ -25,17 +28,18 @@ internal sealed class PathRunner : IDisposable
 
     private PathRunner(Strip strip, Batch batch, CancellationToken cancellation)
     {
-        (_options, _process, _mesh, _cancellation) = (strip.Contracts, strip.ProcessFor(batch.Scheme), strip.MeshOf(batch.Steps), cancellation);
-        _walker = strip.WalkerFor(batch.Scheme, new WorkMeter(cancellation) { Limit = double.PositiveInfinity });
-        _shocks = strip.ShocksFor(batch.Scheme, _mesh, _walker.Motions);
-        _driver = new PathDriver(strip, _process, _walker);
+        (_contracts, _cancellation) = (strip.Contracts, cancellation);
+        (_process, _mesh) = (strip.ProcessFor(batch.Scheme), strip.MeshOf(batch.Steps));
+        _scheme = strip.CreateScheme(batch.Scheme, new WorkMeter(cancellation) { Limit = double.PositiveInfinity });
+        _shocks = strip.CreateShocks(batch.Scheme, _mesh, _scheme.Motions);
+        _driver = new PathDriver(strip, _process, _scheme);
         _payoffs = new LaneMachine(strip.Payoffs, _process.Slots);
         _payoffs.Set(Symbol.TimeSlot, LaneMath.All(strip.Expiry));
         _states = new AlignedBuffer(_process.Dimension * Shocks.Paths);
         _sums = new AlignedBuffer(2 * Columns * LaneMath.Width);
     }
 
-    private int Columns => Tally.FirstOption + _options.Length;
+    private int Columns => Tally.FirstContract + _contracts.Length;
 
     public static double[] Run(Strip strip, Batch batch, CancellationToken cancellation)
     {
@@ -45,7 +49,7 @@ internal sealed class PathRunner : IDisposable
 
     public void Dispose()
     {
-        _walker.Dispose();
+        _scheme.Dispose();
         _shocks.Dispose();
         _driver.Dispose();
         _payoffs.Dispose();
@@ -56,7 +60,7 @@ internal sealed class PathRunner : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] RunChunk(Batch chunk)
     {
-        var (tally, columns) = (new double[Tally.Length(_options.Length)], Columns);
+        var (tally, columns) = (new double[Tally.Length(_contracts.Length)], Columns);
         Span<Lanes> weights = stackalloc Lanes[Vectors], states = _states.Lanes, sums = _sums.Lanes;
         sums.Clear();
         for (var replicate = 0; replicate < Tally.Replicates; replicate++)
@@ -64,14 +68,15 @@ internal sealed class PathRunner : IDisposable
             weights.Fill(Lanes.One);
             for (var i = 0; i < _process.Dimension; i++)
                 states.Slice(i * Vectors, Vectors).Fill(LaneMath.All(_process.Slots[i]));
-            _walker.Restart();
+            _scheme.Restart();
             _shocks.Begin(replicate, chunk.From, weights);
             _driver.Run(_mesh, _shocks, states, weights, _cancellation);
 
             // Paths are dealt to the replicates in turn.
             for (var vector = 0; vector < Vectors; vector++)
             {
-                var numbers = ((Lanes.Indices + LaneMath.All((chunk.From * Shocks.Paths) + (vector * LaneMath.Width))) * Tally.Replicates) + LaneMath.All(replicate);
+                var inReplicate = Lanes.Indices + LaneMath.All((chunk.From * Shocks.Paths) + (vector * LaneMath.Width));
+                var numbers = (inReplicate * Tally.Replicates) + LaneMath.All(replicate);
                 Pay(vector, weights[vector], Vector512.LessThan(numbers, LaneMath.All(chunk.Paths)), states, sums);
             }
 
@@ -91,7 +96,7 @@ internal sealed class PathRunner : IDisposable
     {
         for (var i = 0; i < _process.Dimension; i++)
         {
-            var coordinate = _walker.Final(i, states[(i * Vectors) + vector]);
+            var coordinate = _scheme.Final(i, states[(i * Vectors) + vector]);
             _payoffs.Set(i, _process.IsLogarithm(i) ? Vector512.Exp(coordinate) : coordinate);
         }
 
@@ -99,25 +104,25 @@ internal sealed class PathRunner : IDisposable
         var (underlying, typed) = (_payoffs[0], 1);
         var undefined = ~Vector512.IsFinite(underlying);
         var known = Vector512.AndNot(counts, undefined);
-        for (var i = 0; i < _options.Length; i++)
+        for (var i = 0; i < _contracts.Length; i++)
         {
-            if (_options[i] is Vanilla option)
+            if (_contracts[i] is Vanilla vanilla)
             {
-                var above = underlying - LaneMath.All(option.Strike);
-                var pays = option.Right == Right.Call ? Vector512.GreaterThan(above, Lanes.Zero) : Vector512.LessThanOrEqual(above, Lanes.Zero);
-                Add(sums, Tally.FirstOption + i, (option.IsDigital ? weight : weight * above * option.Sign) & pays & known);
+                var above = underlying - LaneMath.All(vanilla.Strike);
+                var pays = vanilla.Right == Right.Call ? Vector512.GreaterThan(above, Lanes.Zero) : Vector512.LessThanOrEqual(above, Lanes.Zero);
+                Add(sums, Tally.FirstContract + i, (vanilla.IsDigital ? weight : weight * above * vanilla.Sign) & pays & known);
                 continue;
             }
 
-            var payoff = _options[i].IsTerminal ? _payoffs[typed++] : _driver.Payoff(i, vector, underlying);
+            var payoff = _contracts[i].IsTerminal ? _payoffs[typed++] : _driver.Payoff(i, vector, underlying);
             undefined |= ~Vector512.IsFinite(payoff);
-            Add(sums, Tally.FirstOption + i, weight * payoff & Vector512.IsFinite(payoff) & counts);
+            Add(sums, Tally.FirstContract + i, weight * payoff & Vector512.IsFinite(payoff) & counts);
         }
 
         Add(sums, (int)Total.Paths, Lanes.One & counts);
         Add(sums, (int)Total.Weight, weight & counts);
         Add(sums, (int)Total.Underlying, weight * underlying & known);
-        Add(sums, (int)Total.AtBound, _walker.AtBound(vector, weight) & counts);
+        Add(sums, (int)Total.AtBound, _scheme.AtBound(vector, weight) & counts);
         Add(sums, (int)Total.Undefined, Lanes.One & undefined & counts);
     }
 

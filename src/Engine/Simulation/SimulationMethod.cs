@@ -1,5 +1,6 @@
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Simulation.Paths;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Simulation;
@@ -23,5 +24,6 @@ internal sealed class SimulationMethod(PricingRequest request, PricingMethod met
     public Valuation?[] Price(Contract[] contracts) => For(contracts, sharesRequest: false).Price(AllCores.Instance);
 
     /// <summary>One that is short of its tolerance spends all that it may, so beside other methods it has a meter of its own.</summary>
-    public Simulator For(Contract[] contracts, bool sharesRequest) => new(sharesRequest ? request.WithOwnMeter() : request, method, tolerance, contracts);
+    public Simulator For(Contract[] contracts, bool sharesRequest) =>
+        new(sharesRequest ? request.WithOwnMeter() : request, method, tolerance, contracts);
 }

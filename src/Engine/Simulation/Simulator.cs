@@ -3,6 +3,7 @@ using AeWeak.Engine.Expansions;
 using AeWeak.Engine.Expansions.Composition;
 using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Simulation.Paths;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Simulation;
@@ -10,17 +11,21 @@ namespace AeWeak.Engine.Simulation;
 /// <summary>The methods <c>monteCarlo</c>, <c>euler</c> and <c>cubature</c>, and <c>auto</c> where no grid will do.</summary>
 internal sealed class Simulator
 {
-    private const double MostAtBound = 0.002, LeastEffectiveShare = 0.2;
+    /// <summary>Cubature's order assumes that no path meets a bound, so it warns once this share of the weight does. Empirical.</summary>
+    private const double MostAtBound = 0.002;
+
+    /// <summary>With a smaller effective sample a few large weights decide the variance, and its estimate is itself noisy. Empirical.</summary>
+    private const double LeastEffectiveShare = 0.2;
 
     private readonly PricingRequest _request;
     private readonly PricingMethod _method;
     private readonly ErrorTolerance? _tolerance;
-    private readonly Contract[] _options;
+    private readonly Contract[] _contracts;
 
-    public Simulator(PricingRequest request, PricingMethod method, ErrorTolerance? tolerance, Contract[] options)
+    public Simulator(PricingRequest request, PricingMethod method, ErrorTolerance? tolerance, Contract[] contracts)
     {
-        (_request, _method, _tolerance, _options) = (request, method, tolerance, options);
-        var byDates = options.Where(option => !option.IsKnownToday).GroupBy(PathDates.Of).OrderBy(group => group.Key.Expiry);
+        (_request, _method, _tolerance, _contracts) = (request, method, tolerance, contracts);
+        var byDates = contracts.Where(contract => !contract.IsKnownToday).GroupBy(PathDates.Of).OrderBy(group => group.Key.Expiry);
         Strips = [.. byDates.Select(group => new Strip(request, method, [.. group]))];
     }
 
@@ -31,8 +36,8 @@ internal sealed class Simulator
         var byStrip = _tolerance is null ? AsAsked(source) : ToTolerance(_tolerance, source);
         var byDates = Strips.Zip(byStrip).ToDictionary(pair => pair.First.Dates, pair => pair.Second);
         var known = new KnownOutcome(_request, Describe(null, null), errorEstimate: _tolerance is null ? null : 0);
-        return _options.PriceInGroups(
-            option => option.IsKnownToday ? null : PathDates.Of(option),
+        return _contracts.PriceInGroups(
+            contract => contract.IsKnownToday ? null : PathDates.Of(contract),
             group => group[0].IsKnownToday ? known.Price(group) : [.. byDates[PathDates.Of(group[0])].Select(WithoutGreeks)]);
     }
 
@@ -45,17 +50,13 @@ internal sealed class Simulator
             var checks = new InputChecks();
             FirstStep.CheckOrder(process, monteCarlo.Order, "method.order", ref checks);
             checks.ThrowIfAny();
-            if (Strips.Length > 0)
-                FirstStep.RequireDensity(Strips[0].ProcessFor(Scheme.Weighted), Strips[0].MeshOf(monteCarlo.Steps).Steps[0].Length, 1, _request.Meter);
+            if (Strips is [var first, ..])
+                FirstStep.RequireDensity(first.ProcessFor(SchemeKind.Weighted), first.MeshOf(monteCarlo.Steps).Steps[0].Length, 1, _request.Meter);
         }
 
-        Batch[] batches = _method is Auto ? [] : [.. Strips.Select((strip, i) => _method switch
-        {
-            MonteCarlo asked => Batch.Whole(i, Scheme.Weighted, asked.Steps, asked.Paths),
-            Euler euler => Batch.Whole(i, Scheme.Euler, euler.Steps, euler.Paths),
-            _ => Batch.Whole(i, Scheme.Cubature, ((Cubature)_method).Steps, (long)Math.Min(strip.Leaves(((Cubature)_method).Steps), EngineLimits.CubatureLeaves)),
-        })];
-        _request.Meter.Require(batches.Sum(batch => batch.Chunks * Strips[batch.Strip].ChunkOperations(batch.Scheme, batch.Steps)), 0, "Ask for fewer paths, steps or expiries.");
+        Batch[] batches = _method is Auto ? [] : [.. Strips.Select(WholeBatch)];
+        var operations = batches.Sum(batch => batch.Chunks * Strips[batch.Strip].ChunkOperations(batch.Scheme, batch.Steps));
+        _request.Meter.Require(operations, 0, "Ask for fewer paths, steps or expiries.");
         return batches;
     }
 
@@ -64,17 +65,28 @@ internal sealed class Simulator
     {
         if (!double.IsFinite(valuation.Price + valuation.StandardError.GetValueOrDefault()))
             throw new NumericalFailureException("The paths or their weights overflow. Use more steps, or a lower order.");
-        return tally.Mean(Total.Undefined) is > 0 and var share
-            ? valuation.Warned("modelUndefined", $"A share of {share:G2} of the paths overflowed, or reached states where a coefficient or a payoff has no value. They pay nothing.")
-            : valuation;
+        var share = tally.Mean(Total.Undefined);
+        if (!(share > 0))
+            return valuation;
+        return valuation.Warned(
+            "modelUndefined",
+            $"A share of {share:G2} of the paths overflowed, or reached states where a coefficient or a payoff has no value. They pay nothing.");
     }
 
-    private Valuation WithoutGreeks(Valuation valuation) => _request.WantsGreeks
-        ? valuation.Warned("greeksUnavailable", "A simulation gives no Greeks. They need a grid: one or two states, and for a barrier or an asian an underlying that is one of them.")
-        : valuation;
+    private Batch WholeBatch(Strip strip, int index) => _method switch
+    {
+        MonteCarlo asked => Batch.Whole(index, SchemeKind.Weighted, asked.Steps, asked.Paths),
+        Euler euler => Batch.Whole(index, SchemeKind.Euler, euler.Steps, euler.Paths),
+        Cubature tree => Batch.Whole(index, SchemeKind.Cubature, tree.Steps, (long)Math.Min(strip.Leaves(tree.Steps), EngineLimits.CubatureLeaves)),
+        _ => throw new System.Diagnostics.UnreachableException(),
+    };
+
+    private Valuation WithoutGreeks(Valuation valuation) => !_request.WantsGreeks ? valuation : valuation.Warned(
+        "greeksUnavailable",
+        "A simulation gives no Greeks. They need a grid: one or two states, and for a barrier or an asian an underlying that is one of them.");
 
     private Valuation[][] ToTolerance(ErrorTolerance tolerance, BatchSource source) =>
-        [.. Strips.Select((_, i) => new AdaptiveSimulation(_request, tolerance, Strips, i, source).Climb())];
+        [.. Strips.Select((_, i) => new AdaptiveSimulation(_request, tolerance, Strips, i, source).Refine())];
 
     private Valuation[][] AsAsked(BatchSource source)
     {
@@ -84,27 +96,50 @@ internal sealed class Simulator
 
     private Valuation[] Value(Strip strip, Batch batch, Tally tally)
     {
-        var (discount, run) = (_request.Process.Discount(strip.Expiry), Describe(strip, batch) with { Steps = strip.MeshOf(batch.Steps).Steps.Length });
-        PricingWarning[] doubts = _method is MonteCarlo ? [.. WeightDoubts(tally, strip.MeshOf(batch.Steps).Steps)]
-            : _method is Cubature && (tally.Mean(Total.AtBound) > MostAtBound || _request.Process.Dynamics.IsKinkedInStates)
-                ? [new("cubatureUnreliable", "Cubature needs smooth coefficients, but these have a kink, or its paths reach a bound. More steps may not bring it to the true price.")]
-            : [];
-        return [.. strip.Contracts.Select((_, i) => Checked(
-            new Valuation(discount * tally.Mean(Tally.FirstOption + i), null, run, doubts) { StandardError = run.Sampling is { } sampling ? discount * tally.StandardError(Tally.FirstOption + i, sampling) : null },
-            tally))];
+        var (discount, steps) = (_request.Process.Discount(strip.Expiry), strip.MeshOf(batch.Steps).Steps);
+        var run = Describe(strip, batch) with { Steps = steps.Length };
+        PricingWarning[] warnings = [.. _method is MonteCarlo ? WeightWarnings(tally, steps) : _method is Cubature ? CubatureWarnings(tally) : []];
+        return [.. Enumerable.Range(Tally.FirstContract, strip.Contracts.Length).Select(column =>
+        {
+            double? standardError = run.Sampling is { } sampling ? discount * tally.StandardError(column, sampling) : null;
+            return Checked(new Valuation(discount * tally.Mean(column), null, run, warnings) { StandardError = standardError }, tally);
+        })];
     }
 
-    private IEnumerable<PricingWarning> WeightDoubts(Tally tally, Step[] steps)
+    private IEnumerable<PricingWarning> WeightWarnings(Tally tally, Step[] steps)
     {
         if (!(tally.EffectivePaths >= LeastEffectiveShare * tally.Paths))
-            yield return new("weightsDegenerate", $"The weights vary so much that the {tally.Paths} paths count as {tally.EffectivePaths:F0}, and the standard error itself is unreliable. Lower the order, or use auto.");
-        if (LiteralOperator.DoubtOf(_request, steps, endsOnJumps: true, tally.Mean(Total.AtBound), growth: 0) is { } doubt)
-            yield return new("expansionUnreliable", doubt);
+        {
+            var message = $"The weights vary so much that the {tally.Paths} paths count as {tally.EffectivePaths:F0}, "
+                + "and the standard error itself is unreliable. Lower the order, or use auto.";
+            yield return new("weightsDegenerate", message);
+        }
+
+        if (LiteralOperator.WhyUnreliable(_request, steps, endsOnJumps: true, tally.Mean(Total.AtBound), growth: 0) is { } reason)
+            yield return new("expansionUnreliable", reason);
+    }
+
+    private IEnumerable<PricingWarning> CubatureWarnings(Tally tally)
+    {
+        if (tally.Mean(Total.AtBound) > MostAtBound || _request.Process.Dynamics.IsKinkedInStates)
+        {
+            yield return new(
+                "cubatureUnreliable",
+                "Cubature needs smooth coefficients, but these have a kink, or its paths reach a bound. More steps may not bring it to the true price.");
+        }
     }
 
     private MethodRun Describe(Strip? strip, Batch? batch) => _method switch
     {
-        MonteCarlo asked => new("monteCarlo") { Order = asked.Order, Steps = asked.Steps, PartitionExponent = asked.PartitionExponent, Paths = asked.Paths, Seed = asked.Seed, Sampling = asked.Sampling },
+        MonteCarlo asked => new("monteCarlo")
+        {
+            Order = asked.Order,
+            Steps = asked.Steps,
+            PartitionExponent = asked.PartitionExponent,
+            Paths = asked.Paths,
+            Seed = asked.Seed,
+            Sampling = asked.Sampling,
+        },
         Euler euler => new("euler") { Steps = euler.Steps, Paths = euler.Paths, Seed = euler.Seed, Sampling = Sampling.PseudoRandom },
         Cubature cubature => new("cubature")
         {

@@ -1,6 +1,6 @@
 namespace AeWeak.Engine.Simulation;
 
-/// <summary>What is summed over paths beside each option's weighted payoff.</summary>
+/// <summary>What is summed over paths beside each contract's weighted payoff.</summary>
 internal enum Total
 {
     Paths,
@@ -11,7 +11,7 @@ internal enum Total
 }
 
 /// <summary>
-/// Sums over paths: a row for each replicate and a last row of squares, each with the totals and then the options.
+/// Sums over paths: a row for each replicate and a last row of squares, each with the totals and then the contracts.
 /// Tallies of different paths add entry by entry.
 /// </summary>
 internal readonly struct Tally(double[] sums)
@@ -19,18 +19,18 @@ internal readonly struct Tally(double[] sums)
     /// <summary>Independent scrambles of the Sobol points, whose spread gives the standard error.</summary>
     public const int Replicates = 16;
 
-    public const int FirstOption = (int)Total.Undefined + 1;
+    public const int FirstContract = (int)Total.Undefined + 1;
 
     public double[] Sums => sums;
 
     public double Paths => Sum((int)Total.Paths);
 
-    /// <summary>The number of equally weighted paths that would be as good.</summary>
+    /// <summary>The effective sample size: the number of equally weighted paths that would be as good.</summary>
     public double EffectivePaths => Math.Pow(Sum((int)Total.Weight), 2) / Squares((int)Total.Weight);
 
     private int Columns => sums.Length / (Replicates + 1);
 
-    public static int Length(int options) => (Replicates + 1) * (FirstOption + options);
+    public static int Length(int contracts) => (Replicates + 1) * (FirstContract + contracts);
 
     /// <summary>The mean of equally good estimates, and its standard error.</summary>
     public static (double Mean, double StandardError) Pool(Func<int, double> ofReplicate)

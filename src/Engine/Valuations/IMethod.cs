@@ -22,7 +22,8 @@ internal interface IMethod
 internal static class MethodQueries
 {
     /// <summary>The parts of a model that matter to a contract, and that a method does not know.</summary>
-    public static ModelFeatures Lacks(this IMethod method, Process process, Contract contract) => process.FeaturesUntil(contract.Expiry) & ~method.Knows;
+    public static ModelFeatures Lacks(this IMethod method, Process process, Contract contract) =>
+        process.FeaturesUntil(contract.Expiry) & ~method.Knows;
 
     public static bool Takes(this IMethod method, Process process, Contract contract) =>
         method.Lacks(process, contract) == ModelFeatures.None && method.WhyNot(contract) is null;

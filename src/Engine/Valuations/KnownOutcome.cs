@@ -21,7 +21,8 @@ internal sealed class KnownOutcome(PricingRequest request, MethodRun run, double
 
     Valuation?[] IMethod.Price(Contract[] contracts) => Price(contracts);
 
-    public Valuation[] Price(Contract[] contracts) => contracts.PriceInGroups(contract => contract.Expiry, alike => PriceAt(alike, process => process.Slots));
+    public Valuation[] Price(Contract[] contracts) =>
+        contracts.PriceInGroups(contract => contract.Expiry, alike => PriceAt(alike, process => process.Slots));
 
     /// <summary>For contracts of one expiry, given the slots of a process at which their payoffs are taken.</summary>
     public Valuation[] PriceAt(Contract[] contracts, Func<Process, double[]> slotsOf)

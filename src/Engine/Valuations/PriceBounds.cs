@@ -15,13 +15,14 @@ internal readonly struct PriceBounds(Process process, double? forward)
     public double Clamp(Contract contract, double value) =>
         contract is Vanilla vanilla ? Clamp(vanilla, value) : contract.IsNeverNegative ? Math.Max(value, 0) : value;
 
-    public double Clamp(Vanilla option, double value)
+    public double Clamp(Vanilla vanilla, double value)
     {
-        if (option.Kind != StrikeKind.European)
-            return option.Kind == StrikeKind.Digital ? Math.Clamp(value, 0, 1) : Math.Max(value, 0);
+        if (vanilla.Kind != StrikeKind.European)
+            return vanilla.Kind == StrikeKind.Digital ? Math.Clamp(value, 0, 1) : Math.Max(value, 0);
 
-        var least = Math.Max(option.Sign * (forward - option.Strike) ?? 0, 0);
-        var mostPut = Math.Max(option.Strike - _floor, 0);
-        return Math.Max(Math.Min(value, option.Right == Right.Put ? mostPut : mostPut + forward - option.Strike ?? double.PositiveInfinity), least);
+        var least = Math.Max(vanilla.Sign * (forward - vanilla.Strike) ?? 0, 0);
+        var mostPut = Math.Max(vanilla.Strike - _floor, 0);
+        var most = vanilla.Right == Right.Put ? mostPut : mostPut + forward - vanilla.Strike ?? double.PositiveInfinity;
+        return Math.Max(Math.Min(value, most), least);
     }
 }

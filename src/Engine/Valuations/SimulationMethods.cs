@@ -12,7 +12,7 @@ public enum Sampling
     PseudoRandom,
 }
 
-/// <summary>The paper's Algorithm 1: its operator by simulation, walking forward with the product of the weights.</summary>
+/// <summary>The paper's Algorithm 1: its operator by simulation, with each path weighted by the product of its steps' weights.</summary>
 public sealed class MonteCarlo : PricingMethod
 {
     /// <summary>The same seed gives the same digits on one platform.</summary>
@@ -35,7 +35,7 @@ public sealed class MonteCarlo : PricingMethod
     /// <summary>The number n of steps.</summary>
     public int Steps { get; }
 
-    /// <summary>How many paths to walk.</summary>
+    /// <summary>How many paths to simulate.</summary>
     public long Paths { get; }
 
     /// <summary>γ in t_k = T (k/n)^γ, counted back from expiry.</summary>
@@ -64,7 +64,7 @@ public sealed class Euler : PricingMethod
     /// <summary>Equal steps to each expiry.</summary>
     public int Steps { get; }
 
-    /// <summary>How many paths to walk.</summary>
+    /// <summary>How many paths to simulate.</summary>
     public long Paths { get; }
 
     /// <summary>Chooses the numbers.</summary>

@@ -29,8 +29,13 @@ public sealed record Valuation(double Price, double? ErrorEstimate, MethodRun Me
     internal static Valuation Of(Estimate estimate, MethodRun method) => new(estimate.Value, estimate.Error, method, []) { Risk = estimate.Risk };
 
     /// <summary>With other numbers, and the same method and warnings.</summary>
-    internal Valuation With(Estimate estimate) =>
-        this with { Price = estimate.Value, ErrorEstimate = estimate.Error, Risk = estimate.Risk, Greeks = Greeks is null ? null : estimate.Risk?.ToGreeks() };
+    internal Valuation With(Estimate estimate) => this with
+    {
+        Price = estimate.Value,
+        ErrorEstimate = estimate.Error,
+        Risk = estimate.Risk,
+        Greeks = Greeks is null ? null : estimate.Risk?.ToGreeks(),
+    };
 
     internal Valuation Warned(string code, string message) => this with { Warnings = [.. Warnings, new PricingWarning(code, message)] };
 }

@@ -38,7 +38,7 @@ internal sealed class InterpolatingAxis
 
     public double Gap(int node) => node + 1 < Count ? Nodes[node + 1] - Nodes[node] : node > 0 ? Gap(node - 1) : double.PositiveInfinity;
 
-    /// <summary>Walks from a guess, because successive landings are neighbours.</summary>
+    /// <summary>Searches from a guess, because successive quadrature points are neighbours.</summary>
     public int Nearest(double x, int guess)
     {
         while (guess + 1 < Count && x > (Nodes[guess] + Nodes[guess + 1]) / 2)
@@ -48,7 +48,7 @@ internal sealed class InterpolatingAxis
         return guess;
     }
 
-    /// <summary>The nodes that any landing between two points can touch.</summary>
+    /// <summary>The nodes whose stencils any point between two others can touch.</summary>
     public (int First, int Count) Support(double low, double high)
     {
         var first = Math.Max(Nearest(low, 0) - MostRadius - 1, 0);
@@ -64,7 +64,7 @@ internal sealed class InterpolatingAxis
         return buffer[..scales.Length];
     }
 
-    /// <summary>Fades from one node's stencil to the next's. Sampling the jump between them would leave noise in the masses.</summary>
+    /// <summary>Fades from one node's stencil to the next's. Sampling the jump between them would leave noise in the probabilities.</summary>
     public Span<double> BlendedWeights(double x, int nearest, Span<double> buffer, out int first)
     {
         var cell = x < Nodes[nearest] ? nearest - 1 : nearest;

@@ -30,7 +30,7 @@ internal sealed class LastStep(SimpleUnderlying underlying)
     private Lanes _mean, _deviation, _inverseDeviation, _forward;
     private int _degree;
 
-    /// <summary>In multiply-adds, for one option and one start point.</summary>
+    /// <summary>In multiply-adds, for one vanilla and one start point.</summary>
     public static int Operations(int order) => 80 + (9 * order);
 
     /// <summary>The mean of the underlying after the step.</summary>
@@ -66,11 +66,12 @@ internal sealed class LastStep(SimpleUnderlying underlying)
         _forward = Vector512.Exp(Fma(_deviation * 0.5, _deviation, _mean)) * Fma(_deviation, c[1] + horner, Lanes.One);
     }
 
-    /// <summary>The strike in the coordinate, which a caller computes once for each option.</summary>
-    public double Threshold(Vanilla option) => !underlying.IsExponential ? option.Strike : option.Strike > 0 ? Math.Log(option.Strike) : double.MinValue;
+    /// <summary>The strike in the coordinate, which a caller computes once for each vanilla.</summary>
+    public double Threshold(Vanilla vanilla) =>
+        !underlying.IsExponential ? vanilla.Strike : vanilla.Strike > 0 ? Math.Log(vanilla.Strike) : double.MinValue;
 
     /// <summary>The undiscounted value from each start point.</summary>
-    public Lanes Value(Vanilla option, double threshold) => Value(option.Kind, option.Sign, All(option.Strike), All(threshold));
+    public Lanes Value(Vanilla vanilla, double threshold) => Value(vanilla.Kind, vanilla.Sign, All(vanilla.Strike), All(threshold));
 
     /// <summary>Each lane may have its own strike.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -80,7 +81,10 @@ internal sealed class LastStep(SimpleUnderlying underlying)
         var d = Vector512.ClampNative(distance, All(-FarTail), All(FarTail));
         var density = NormalDensity(d) & Vector512.Equals(d, distance);
         if (kind == StrikeKind.Density)
-            return density * HermiteSeries(_coefficients.AsSpan(0, _degree + 1), d) * _inverseDeviation / (underlying.IsExponential ? Vector512.Max(strike, All(1e-300)) : Lanes.One);
+        {
+            var jacobian = underlying.IsExponential ? Vector512.Max(strike, All(1e-300)) : Lanes.One;
+            return density * HermiteSeries(_coefficients.AsSpan(0, _degree + 1), d) * _inverseDeviation / jacobian;
+        }
 
         var inTheMoney = NormalTail(d * sign, density, Lanes.One);
         if (kind == StrikeKind.Digital)

@@ -20,7 +20,9 @@ internal sealed class NormalRule
         WeightedHermite = new double[MostDegree + 1][];
         WeightedHermite[0] = weights;
         for (var k = 1; k <= MostDegree; k++)
-            WeightedHermite[k] = k >= points.Length ? new double[points.Length] : [.. points.Select((z, i) => (z * WeightedHermite[k - 1][i]) - (k > 1 ? (k - 1) * WeightedHermite[k - 2][i] : 0))];
+            WeightedHermite[k] = k >= points.Length ? new double[points.Length] : [.. points.Select((z, i) => Recurrence(k, z, i))];
+
+        double Recurrence(int k, double z, int i) => (z * WeightedHermite[k - 1][i]) - (k > 1 ? (k - 1) * WeightedHermite[k - 2][i] : 0);
     }
 
     /// <summary>Stands in for the second coordinate of a model that has one.</summary>
@@ -39,10 +41,11 @@ internal sealed class NormalRule
         return new NormalRule(points, [.. points.Select(z => spacing * Constants.InvSqrt2Pi * Math.Exp(-z * z / 2))]);
     });
 
-    /// <summary>Gauss's rule, from the eigenvectors of the polynomials' recurrence (Golub and Welsch).</summary>
+    /// <summary>The Gauss–Hermite rule, from the eigenvectors of the polynomials' recurrence (Golub and Welsch, 1969).</summary>
     public static NormalRule Gauss(int count) => Known.GetOrAdd(count, static count =>
     {
-        var solved = Matrix<double>.Build.Dense(count, count, (i, j) => Math.Abs(i - j) == 1 ? Math.Sqrt(Math.Max(i, j)) : 0).Evd(Symmetricity.Symmetric);
+        var jacobi = Matrix<double>.Build.Dense(count, count, (i, j) => Math.Abs(i - j) == 1 ? Math.Sqrt(Math.Max(i, j)) : 0);
+        var solved = jacobi.Evd(Symmetricity.Symmetric);
         return new NormalRule([.. solved.EigenValues.Select(value => value.Real)], [.. solved.EigenVectors.Row(0).Select(entry => entry * entry)]);
     });
 }

@@ -31,23 +31,25 @@ internal sealed record OperatorPlan(Process Process, Expansion Method, SimpleUnd
     {
         StateRange[] ranges = [.. Enumerable.Range(0, inStates.Dimension).Select(i => StateRange.Of(inStates, i, expiry))];
         var pieces = TimeProfile.Of(inStates, expiry, meter);
-        var (core, whole) = (QuantileRange.Of(inStates, ranges, pieces, expiry, 2), QuantileRange.Of(inStates, ranges, pieces, expiry, Fine ? 8 : 7));
+        var core = QuantileRange.Of(inStates, ranges, pieces, expiry, 2);
+        var whole = QuantileRange.Of(inStates, ranges, pieces, expiry, Fine ? 8 : 7);
+        var layouts = ranges.Select((range, i) => new AxisLayout(range, whole[i], core[i].Middle, core[i].Width / 2, graded: false));
 
-        // The margin keeps nodes off a wall, where the weight is singular.
-        return [.. ranges.Select((range, i) => new Axis(new AxisLayout(range, whole[i], core[i].Middle, core[i].Width / 2, graded: false), NodeCount(i), margin: 0.5))];
+        // The margin keeps nodes off a boundary, where the weight is singular.
+        return [.. layouts.Select((layout, i) => new Axis(layout, NodeCount(i), margin: 0.5))];
     }
 
     /// <summary>For one expiry. Deriving the weight is left out, as it is done once and has its own limit.</summary>
-    public (double Operations, double Bytes) Cost(int options)
+    public (double Operations, double Bytes) Cost(int contracts)
     {
         var terms = new WeightShape(Process.Dynamics, Method.Order, Method.DriftScaling).EstimatedTerms;
         var weight = terms * (Method.DriftScaling == 0 ? FlowSolver.EvaluationsPerSubstep : 1) / 4;
         var bytes = 40 * terms;
         if (IsGridFree)
         {
-            // About half of the lattice has mass enough to count.
+            // About half of the lattice has probability enough to count.
             var points = Method.Steps == 1 ? 1 : ((18 << Halvings(0)) + 1) * (IsPlanar ? 9 << Halvings(1) : 1);
-            return (1e4 + (points * (weight + ((double)options * LastStep.Operations(Method.Order)))), bytes + (48.0 * points));
+            return (1e4 + (points * (weight + ((double)contracts * LastStep.Operations(Method.Order)))), bytes + (48.0 * points));
         }
 
         double nodes = NodeCount(0) * (IsPlanar ? NodeCount(1) : 1);
@@ -55,14 +57,14 @@ internal sealed record OperatorPlan(Process Process, Expansion Method, SimpleUnd
         var entries = nodes * nodes * Math.Min(1, 0.05 + (2 / Math.Sqrt(Method.Steps)));
         var sweep = (matrices * nodes * (weight + (IsPlanar ? 3e5 : 3e4))) + (Method.Steps * entries) + (nodes * Splits * weight);
         var finish = nodes * (Underlying is null ? PayoffSmoother.OperationsPerNode : Splits * LastStep.Operations(Method.Order));
-        return (sweep + (options * finish), bytes + (8 * entries) + (48 * nodes * Splits));
+        return (sweep + (contracts * finish), bytes + (8 * entries) + (48 * nodes * Splits));
     }
 
     private bool Matters(int coordinate) => Underlying is null || Underlying.Value.Coordinate == coordinate;
 
     private int NodeCount(int coordinate) => (!IsPlanar ? 320 : Underlying is null ? 52 : Matters(coordinate) ? 72 : 32) * (Fine ? 4 : 3) / 4;
 
-    /// <summary>The last step's kernel must span several of the first step's landings.</summary>
+    /// <summary>The last step's kernel must span several of the first step's quadrature points.</summary>
     private int Halvings(int coordinate)
     {
         var forKernel = (int)Math.Ceiling(Math.Max(0, -Math.Log2(LastDeviation) - 0.5));

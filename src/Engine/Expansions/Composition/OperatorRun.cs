@@ -9,43 +9,43 @@ using AeWeak.Engine.Products.Patterns;
 
 namespace AeWeak.Engine.Expansions.Composition;
 
-/// <summary>One evaluation of Q(s_n)⋯Q(s_1) on the options of one expiry.</summary>
-internal sealed class OperatorRun(Process process, Expansion method, Contract[] options, WorkMeter meter)
+/// <summary>One evaluation of the operator Q(s_n)⋯Q(s_1) of Takahashi and Yamada (2016), on the contracts of one expiry.</summary>
+internal sealed class OperatorRun(Process process, Expansion method, Contract[] contracts, WorkMeter meter)
 {
-    private readonly Step[] _steps = Partition.Of(process.Today, options[0].Expiry, method.Steps, method.PartitionExponent);
-    private readonly double[] _slots = process.SlotsAt(options[0].Expiry);
-    private readonly Expr?[] _typedPayoffs = [.. options.Select(option => option is Vanilla ? null : option.PayoffIn(process.Shape))];
+    private readonly Step[] _steps = Partition.Of(process.Today, contracts[0].Expiry, method.Steps, method.PartitionExponent);
+    private readonly double[] _slots = process.SlotsAt(contracts[0].Expiry);
+    private readonly Expr?[] _typedPayoffs = [.. contracts.Select(contract => contract is Vanilla ? null : contract.PayoffIn(process.Shape))];
 
     /// <summary>Undiscounted.</summary>
-    public double[] Values { get; } = new double[options.Length];
+    public double[] Values { get; } = new double[contracts.Length];
 
-    /// <summary>The mass that froze beyond a bound, or where the model has no density.</summary>
-    public double FrozenMass { get; private set; }
+    /// <summary>The probability that froze beyond a bound, or where the model has no density.</summary>
+    public double FrozenProbability { get; private set; }
 
     private WeightShape Joint => new(process.Dynamics, method.Order, method.DriftScaling);
 
-    /// <summary>One or two steps need no grid: today's landings go straight into the closed form.</summary>
+    /// <summary>One or two steps need no grid: the first step's quadrature points go straight into the closed form.</summary>
     public void Direct(SimpleUnderlying underlying, NormalRule first, NormalRule second)
     {
         if (_steps.Length == 1)
         {
-            Finish(Cloud.At(process.Start), underlying);
+            Finish(DiscreteMeasure.At(process.Start), underlying);
             return;
         }
 
         using var machine = new WeightMachine(Joint, process.Slots, meter);
         machine.Run(process.Start, _steps[0].JustInside, _steps[0].Length);
-        var landings = new Landings(process.Dimension);
-        landings.Fill(machine, 0, first, second);
-        var (live, frozen, bounds) = (new Cloud(), new Cloud(), FreezingBounds.Of(process));
-        for (var p = 0; p < landings.FirstCount; p++)
+        var quadrature = new StepQuadrature(process.Dimension);
+        quadrature.Fill(machine, 0, first, second);
+        var (live, frozen, bounds) = (new DiscreteMeasure(), new DiscreteMeasure(), FreezingBounds.Of(process));
+        for (var p = 0; p < quadrature.FirstCount; p++)
         {
-            var masses = landings.Masses(p);
-            for (var q = 0; q < masses.Length; q++)
+            var probabilities = quadrature.Probabilities(p);
+            for (var q = 0; q < probabilities.Length; q++)
             {
-                var (x, y) = (landings.First(p), landings.Second(p, q));
-                if (!(Math.Abs(masses[q]) < OperatorGrid.NegligibleMass))
-                    (bounds.Freezes(x, y) ? frozen : live).Add(x, y, masses[q]);
+                var (x, y) = (quadrature.First(p), quadrature.Second(p, q));
+                if (!(Math.Abs(probabilities[q]) < OperatorGrid.NegligibleProbability))
+                    (bounds.Freezes(x, y) ? frozen : live).Add(x, y, probabilities[q]);
             }
         }
 
@@ -64,58 +64,58 @@ internal sealed class OperatorRun(Process process, Expansion method, Contract[] 
             return;
         }
 
-        var states = process.SlotsAt(options[0].Expiry);
-        for (var i = 0; i < options.Length; i++)
+        var states = process.SlotsAt(contracts[0].Expiry);
+        for (var i = 0; i < contracts.Length; i++)
         {
-            var payoff = new PayoffSmoother(options[i].PayoffIn(process.Shape), states).Sample(axes, meter);
-            Values[i] += TensorPrimitives.Dot(grid.Masses, payoff);
+            var payoff = new PayoffSmoother(contracts[i].PayoffIn(process.Shape), states).Sample(axes, meter);
+            Values[i] += TensorPrimitives.Dot(grid.Probabilities, payoff);
         }
     }
 
-    private void Finish(Cloud cloud, SimpleUnderlying underlying)
+    private void Finish(DiscreteMeasure measure, SimpleUnderlying underlying)
     {
         using var machine = new WeightMachine(Joint with { Marginal = underlying.Coordinate, ByOrder = true }, process.Slots, meter);
         var last = new LastStep(underlying);
-        double[] thresholds = [.. options.Cast<Vanilla>().Select(last.Threshold)];
-        var (stuck, bound) = (new Cloud(), process.LowerBound(underlying.Coordinate));
+        double[] thresholds = [.. contracts.Cast<Vanilla>().Select(last.Threshold)];
+        var (stuck, bound) = (new DiscreteMeasure(), process.LowerBound(underlying.Coordinate));
         var beyondBound = Vanilla.Digital(Right.Put, 0, 0);
         Span<Lanes> start = stackalloc Lanes[process.Dimension];
-        for (var offset = 0; offset < cloud.Count; offset += LaneMath.Width)
+        for (var offset = 0; offset < measure.Count; offset += LaneMath.Width)
         {
-            meter.Spend(LaneMath.Width * options.Length * LastStep.Operations(method.Order));
-            var masses = cloud.Load(offset, start);
+            meter.Spend(LaneMath.Width * contracts.Length * LastStep.Operations(method.Order));
+            var probabilities = measure.Load(offset, start);
             machine.Run(start, _steps[^1].JustInside, _steps[^1].Length);
             last.Load(machine, method.Order);
             var regular = machine.Regular;
-            for (var i = 0; i < options.Length; i++)
-                Values[i] += Vector512.Sum(masses * last.Value((Vanilla)options[i], thresholds[i]) & regular);
+            for (var i = 0; i < contracts.Length; i++)
+                Values[i] += Vector512.Sum(probabilities * last.Value((Vanilla)contracts[i], thresholds[i]) & regular);
             for (var lane = 0; lane < LaneMath.Width; lane++)
             {
-                if (regular[lane] == 0 && masses[lane] != 0)
-                    stuck.Add(start[0][lane], start[^1][lane], masses[lane]);
+                if (regular[lane] == 0 && probabilities[lane] != 0)
+                    stuck.Add(start[0][lane], start[^1][lane], probabilities[lane]);
             }
 
             if (double.IsFinite(bound))
-                FrozenMass += Vector512.Sum(masses * last.Value(beyondBound, bound) & regular);
+                FrozenProbability += Vector512.Sum(probabilities * last.Value(beyondBound, bound) & regular);
         }
 
         Freeze(stuck, 1);
     }
 
-    private void Freeze(Cloud points, double factor)
+    private void Freeze(DiscreteMeasure points, double factor)
     {
         for (var point = 0; point < points.Count; point++)
         {
             _slots[0] = process.IsLogarithm(0) ? Math.Exp(points.First[point]) : points.First[point];
             _slots[1] = process.IsLogarithm(1) ? Math.Exp(points.Second[point]) : points.Second[point];
-            var (underlying, mass) = (process.Shape.Dynamics.Underlying.Evaluate(_slots), factor * points.Masses[point]);
-            meter.Spend(10 * options.Length);
-            FrozenMass += mass;
-            for (var i = 0; i < options.Length; i++)
+            var (underlying, probability) = (process.Shape.Dynamics.Underlying.Evaluate(_slots), factor * points.Probabilities[point]);
+            meter.Spend(10 * contracts.Length);
+            FrozenProbability += probability;
+            for (var i = 0; i < contracts.Length; i++)
             {
                 // Beyond a bound a typed formula may have no value.
-                var payoff = _typedPayoffs[i]?.Evaluate(_slots) ?? ((Vanilla)options[i]).Payoff(underlying);
-                Values[i] += double.IsFinite(payoff) ? mass * payoff : 0;
+                var payoff = _typedPayoffs[i]?.Evaluate(_slots) ?? ((Vanilla)contracts[i]).Payoff(underlying);
+                Values[i] += double.IsFinite(payoff) ? probability * payoff : 0;
             }
         }
     }

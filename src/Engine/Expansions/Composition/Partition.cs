@@ -16,7 +16,9 @@ internal static class Partition
     /// </summary>
     public static Step[] Of(double today, double expiry, int steps, double exponent)
     {
-        return [.. Enumerable.Range(0, steps).Select(i => steps - i).Select(k => new Step(expiry - Remaining(k), exponent == 1 ? (expiry - today) / steps : Remaining(k) - Remaining(k - 1)))];
+        return [.. Enumerable.Range(0, steps).Select(i => steps - i).Select(k => new Step(expiry - Remaining(k), Length(k)))];
+
+        double Length(int k) => exponent == 1 ? (expiry - today) / steps : Remaining(k) - Remaining(k - 1);
 
         double Remaining(int k) => (expiry - today) * Math.Pow((double)k / steps, exponent);
     }

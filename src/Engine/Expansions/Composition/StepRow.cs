@@ -9,36 +9,37 @@ internal sealed class StepRow
     private readonly (int First, int Count) _lines, _columns;
     private readonly double[] _entries;
 
-    public StepRow(OperatorGrid grid, WeightMachine machine, int lane, Landings landings)
+    public StepRow(OperatorGrid grid, WeightMachine machine, int lane, StepQuadrature quadrature)
     {
         var (deviation, ownDeviation) = (machine.Factor(0, 0)[lane], grid.IsPlanar ? machine.Factor(1, 1)[lane] : 0);
         var first = new Kernel(grid.First, machine.Mean(0)[lane], deviation, fine: true);
-        var second = new Kernel(grid.Second, grid.IsPlanar ? machine.Mean(1)[lane] : 0, grid.IsPlanar ? double.Hypot(ownDeviation, machine.Factor(1, 0)[lane]) : 0, grid.SamplesSecondFinely);
-        landings.Fill(machine, lane, first.Rule(deviation, grid.IsPlanar ? 3 : 6), second.Rule(ownDeviation, 3));
-        _lines = grid.First.Support(landings.First(0), landings.First(landings.FirstCount - 1));
+        var (secondMean, secondDeviation) = grid.IsPlanar ? (machine.Mean(1)[lane], double.Hypot(ownDeviation, machine.Factor(1, 0)[lane])) : (0, 0);
+        var second = new Kernel(grid.Second, secondMean, secondDeviation, grid.SamplesSecondFinely);
+        quadrature.Fill(machine, lane, first.Rule(deviation, grid.IsPlanar ? 3 : 6), second.Rule(ownDeviation, 3));
+        _lines = grid.First.Support(quadrature.First(0), quadrature.First(quadrature.FirstCount - 1));
         _columns = grid.Second.Support(second.Mean - (13 * second.Deviation), second.Mean + (13 * second.Deviation));
         _entries = new double[_lines.Count * _columns.Count];
 
         Span<double> line = stackalloc double[_columns.Count], buffer = stackalloc double[InterpolatingAxis.MostWidth];
-        for (var p = 0; p < landings.FirstCount; p++)
+        for (var p = 0; p < quadrature.FirstCount; p++)
         {
             line.Clear();
-            var x = landings.First(p);
-            var masses = landings.Masses(p);
-            for (var q = 0; q < masses.Length; q++)
+            var x = quadrature.First(p);
+            var probabilities = quadrature.Probabilities(p);
+            for (var q = 0; q < probabilities.Length; q++)
             {
-                if (Math.Abs(masses[q]) < OperatorGrid.NegligibleMass)
+                if (Math.Abs(probabilities[q]) < OperatorGrid.NegligibleProbability)
                     continue;
-                var y = landings.Second(p, q);
+                var y = quadrature.Second(p, q);
                 if (grid.Bounds.Freezes(x, y))
                 {
-                    (Frozen ??= new Cloud()).Add(x, y, masses[q]);
+                    (Frozen ??= new DiscreteMeasure()).Add(x, y, probabilities[q]);
                     continue;
                 }
 
                 var weights = second.Weights(y, buffer, out var column);
                 for (var k = 0; k < weights.Length; k++)
-                    line[column - _columns.First + k] += masses[q] * weights[k];
+                    line[column - _columns.First + k] += probabilities[q] * weights[k];
             }
 
             var across = first.Weights(x, buffer, out var firstLine);
@@ -49,35 +50,35 @@ internal sealed class StepRow
             }
         }
 
-        Operations = (200.0 * landings.FirstCount * landings.SecondCount) + _entries.Length;
+        Operations = (200.0 * quadrature.FirstCount * quadrature.SecondCount) + _entries.Length;
     }
 
     /// <summary>A start point with no density, which stays where it is.</summary>
     public StepRow(double first, double second)
     {
         _entries = [];
-        Frozen = Cloud.At([first, second]);
+        Frozen = DiscreteMeasure.At([first, second]);
     }
 
-    /// <summary>The landings beyond a bound, which move no more.</summary>
-    public Cloud? Frozen { get; }
+    /// <summary>The quadrature points beyond a bound, which move no more.</summary>
+    public DiscreteMeasure? Frozen { get; }
 
     /// <summary>What building it cost, in multiply-adds.</summary>
     public double Operations { get; }
 
     public int EntryCount => _entries.Length;
 
-    /// <summary>The mass that has started from this row, over all the steps that it has served.</summary>
-    public double Visits { get; private set; }
+    /// <summary>The probability that has started from this row, over all the steps that it has served.</summary>
+    public double Outflow { get; private set; }
 
-    public void Spread(double mass, Span<double> masses, int stride)
+    public void Spread(double probability, Span<double> probabilities, int stride)
     {
-        Visits += mass;
+        Outflow += probability;
         var (runs, length) = _columns.Count == stride ? (1, _entries.Length) : (_lines.Count, _columns.Count);
         for (var run = 0; run < runs; run++)
         {
-            var target = masses.Slice(((_lines.First + run) * stride) + _columns.First, length);
-            TensorPrimitives.MultiplyAdd(_entries.AsSpan(run * length, length), mass, target, target);
+            var target = probabilities.Slice(((_lines.First + run) * stride) + _columns.First, length);
+            TensorPrimitives.MultiplyAdd(_entries.AsSpan(run * length, length), probability, target, target);
         }
     }
 
@@ -91,7 +92,7 @@ internal sealed class StepRow
 
         public readonly double Deviation => deviation;
 
-        /// <summary>Finer than the grid, or the masses come out lumpy.</summary>
+        /// <summary>Finer than the grid, or the nodes' probabilities come out uneven.</summary>
         public readonly NormalRule Rule(double spread, int mostHalvings) =>
             NormalRule.Even((int)Math.Clamp(Math.Ceiling(Math.Log2(3 * spread / axis.Gap(_home))), 1, fine ? mostHalvings : 1));
 

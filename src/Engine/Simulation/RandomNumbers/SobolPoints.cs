@@ -2,9 +2,12 @@ using System.Globalization;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace AeWeak.Engine.Simulation;
+namespace AeWeak.Engine.Simulation.RandomNumbers;
 
-/// <summary>Sobol's sequence, which MathNet lacks. Numbers are kept with their bits reversed, as the scramble needs them.</summary>
+/// <summary>
+/// Sobol's sequence, which MathNet lacks, with the direction numbers of Joe and Kuo (2008). Numbers are kept with their bits
+/// reversed, as the scramble needs them.
+/// </summary>
 internal static class SobolPoints
 {
     private const int Bits = 32;
@@ -40,12 +43,14 @@ internal static class SobolPoints
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<uint> Swap(Vector256<uint> x, int distance, uint mask) => ((x & Vector256.Create(mask)) << distance) | ((x >> distance) & Vector256.Create(mask));
+    private static Vector256<uint> Swap(Vector256<uint> x, int distance, uint mask) =>
+        ((x & Vector256.Create(mask)) << distance) | ((x >> distance) & Vector256.Create(mask));
 
     private static uint[][] ReadDirections()
     {
         using var reader = new StreamReader(typeof(SobolPoints).Assembly.GetManifestResourceStream("JoeKuo.txt")!);
-        var rows = reader.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Where(line => line[0] != '#')
+        var rows = reader.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            .Where(line => line[0] != '#')
             .Select(line => Array.ConvertAll(line.Split(' '), word => uint.Parse(word, CultureInfo.InvariantCulture)));
         return [[.. Enumerable.Range(0, Bits).Select(bit => 1u << bit)], .. rows.Select(row => Extend(row[0], row[1..]))];
     }

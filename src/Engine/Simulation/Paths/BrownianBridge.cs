@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using AeWeak.Engine.Numerics;
 
-namespace AeWeak.Engine.Simulation;
+namespace AeWeak.Engine.Simulation.Paths;
 
 /// <summary>
 /// The chance that the underlying missed a level between the two ends of a step. Using it leaves a bias of order 1, where
@@ -21,7 +21,8 @@ internal readonly record struct BrownianBridge(BridgeEnd Start, BridgeEnd End, d
     {
         // The volatility that counts is the mean of the step's own and that at the level.
         var level = LaneMath.All(height);
-        var (middle, variance, slope) = ((Start.Height + End.Height) * 0.5, (Start.Variance + End.Variance) * 0.5, (Start.Slope + End.Slope) * 0.5);
+        var middle = (Start.Height + End.Height) * 0.5;
+        var (variance, slope) = ((Start.Variance + End.Variance) * 0.5, (Start.Slope + End.Slope) * 0.5);
         var atLevel = Vector512.MaxNumber(LaneMath.Fma(slope, level - middle, variance), Lanes.Zero);
         var fourTimesVariance = variance + atLevel + (Vector512.Sqrt(variance * atLevel) * 2);
         var exponent = Vector512.Abs((End.Height - level) * (Start.Height - level)) * (-8 / Length) / fourTimesVariance;

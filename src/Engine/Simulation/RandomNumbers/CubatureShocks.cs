@@ -1,6 +1,6 @@
 using AeWeak.Engine.Numerics;
 
-namespace AeWeak.Engine.Simulation;
+namespace AeWeak.Engine.Simulation.RandomNumbers;
 
 /// <summary>
 /// The branches of a cubature tree. At degree 3 each motion goes up or down. At degree 5 it takes a point of the
@@ -65,7 +65,8 @@ internal sealed class SampledTreeShocks(CubatureTree tree, Shocks normals) : Sho
         var z = normals.Of(step);
         for (var i = 0; i < z.Length; i++)
         {
-            var size = tree.IsThreeWay(i / Vectors) ? LaneMath.All(Math.Sqrt(3)) & Vector512.GreaterThan(Vector512.Abs(z[i]), LaneMath.All(OuterSixth)) : Lanes.One;
+            var isOuter = Vector512.GreaterThan(Vector512.Abs(z[i]), LaneMath.All(OuterSixth));
+            var size = tree.IsThreeWay(i / Vectors) ? LaneMath.All(Math.Sqrt(3)) & isOuter : Lanes.One;
             _numbers[i] = Vector512.CopySign(size, z[i]);
         }
 

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using AeWeak.Engine.Numerics;
 
-namespace AeWeak.Engine.Simulation;
+namespace AeWeak.Engine.Simulation.RandomNumbers;
 
 /// <summary>
 /// Pseudo-random numbers as a function of their place, by SplitMix64 (Steele, Lea and Flood, 2014). With no state to
@@ -16,7 +16,8 @@ internal static class Uniforms
 
     /// <summary>Those at eight places of a key's stream, from a first one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes At(ulong key, long first) => FromBits(Mix(Vector512.Create(key + (Golden * (ulong)first)) + (Vector512<ulong>.Indices * Golden)));
+    public static Lanes At(ulong key, long first) =>
+        FromBits(Mix(Vector512.Create(key + (Golden * (ulong)first)) + (Vector512<ulong>.Indices * Golden)));
 
     /// <summary>The leading 52 bits, centred in their cell so that neither 0 nor 1 occurs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

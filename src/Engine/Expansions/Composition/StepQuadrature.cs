@@ -3,10 +3,10 @@ using AeWeak.Engine.Expansions.Weights;
 
 namespace AeWeak.Engine.Expansions.Composition;
 
-/// <summary>One start point's step as signed masses on a lattice: the proxy's quadrature points times the weight there.</summary>
-internal sealed class Landings(int dimension)
+/// <summary>The law after one step from one start point: the proxy's quadrature rule times the Malliavin weight, which may be negative.</summary>
+internal sealed class StepQuadrature(int dimension)
 {
-    private double[] _byDegree = [], _masses = [];
+    private double[] _byDegree = [], _probabilities = [];
     private NormalRule _first = NormalRule.Single, _second = NormalRule.Single;
     private double _mean0, _mean1, _factor00, _factor10, _factor11;
     private int _secondDegrees;
@@ -26,8 +26,8 @@ internal sealed class Landings(int dimension)
         _secondDegrees = machine.Terms[^1].Degrees[1] + 1;
         if (_byDegree.Length < _secondDegrees * FirstCount)
             _byDegree = new double[_secondDegrees * FirstCount];
-        if (_masses.Length < SecondCount)
-            _masses = new double[SecondCount];
+        if (_probabilities.Length < SecondCount)
+            _probabilities = new double[SecondCount];
         _byDegree.AsSpan(0, _secondDegrees * FirstCount).Clear();
         for (var term = 0; term < machine.Terms.Length; term++)
         {
@@ -41,13 +41,13 @@ internal sealed class Landings(int dimension)
 
     public double Second(int p, int q) => _mean1 + (_factor10 * _first.Points[p]) + (_factor11 * _second.Points[q]);
 
-    /// <summary>The masses of the points that share a first coordinate; valid until the next call.</summary>
-    public ReadOnlySpan<double> Masses(int p)
+    /// <summary>The probabilities of the points that share a first coordinate; valid until the next call.</summary>
+    public ReadOnlySpan<double> Probabilities(int p)
     {
-        var masses = _masses.AsSpan(0, SecondCount);
-        masses.Clear();
+        var probabilities = _probabilities.AsSpan(0, SecondCount);
+        probabilities.Clear();
         for (var degree = 0; degree < _secondDegrees; degree++)
-            TensorPrimitives.MultiplyAdd(_second.WeightedHermite[degree], _byDegree[(degree * FirstCount) + p], masses, masses);
-        return masses;
+            TensorPrimitives.MultiplyAdd(_second.WeightedHermite[degree], _byDegree[(degree * FirstCount) + p], probabilities, probabilities);
+        return probabilities;
     }
 }

@@ -6,11 +6,13 @@ using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Programs;
+using AeWeak.Engine.Simulation.RandomNumbers;
+using AeWeak.Engine.Simulation.Schemes;
 using AeWeak.Engine.Valuations;
 
-namespace AeWeak.Engine.Simulation;
+namespace AeWeak.Engine.Simulation.Paths;
 
-/// <summary>The path driver: takes a block of paths from today to expiry, with the dividends and the events in <see cref="EventDate"/>'s order.</summary>
+/// <summary>Takes a block of paths from today to expiry, with the dividends and the events in <see cref="EventDate"/>'s order.</summary>
 internal sealed class PathDriver : IDisposable
 {
     private const int Vectors = Shocks.Vectors;
@@ -20,8 +22,8 @@ internal sealed class PathDriver : IDisposable
 
     private readonly Strip _strip;
     private readonly Process _process;
-    private readonly Walker _walker;
-    private readonly LaneMachine _gauge;
+    private readonly DiscretizationScheme _scheme;
+    private readonly LaneMachine _observer;
     private readonly bool _inLogarithms;
     private readonly PathState[] _states;
     private readonly int[] _stateOfContract;
@@ -38,12 +40,12 @@ internal sealed class PathDriver : IDisposable
     /// <summary>Whether the last step's end will do for the next one's start.</summary>
     private bool _carriesOver;
 
-    public PathDriver(Strip strip, Process process, Walker walker)
+    public PathDriver(Strip strip, Process process, DiscretizationScheme scheme)
     {
-        (_strip, _process, _walker) = (strip, process, walker);
+        (_strip, _process, _scheme) = (strip, process, scheme);
         _passage = Array.FindIndex(strip.Dates.Schedules, schedule => schedule.IsContinuous);
-        _gauge = new LaneMachine(Gauge.ProgramFor(process, _passage >= 0), process.Slots);
-        _inLogarithms = _passage >= 0 && Gauge.IsLogarithmic(process);
+        _observer = new LaneMachine(UnderlyingObserver.ProgramFor(process, _passage >= 0), process.Slots);
+        _inLogarithms = _passage >= 0 && UnderlyingObserver.IsLogarithmic(process);
 
         var groups = SharingState(strip.Contracts);
         _states = Array.ConvertAll(groups, group => new PathState(strip.Contracts[group[0]].Variables, strip.Contracts[group[0]].EarlierEvents));
@@ -79,13 +81,13 @@ internal sealed class PathDriver : IDisposable
     {
         var (dates, conditions) = (strip.Dates, strip.Conditions);
         var reads = process.Dynamics.DependsOnTime ? 2 : 1;
-        var bridges = dates.IsContinuous ? steps * ((reads * (Gauge.ProgramFor(process, true).Operations + 60.0)) + (70.0 * conditions)) : 0;
+        var bridges = dates.IsContinuous ? steps * ((reads * (UnderlyingObserver.ProgramFor(process, true).Operations + 60.0)) + (70.0 * conditions)) : 0;
         var dated = dates.Schedules.Sum(schedule => schedule.Dates.Length);
-        return bridges + (dated == 0 ? 0 : dated * (Gauge.ProgramFor(process, false).Operations + 10 + (4.0 * conditions)));
+        return bridges + (dated == 0 ? 0 : dated * (UnderlyingObserver.ProgramFor(process, false).Operations + 10 + (4.0 * conditions)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(Mesh mesh, Shocks shocks, Span<Lanes> coordinates, Span<Lanes> weights, CancellationToken cancellation)
+    public void Run(PathMesh mesh, Shocks shocks, Span<Lanes> coordinates, Span<Lanes> weights, CancellationToken cancellation)
     {
         Array.ForEach(_states, state => state.Restart());
         Array.Clear(_undefined);
@@ -96,7 +98,7 @@ internal sealed class PathDriver : IDisposable
             cancellation.ThrowIfCancellationRequested();
             if (_passage >= 0 && !_carriesOver)
                 StartBridges(mesh.Steps[i], coordinates);
-            _walker.Advance(mesh.Steps[i], coordinates, shocks.Of(i), weights);
+            _scheme.Advance(mesh.Steps[i], coordinates, shocks.Of(i), weights);
             if (_passage >= 0)
                 EndBridges(mesh.Steps[i], coordinates);
             Act(mesh.Stops[i], coordinates);
@@ -107,7 +109,7 @@ internal sealed class PathDriver : IDisposable
     public Lanes Payoff(int contract, int vector, Lanes atExpiry) =>
         _states[_stateOfContract[contract]].Total(_strip.Contracts[contract].FinalPayment, vector, atExpiry) + _undefined[vector];
 
-    public void Dispose() => _gauge.Dispose();
+    public void Dispose() => _observer.Dispose();
 
     private static bool IsLinearKnockIn(Contract contract) =>
         KnockIn.Of(contract) is not null && !contract.FinalPayment.Derivative(Symbol.Variable(0)).DependsOn(Symbol.Variable(0));
@@ -128,7 +130,7 @@ internal sealed class PathDriver : IDisposable
         if (events.Length == 0)
             return;
         var growth = _process.Discount(time) / _process.Discount(_strip.Expiry);
-        _gauge.Set(Symbol.TimeSlot, LaneMath.All(time));
+        _observer.Set(Symbol.TimeSlot, LaneMath.All(time));
         for (var vector = 0; vector < Vectors; vector++)
         {
             var underlying = Underlying(vector, coordinates);
@@ -158,7 +160,7 @@ internal sealed class PathDriver : IDisposable
     {
         SetTimes(step.Start, step);
         for (var vector = 0; vector < Vectors; vector++)
-            _ends[vector] = BridgeEnd.Of(Underlying(vector, coordinates), _gauge[1], _gauge[2], _inLogarithms);
+            _ends[vector] = BridgeEnd.Of(Underlying(vector, coordinates), _observer[1], _observer[2], _inLogarithms);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -168,7 +170,7 @@ internal sealed class PathDriver : IDisposable
         for (var vector = 0; vector < Vectors; vector++)
         {
             var underlying = Underlying(vector, coordinates);
-            var bridge = new BrownianBridge(_ends[vector], BridgeEnd.Of(underlying, _gauge[1], _gauge[2], _inLogarithms), step.Length);
+            var bridge = new BrownianBridge(_ends[vector], BridgeEnd.Of(underlying, _observer[1], _observer[2], _inLogarithms), step.Length);
             for (var i = 0; i < _states.Length; i++)
             {
                 var passage = _states[i].Events[_passage];
@@ -184,18 +186,18 @@ internal sealed class PathDriver : IDisposable
 
     private void SetTimes(double time, Step step)
     {
-        _gauge.Set(Symbol.TimeSlot, LaneMath.All(time));
-        _gauge.Set(_process.Dynamics.SlotCount, LaneMath.All(step.Start + (step.Length / 2)));
+        _observer.Set(Symbol.TimeSlot, LaneMath.All(time));
+        _observer.Set(_process.Dynamics.SlotCount, LaneMath.All(step.Start + (step.Length / 2)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Lanes Underlying(int vector, ReadOnlySpan<Lanes> coordinates)
     {
         for (var i = 0; i < _process.Dimension; i++)
-            _gauge.Set(i, _walker.Final(i, coordinates[(i * Vectors) + vector]));
-        _gauge.Run();
-        _undefined[vector] += _gauge[0] * 0;
-        return _gauge[0];
+            _observer.Set(i, _scheme.Final(i, coordinates[(i * Vectors) + vector]));
+        _observer.Run();
+        _undefined[vector] += _observer[0] * 0;
+        return _observer[0];
     }
 
     /// <summary>Equal for contracts whose paths remember the same.</summary>

@@ -1,6 +1,6 @@
 using AeWeak.Engine.Products.Contracts;
 
-namespace AeWeak.Engine.Simulation;
+namespace AeWeak.Engine.Simulation.Paths;
 
 /// <summary>When a contract looks at its paths. Contracts that look at the same times share them.</summary>
 /// <param name="Expiry">Where the paths end.</param>

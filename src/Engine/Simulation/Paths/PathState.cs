@@ -2,8 +2,9 @@ using System.Runtime.CompilerServices;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Simulation.RandomNumbers;
 
-namespace AeWeak.Engine.Simulation;
+namespace AeWeak.Engine.Simulation.Paths;
 
 /// <summary>
 /// What some events have done so far to a block of paths: the variables, the chance that the contract is still alive, and
@@ -57,9 +58,10 @@ internal sealed class PathState(Variable[] variables, Event[] events)
     }
 
     /// <summary>All that a contract has paid by its expiry, in that day's money.</summary>
-    public Lanes Total(Expr finalPayment, int vector, Lanes underlying) => _paid[vector] + (_alive[vector] * Evaluate(finalPayment, vector, underlying));
+    public Lanes Total(Expr finalPayment, int vector, Lanes underlying) =>
+        _paid[vector] + (_alive[vector] * Evaluate(finalPayment, vector, underlying));
 
-    /// <summary>A contract's formulas are short and each strike has its own, so walking them costs less than compiling them.</summary>
+    /// <summary>A contract's formulas are short and each strike has its own, so interpreting them costs less than compiling them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Lanes Evaluate(Expr formula, int vector, Lanes underlying)
     {

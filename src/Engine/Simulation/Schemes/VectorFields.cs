@@ -3,7 +3,7 @@ using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Programs;
 
-namespace AeWeak.Engine.Simulation;
+namespace AeWeak.Engine.Simulation.Schemes;
 
 /// <summary>A model's noise as its user wrote it, simplified for its numbers. A scheme that follows paths needs this, not the covariance.</summary>
 /// <param name="Shape">The model.</param>
@@ -36,7 +36,8 @@ internal sealed record VectorFields(SdeShape Shape, string Pattern)
     public Value[][] Mixing(ProgramBuilder builder)
     {
         var expander = new TaylorExpander(builder, 0, inTime: false);
-        return new Whitening(builder, [.. Correlation().Select(row => row.Select(entry => expander.Expand(entry).ConstantTerm).ToArray())], allowsSingular: true).Factor;
+        Value[][] correlation = [.. Correlation().Select(row => Array.ConvertAll(row, entry => expander.Expand(entry).ConstantTerm))];
+        return new Whitening(builder, correlation, allowsSingular: true).Factor;
     }
 
     private Expr[][] Correlation() => [.. Shape.Noise.Correlation.Select(Simplified)];

@@ -3,19 +3,22 @@ using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Products.Contracts;
 
-namespace AeWeak.Engine.Simulation;
+namespace AeWeak.Engine.Simulation.Paths;
 
-/// <summary>The steps of one walk.</summary>
+/// <summary>The time steps that a simulation's paths take.</summary>
 /// <param name="Steps">In calendar order.</param>
 /// <param name="Stops">What happens at the end of each; null for nothing.</param>
-/// <param name="Refinement">So many steps in a row make one of the coarsest walk that must follow the same paths.</param>
-internal sealed record Mesh(Step[] Steps, EventDate?[] Stops, int Refinement);
+/// <param name="Refinement">So many steps in a row make one of the coarsest mesh that must follow the same paths.</param>
+internal sealed record PathMesh(Step[] Steps, EventDate?[] Stops, int Refinement);
 
 /// <summary>The times up to an expiry on which a step must end: dates, dividends, and the ends of the coefficients' smooth pieces.</summary>
 internal sealed class StopTimes
 {
     /// <summary>As a share of the expiry. A cut this near to another would only add a step of no length.</summary>
     private const double Rounding = 1e-13;
+
+    /// <summary>The same for a named partition, since dates are often typed to fewer digits than it has.</summary>
+    private const double TypedRounding = 1e-9;
 
     private readonly double _expiry;
     private readonly bool _isBridged;
@@ -26,7 +29,8 @@ internal sealed class StopTimes
     public StopTimes(Process process, PathDates schedule, bool followsFeatures, WorkMeter meter)
     {
         (_expiry, _isBridged) = (schedule.Expiry, schedule.IsContinuous);
-        _pieces = followsFeatures || process.Dynamics.SwitchesInTime.Length > 0 ? TimeProfile.Of(process, _expiry, meter) : [new Piece(0, _expiry, 1)];
+        var needsProfile = followsFeatures || process.Dynamics.SwitchesInTime.Length > 0;
+        _pieces = needsProfile ? TimeProfile.Of(process, _expiry, meter) : [new Piece(0, _expiry, 1)];
         var dates = EventDate.All(schedule.Schedules, process.Dividends, _expiry);
         Today = dates[0].Time == 0 ? dates[0] : null;
         _stops = Merge(Today is null ? dates : dates[1..], followsFeatures ? _pieces.Select(piece => piece.To) : TimeProfile.Jumps(process, _pieces));
@@ -41,22 +45,21 @@ internal sealed class StopTimes
     public bool IsOneLeg => _stops.Length == 1;
 
     /// <summary>The partition that a method names, with a step cut in two wherever a stop falls inside it.</summary>
-    public Mesh Cut(int count, double exponent)
+    public PathMesh Cut(int count, double exponent)
     {
         var steps = Partition.Of(0, _expiry, count, exponent);
         if (IsOneLeg)
-            return new Mesh(steps, [.. new EventDate?[count - 1], _stops[0]], 1);
+            return new PathMesh(steps, [.. new EventDate?[count - 1], _stops[0]], 1);
 
-        // Dates are often typed to fewer digits than the partition has.
-        var stops = Merge(_stops, steps.Skip(1).Select(step => step.Start), 1e-9);
-        return new Mesh([.. stops.Zip(stops.Select(stop => stop.Time).Prepend(0), (stop, start) => new Step(start, stop.Time - start))], stops, 1);
+        var stops = Merge(_stops, steps.Skip(1).Select(step => step.Start), TypedRounding);
+        return new PathMesh([.. stops.Zip(stops.Select(stop => stop.Time).Prepend(0), (stop, start) => new Step(start, stop.Time - start))], stops, 1);
     }
 
     /// <summary>
     /// Each leg from stop to stop gets its share of the coarsest count, and at least one step. Every step is then cut
-    /// alike, for a leg that kept its one step would hide its bias from the ladder.
+    /// alike, for a leg that kept its one step would hide its bias from the error estimate.
     /// </summary>
-    public Mesh Refined(int coarsest, int refinement)
+    public PathMesh Refined(int coarsest, int refinement)
     {
         if (IsOneLeg && !_isBridged)
             return Cut(coarsest * refinement, 1);
@@ -76,12 +79,12 @@ internal sealed class StopTimes
             from = stop.Time;
         }
 
-        return new Mesh([.. steps], [.. stops], refinement);
+        return new PathMesh([.. steps], [.. stops], refinement);
     }
 
     /// <summary>
     /// Steps are equal on this clock. Under a bridge they start short: from a spot near the barrier, equal steps would
-    /// leave a bias of order ½ that can cancel the one of order 1, and hide from the ladder.
+    /// leave a bias of order ½ that can cancel the one of order 1, and hide from the error estimate.
     /// </summary>
     private double Clock(double time) => _isBridged ? Math.Sqrt(time * _expiry) : time;
 
@@ -92,6 +95,10 @@ internal sealed class StopTimes
         double[] times = [0, .. stops.Select(stop => stop.Time)];
         return [.. stops.Concat(cuts.Where(IsApart).Distinct().Select(time => new EventDate(time, [], 0, []))).OrderBy(stop => stop.Time)];
 
-        bool IsApart(double time) => ~Array.BinarySearch(times, time) is > 0 and var next && next < times.Length && Math.Min(time - times[next - 1], times[next] - time) > rounding * _expiry;
+        bool IsApart(double time)
+        {
+            var next = ~Array.BinarySearch(times, time);
+            return next > 0 && next < times.Length && Math.Min(time - times[next - 1], times[next] - time) > rounding * _expiry;
+        }
     }
 }

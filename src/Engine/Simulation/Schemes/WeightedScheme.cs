@@ -3,14 +3,15 @@ using AeWeak.Engine.Expansions.Composition;
 using AeWeak.Engine.Expansions.Weights;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Simulation.RandomNumbers;
 
-namespace AeWeak.Engine.Simulation;
+namespace AeWeak.Engine.Simulation.Schemes;
 
 /// <summary>
-/// The paper's step: a Gaussian proxy, and a Malliavin weight that multiplies the path's. Algorithm 1 nests its averages
-/// at a cost of Mⁿ; walking forward has the same mean at a cost of M·n.
+/// The step of Takahashi and Yamada (2016): a Gaussian proxy, and a Malliavin weight that multiplies the path's. Their Algorithm 1
+/// nests its averages at a cost of Mⁿ; simulating whole paths has the same mean at a cost of M·n.
 /// </summary>
-internal sealed class WeightedWalker : Walker
+internal sealed class WeightedScheme : DiscretizationScheme
 {
     private readonly WeightMachine _machine;
     private readonly double[] _bounds;
@@ -20,7 +21,7 @@ internal sealed class WeightedWalker : Walker
     /// <summary>For each term, where its factors are in the table of Hermite polynomials.</summary>
     private readonly int[][] _factors;
 
-    public WeightedWalker(Process process, int order, WorkMeter meter)
+    public WeightedScheme(Process process, int order, WorkMeter meter)
     {
         _machine = new WeightMachine(new WeightShape(process.Dynamics, order, DriftScaling: 1), process.Slots, meter);
         var all = Enumerable.Range(0, process.Dimension).ToArray();
@@ -31,8 +32,11 @@ internal sealed class WeightedWalker : Walker
 
     public override int Motions => _bounds.Length;
 
-    public static double Operations(Process process, int order, WorkMeter meter) =>
-        WeightProgram.Of(new WeightShape(process.Dynamics, order, DriftScaling: 1), meter) is var weight ? weight.Program.Operations + (8.0 * weight.Terms.Length) + 200 : 0;
+    public static double Operations(Process process, int order, WorkMeter meter)
+    {
+        var weight = WeightProgram.Of(new WeightShape(process.Dynamics, order, DriftScaling: 1), meter);
+        return weight.Program.Operations + (8.0 * weight.Terms.Length) + 200;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Advance(Step step, Span<Lanes> states, ReadOnlySpan<Lanes> shocks, Span<Lanes> weights)

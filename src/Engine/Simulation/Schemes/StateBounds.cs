@@ -1,0 +1,43 @@
+using System.Runtime.CompilerServices;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Numerics;
+
+namespace AeWeak.Engine.Simulation.Schemes;
+
+/// <summary>The range that a simulated coordinate must keep to, and what its floor does.</summary>
+/// <param name="Floor">Minus infinity if there is none.</param>
+/// <param name="Ceiling">Infinity if there is none.</param>
+/// <param name="Absorbs">The floor holds a path for good.</param>
+/// <param name="Reflects">The noise is too rough there for the drift alone to lead a path back.</param>
+internal readonly record struct StateBounds(double Floor, double Ceiling, bool Absorbs, bool Reflects)
+{
+    /// <summary>The <see cref="Boundary.Exponent"/> of a square-root noise. A smaller one is rough enough to need reflecting.</summary>
+    private const double SquareRoot = 0.5;
+
+    /// <summary>For each coordinate of a process, from the same process in its states.</summary>
+    public static StateBounds[] Of(Process process, Process inStates, double horizon) => [.. Enumerable.Range(0, process.Dimension).Select(i =>
+    {
+        var (range, drift) = (StateRange.Of(inStates, i, horizon), inStates.Dynamics.Drift[i]);
+        var floor = range.Low?.Level ?? range.Map.Low?.Level ?? double.NegativeInfinity;
+        var ceiling = range.Map.High?.Level ?? double.PositiveInfinity;
+        var leaves = range.Low is { Absorbs: false } && Forwards.At(drift, inStates, i, floor) > 0;
+        var absorbs = range.Low is { Absorbs: true } || (range.Low is not null && !leaves && (drift.Variables & ~(1 << i)) == 0);
+        var reflects = leaves && range.Low!.Value.Exponent < SquareRoot;
+        return new StateBounds(process.CoordinateOf(i, floor), process.CoordinateOf(i, ceiling), absorbs, reflects);
+    })];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes Clamp(Lanes x)
+    {
+        var (floor, ceiling) = (LaneMath.All(Floor), LaneMath.All(Ceiling));
+        var capped = Vector512.ConditionalSelect(Vector512.GreaterThan(x, ceiling), ceiling, x);
+        return Vector512.ConditionalSelect(Vector512.LessThan(x, floor), floor, capped);
+    }
+
+    /// <summary>Where a step from one point to another ends once it is absorbed or reflected. It may still lie past the floor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes ApplyBoundary(Lanes from, Lanes to) =>
+        Absorbs ? Vector512.ConditionalSelect(Vector512.LessThanOrEqual(from, LaneMath.All(Floor)), from, to)
+        : Reflects ? LaneMath.All(Floor) + Vector512.Abs(to - LaneMath.All(Floor))
+        : to;
+}
