@@ -61,7 +61,9 @@ internal sealed class RiskFactors(Sde model, Market market, Process process)
         var parameters = new Dictionary<string, double?>(names.Length);
         for (var i = 0; i < Count - RiskFactor.MarketCount; i++)
             parameters[names[i]] = Defined(risk[RiskFactor.Parameter(i)]);
-        var vega = process.Shape.Vega is var (parameter, factor) ? Defined(risk[RiskFactor.Parameter(parameter)] * factor.Evaluate(process.Slots)) : null;
+        var vega = process.Shape.Vega is var (parameter, factor)
+            ? Defined(risk[RiskFactor.Parameter(parameter)] * factor.Evaluate(process.Slots))
+            : null;
         return new Greeks(
             Defined(risk[RiskFactor.Spot]),
             Defined(risk.Gamma),

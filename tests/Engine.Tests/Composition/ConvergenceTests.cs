@@ -48,14 +48,14 @@ public class ConvergenceTests
 
     private static double Pull(double epsilon, int driftScaling) => 0.5 * Math.Pow(epsilon, driftScaling);
 
-    private static double Straight(double x) => x + (0.4 * Math.Sin(x));
+    private static double Lamperti(double x) => x + (0.4 * Math.Sin(x));
 
-    private static double StateOf(double y) => Brent.FindRoot(x => Straight(x) - y, y - 1, y + 1, 1e-14);
+    private static double StateOf(double y) => Brent.FindRoot(x => Lamperti(x) - y, y - 1, y + 1, 1e-14);
 
     /// <summary>The largest over strikes within two deviations, which stands in for the theorem's supremum.</summary>
     private static double Error(double epsilon, int order, int steps, int driftScaling, bool digital)
     {
-        var mean = Straight(Start) + Pull(epsilon, driftScaling);
+        var mean = Lamperti(Start) + Pull(epsilon, driftScaling);
         var distances = Generate.LinearSpaced(17, -2, 2);
         double[] strikes = [.. distances.Select(d => StateOf(mean + (epsilon * d)))];
         var prices = Model(epsilon, driftScaling).Prices(
@@ -63,6 +63,6 @@ public class ConvergenceTests
 
         return strikes.Select((strike, i) => Math.Abs(prices[i] - (digital
             ? Exact.Phi(-distances[i])
-            : GaussLegendreRule.Integrate(x => Exact.Phi((mean - Straight(x)) / epsilon), strike, StateOf(mean + (9 * epsilon)), 64)))).Max();
+            : GaussLegendreRule.Integrate(x => Exact.Phi((mean - Lamperti(x)) / epsilon), strike, StateOf(mean + (9 * epsilon)), 64)))).Max();
     }
 }

@@ -44,7 +44,7 @@ public class AdaptiveTests(ITestOutputHelper output)
         // The default tolerance is 1e-3 at a spot of 100. At a jump the error follows no rate, so only the estimate may miss it.
         Assert.Equal(awkward.Price, result.Price, 1e-3);
         Accuracy.AssertHolds(awkward.Price, result, limit: name == "jump in the state" ? 0.03 : 1e-3);
-        string[] expected = name switch { "leaking forward" or "leaking forward in a window" => ["notMartingale"], "jump in the state" => ["toleranceNotMet"], _ => [] };
+        string[] expected = name switch { "martingale defect" or "martingale defect in a window" => ["notMartingale"], "jump in the state" => ["toleranceNotMet"], _ => [] };
         Assert.Equal(expected, result.Warnings.Select(warning => warning.Code));
     }
 
@@ -104,18 +104,18 @@ public class AdaptiveTests(ITestOutputHelper output)
     [Theory]
     [InlineData(0.6, true)]
     [InlineData(-0.6, false)]
-    public void Lognormal_sabr_leaks_exactly_when_its_correlation_is_positive(double rho, bool leaks)
+    public void Lognormal_sabr_has_a_martingale_defect_exactly_when_its_correlation_is_positive(double rho, bool hasDefect)
     {
         var results = Pricer.Price(Sde.Sabr(0.4, 1, 1, rho), Market.OfForward(100), [new European(Right.Call, 120, 2), new European(Right.Put, 120, 2)], new Adaptive(0.01));
 
-        Assert.Equal(leaks, results[0].Warnings.Any(warning => warning.Code == "notMartingale"));
-        Assert.Equal(leaks ? 100 * ChanceOfNoExplosion(0.4, rho, 2) : 100, results[0].Price - results[1].Price + 120, leaks ? 0.4 : 1e-9);
+        Assert.Equal(hasDefect, results[0].Warnings.Any(warning => warning.Code == "notMartingale"));
+        Assert.Equal(hasDefect ? 100 * ChanceOfNoExplosion(0.4, rho, 2) : 100, results[0].Price - results[1].Price + 120, hasDefect ? 0.4 : 1e-9);
     }
 
     [Theory]
     [InlineData("S * exp(v)", "-0.5", "1", -0.916290731874155)]
     [InlineData("S / v", "v", "-v", 2.5)]
-    public void A_leak_is_found_however_the_volatility_is_typed(string noise, string drift, string ownNoise, double start)
+    public void A_martingale_defect_is_found_however_the_volatility_is_typed(string noise, string drift, string ownNoise, double start)
     {
         var (market, forward) = (Market.OfForward(100), new European(Right.Call, 0, 2));
 
@@ -127,7 +127,7 @@ public class AdaptiveTests(ITestOutputHelper output)
 
     /// <summary>The mirror image of the inverse Bessel process.</summary>
     [Fact]
-    public void A_leak_with_no_floor_is_reported_and_covered()
+    public void A_martingale_defect_with_no_floor_is_reported_and_covered()
     {
         var result = Pricer.Price(Typed.One("0", "0.01 * (200 - S)^2"), Market.OfSpot(100), [new European(Right.Put, 200, 1)])[0];
 
@@ -140,7 +140,7 @@ public class AdaptiveTests(ITestOutputHelper output)
     }
 
     [Fact]
-    public void A_coefficient_with_no_value_within_reach_is_reported()
+    public void A_coefficient_with_no_value_where_paths_go_is_reported()
     {
         var model = Sde.Parse(Typed.Two(("0", "sqrt(v) * S"), ("0.04 - v", "0.05"), 0.04, -0.5));
 

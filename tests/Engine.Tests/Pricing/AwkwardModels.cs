@@ -41,11 +41,11 @@ internal static class AwkwardModels
         ["narrow feature in the state"] = new(
             Typed.One("160 * tanh(S - 112) * (1 - tanh(S - 112)^2) / (1.4 - 0.4 * tanh(S - 112)^2)^3", "20 / (1.4 - 0.4 * tanh(S - 112)^2)"), new Digital(Right.Put, 120, 1), Phi(20.8 / 20)),
 
-        ["absorbing wall"] = new(Typed.One("-5", "20", 80), new Digital(Right.Put, 80, 1), Phi(-0.75) + (Math.Exp(0.5) * Phi(-1.25))),
-        ["reflecting wall"] = new(Typed.One("5", "20", 90), new European(Right.Call, 90, 1), 20 * Reflected(y => y, 0.5, 0.25, 1)),
+        ["absorbing boundary"] = new(Typed.One("-5", "20", 80), new Digital(Right.Put, 80, 1), Phi(-0.75) + (Math.Exp(0.5) * Phi(-1.25))),
+        ["reflecting boundary"] = new(Typed.One("5", "20", 90), new European(Right.Call, 90, 1), 20 * Reflected(y => y, 0.5, 0.25, 1)),
         ["lognormal with a floor"] = new(Typed.One("0", "0.3 * S", 80), AtTheMoney, LognormalCall(100, 0.3, 100) - (1.25 * LognormalCall(64, 0.3, 100))),
-        ["start on a square-root wall"] = new(Typed.One("1", "2 * sqrt(S)", 0), new Digital(Right.Put, 0.5, 1), (2 * Phi(Math.Sqrt(0.5))) - 1, Spot: 0),
-        ["walls on both sides"] = new(Typed.One("0.1 * (0.5 - S)", "sqrt(S * (1 - S))"), new PayoffOption("(S - 0.5)^2", 1), (0.25 / 1.2) + ((0.04 - (0.25 / 1.2)) * Math.Exp(-1.2)), Spot: 0.3),
+        ["start on a square-root boundary"] = new(Typed.One("1", "2 * sqrt(S)", 0), new Digital(Right.Put, 0.5, 1), (2 * Phi(Math.Sqrt(0.5))) - 1, Spot: 0),
+        ["boundaries on both sides"] = new(Typed.One("0.1 * (0.5 - S)", "sqrt(S * (1 - S))"), new PayoffOption("(S - 0.5)^2", 1), (0.25 / 1.2) + ((0.04 - (0.25 / 1.2)) * Math.Exp(-1.2)), Spot: 0.3),
         ["bessel drift"] = new(Typed.One("1 / S", "1", 0), new PayoffOption("S^2", 1), 4, Spot: 1),
         ["strong drift"] = new(Typed.One("100", "1"), new PayoffOption("max(S - 200.5, 0)", 1), NormalCall(200, 1, 200.5)),
         ["growth far past the noise"] = new(Typed.One("r * S", "0.001"), new European(Right.Call, 164.87, 10), Math.Exp(-0.5) * NormalCall(100 * Math.Exp(0.5), 0.001 * Math.Sqrt((Math.E - 1) / 0.1), 164.87), Rate: 0.05),
@@ -64,11 +64,11 @@ internal static class AwkwardModels
         ["volatility that stays zero"] = new(Sde.Sabr(0, 0.5, 0.4, -0.3), new European(Right.Call, 90, 1), 100 - (90 * Math.Exp(-0.05)), Rate: 0.05),
 
         // The inverse of a Bessel process of dimension 3, whose mean Johnson and Helms give.
-        ["leaking forward"] = new(Typed.One("0", "0.01 * S^2"), new European(Right.Call, 0, 1), 100 * ((2 * Phi(1)) - 1)),
-        ["leaking forward in a window"] = new(Typed.One("0", "0.02 * S^2 * step(t - 0.1) * step(0.35 - t)"), new European(Right.Call, 0, 1), 100 * ((2 * Phi(1)) - 1)),
+        ["martingale defect"] = new(Typed.One("0", "0.01 * S^2"), new European(Right.Call, 0, 1), 100 * ((2 * Phi(1)) - 1)),
+        ["martingale defect in a window"] = new(Typed.One("0", "0.02 * S^2 * step(t - 0.1) * step(0.35 - t)"), new European(Right.Call, 0, 1), 100 * ((2 * Phi(1)) - 1)),
 
         ["payoff far past the usual reach"] = new(Sde.BlackScholes(0.2), new PayoffOption("1e9 * step(S - 350)", 1), 1e9 * Phi((-Math.Log(3.5) / 0.2) - 0.1)),
-        ["jump of the payoff beside a wall"] = new(Typed.One("0", "20", 80), new PayoffOption("100 * step(80.5 - S)", 1), 100 * (Phi(-0.975) + Phi(-1.025))),
+        ["jump of the payoff beside a boundary"] = new(Typed.One("0", "20", 80), new PayoffOption("100 * step(80.5 - S)", 1), 100 * (Phi(-0.975) + Phi(-1.025))),
         ["log contract"] = new(Sde.BlackScholes(0.3), new PayoffOption("-200 * log(S / 100)", 2), 18),
         ["square"] = new(Sde.BlackScholes(0.3), new PayoffOption("S^2 / 100", 2), 100 * Math.Exp(0.18)),
         ["narrow butterfly"] = new(

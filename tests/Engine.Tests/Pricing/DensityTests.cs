@@ -39,11 +39,11 @@ public class DensityTests
     }
 
     [Fact]
-    public void A_wall_that_the_drift_leaves_absorbs_nothing() =>
+    public void A_boundary_that_the_drift_leaves_absorbs_nothing() =>
         Assert.Equal(0, Pricer.Density(Typed.One("0.5 * (0.04 - S)", "0.3 * sqrt(S)", 0), Market.OfSpot(0.03), 3, [0.02]).AbsorbedMass);
 
     [Fact]
-    public void A_wall_absorbs_while_its_drift_lets_it()
+    public void A_boundary_absorbs_while_its_drift_lets_it()
     {
         var late = Pricer.Density(Typed.One("10 - 20 * step(t - 0.5)", "20", 90), Market.OfSpot(100), 1, [90.0001]);
         var doubled = Pricer.Density(Sde.Parse(new SdeDefinition([new("S", "0", ["20"]) { LowerBound = 90 }]) { Underlying = "2 * S" }), Market.OfSpot(100), 1, [180]);

@@ -72,7 +72,7 @@ public class GreeksTests
 
     /// <summary>The mean of dS = σS² dW is S (2Φ(1 / (σS√T)) − 1).</summary>
     [Fact]
-    public void A_leaking_forward_has_the_greeks_of_what_is_left()
+    public void A_strict_local_martingale_has_the_greeks_of_what_is_left()
     {
         var greeks = GreeksOf(Typed.One("0", "sigma * S^2", null, ("sigma", 0.01)), Market.OfSpot(100), new European(Right.Call, 0, 1), new Adaptive());
 

@@ -1,6 +1,7 @@
 using AeWeak.Engine.Pricing;
 using AeWeak.Engine.Sharding;
 using AeWeak.Engine.Simulation;
+using AeWeak.Engine.Simulation.RandomNumbers;
 
 namespace AeWeak.Engine.Tests.Simulation;
 
@@ -159,7 +160,7 @@ public class SimulationTests
     public void Cutting_a_batch_anywhere_changes_no_digit()
     {
         var strip = new Router(new PricingRequest(Sde.Cev(4, 0.5), Spot, false, default), new Euler(5, 37_000)).SimulatorOf(Options)!.Strips[0];
-        var batch = Batch.Whole(0, Scheme.Euler, 5, 37_000);
+        var batch = Batch.Whole(0, SchemeKind.Euler, 5, 37_000);
 
         foreach (var mostChunks in new[] { 1, 3, 10 })
             Assert.Equal(PathRunner.Run(strip, batch, default), batch.Sum(mostChunks, piece => PathRunner.Run(strip, piece, default)));

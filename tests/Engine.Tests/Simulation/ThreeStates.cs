@@ -33,13 +33,13 @@ internal static class ThreeStates
     /// <summary>Undiscounted, from a spot of 100, by integrating the payoff against the density that reflection gives.</summary>
     public static double LognormalBarrier(double volatility, double carry, Right right, double strike, double expiry, BarrierKind kind, double level)
     {
-        var (mean, deviation, wall) = ((carry - (volatility * volatility / 2)) * expiry, volatility * Math.Sqrt(expiry), Math.Log(level / 100));
-        double[] ends = [.. new[] { -10 * deviation, wall, Math.Log(strike / 100), 10 * deviation }.Order()];
+        var (mean, deviation, barrier) = ((carry - (volatility * volatility / 2)) * expiry, volatility * Math.Sqrt(expiry), Math.Log(level / 100));
+        double[] ends = [.. new[] { -10 * deviation, barrier, Math.Log(strike / 100), 10 * deviation }.Order()];
         return ends.Zip(ends.Skip(1), (from, to) => Integrate.GaussLegendre(Integrand, from, to, 64)).Sum();
 
         double Integrand(double x)
         {
-            var hit = Math.Min(Math.Exp(-2 * wall * (wall - x) / (deviation * deviation)), 1);
+            var hit = Math.Min(Math.Exp(-2 * barrier * (barrier - x) / (deviation * deviation)), 1);
             var payoff = Math.Max((right == Right.Call ? 1 : -1) * ((100 * Math.Exp(x)) - strike), 0);
             return Normal.PDF(mean, deviation, x) * payoff * (kind is BarrierKind.DownAndIn or BarrierKind.UpAndIn ? hit : 1 - hit);
         }

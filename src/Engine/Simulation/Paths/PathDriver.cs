@@ -81,7 +81,8 @@ internal sealed class PathDriver : IDisposable
     {
         var (dates, conditions) = (strip.Dates, strip.Conditions);
         var reads = process.Dynamics.DependsOnTime ? 2 : 1;
-        var bridges = dates.IsContinuous ? steps * ((reads * (UnderlyingObserver.ProgramFor(process, true).Operations + 60.0)) + (70.0 * conditions)) : 0;
+        var bridgeEnds = dates.IsContinuous ? reads * (UnderlyingObserver.ProgramFor(process, true).Operations + 60.0) : 0;
+        var bridges = dates.IsContinuous ? steps * (bridgeEnds + (70.0 * conditions)) : 0;
         var dated = dates.Schedules.Sum(schedule => schedule.Dates.Length);
         return bridges + (dated == 0 ? 0 : dated * (UnderlyingObserver.ProgramFor(process, false).Operations + 10 + (4.0 * conditions)));
     }

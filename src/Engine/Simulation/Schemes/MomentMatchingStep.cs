@@ -89,7 +89,7 @@ internal sealed class MomentMatchingStep
         var expander = new TaylorExpander(_builder, 1, inTime: false) { Point = point, Time = _midTime };
         Polynomial[] drift = [.. _dynamics.Drift.Select(expander.Expand)];
         Value[] growth = [.. drift.Select((series, i) => _builder.Multiply(series.GetValueOrDefault(Monomial.Of(i)), _length))];
-        Value[] shifts = [.. drift.Select((series, i) => _builder.Multiply(_builder.Multiply(series.ConstantTerm, _length), MeanOfExponential(growth[i])))];
+        Value[] shifts = [.. drift.Zip(growth, Shift)];
 
         // Halfway along the mean, so that a variance that leaves zero gives noise at once.
         var halfway = new TaylorExpander(_builder, 0, inTime: false)
@@ -104,6 +104,9 @@ internal sealed class MomentMatchingStep
             return _builder.Multiply(halfway.Expand(_dynamics.Covariance[i][j]).ConstantTerm, _builder.Multiply(damping[i], damping[j]));
         });
         return (shifts, new Whitening(_builder, covariance, allowsSingular: true).Factor);
+
+        Value Shift(Polynomial series, Value exponent) =>
+            _builder.Multiply(_builder.Multiply(series.ConstantTerm, _length), MeanOfExponential(exponent));
     }
 
     /// <summary>Padé's form of (exp(x) − 1) / x, which is positive for every x and has no 0 / 0.</summary>
