@@ -26,7 +26,7 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     private readonly double _ceiling = request.Meter.Spent + budget;
 
     /// <summary>A level of the underlying that the domain must cover, however unlikely it seems.</summary>
-    public double? MustReach { get; init; }
+    public double? RequiredLevel { get; init; }
 
     /// <summary>The solver for a contract with earlier events, by the pattern that they form.</summary>
     public static GridSolver BackwardSolverFor(PricingRequest request, Contract contract, GridPlan plan) =>
@@ -37,7 +37,7 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     {
         var plan = Plan(starts: null);
         var solver = contracts[0].IsTerminal ? new ForwardSolver(request, contracts, plan, defects) : BackwardSolverFor(request, contracts[0], plan);
-        var sizes = Array.ConvertAll(contracts, contract => _targets.Unit(contract) + (contract is Vanilla { IsEuropean: true } own ? Math.Abs(own.Strike) : 0));
+        var sizes = Array.ConvertAll(contracts, PayoffSize);
         var goal = new RefinementGoal((i, value) => _targets.For(contracts[i], value), sizes, LeastShareAmongContracts);
         var affordable = new RefinementBudget(solver, request.Meter, _ceiling, request.WantsGreeks);
         var refinement = new AdaptiveRefinement(solver, goal, affordable, affordable.Start(request.Process.Dimension));
@@ -58,8 +58,13 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         var solver = solverFor(Plan(starts));
         var goal = new RefinementGoal((i, _) => targets[i], Array.ConvertAll(starts, _ => size), LeastShareAmongStarts);
         var affordable = new RefinementBudget(solver, request.Meter, _ceiling, withRisk: false);
-        return affordable.OptionalStart(solver.Domain.IsKinked, coarsenings) is { } start ? new AdaptiveRefinement(solver, goal, affordable, start).Run() : [];
+        if (affordable.OptionalStart(solver.Domain.IsKinked, coarsenings) is not { } start)
+            return [];
+        return new AdaptiveRefinement(solver, goal, affordable, start).Run();
     }
+
+    private double PayoffSize(Contract contract) =>
+        _targets.Unit(contract) + (contract is Vanilla { IsEuropean: true } european ? Math.Abs(european.Strike) : 0);
 
     private GridPlan Plan(double[][]? starts)
     {
@@ -69,13 +74,14 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         foreach (var contract in contracts)
         {
             accuracy = double.MinNumber(accuracy, _targets.For(contract, null) / _targets.Unit(contract));
-            payoffStates |= (contract is Vanilla or { IsTerminal: false } ? process.Dynamics.Underlying : contract.PayoffIn(process.Shape)).Variables;
+            var kinked = contract is Vanilla or { IsTerminal: false } ? process.Dynamics.Underlying : contract.PayoffIn(process.Shape);
+            payoffStates |= kinked.Variables;
         }
 
         accuracy = Math.Max(accuracy, process.Dimension > 1 ? BestAccuracyOfTwoStates : 0);
         var pieces = TimeProfile.Of(process, expiries[^1], request.Meter);
         var (low, high) = contracts[0].IsTerminal ? default : AbsorbingLevels.Of(contracts[0]);
-        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, MustReach, (low, high), starts);
+        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, RequiredLevel, (low, high), starts);
 
         // Three or four steps of a fourth-order scheme reach an accuracy of 1e-4.
         var steps = (process.Dimension == 1 ? 3 : 4) * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);

@@ -51,8 +51,12 @@ internal sealed class GridValuations(PricingRequest request, ErrorTolerance tole
         { IsTerminal: true } => false,
         _ => AbsorbingLevels.Of(contract).High is not null
             || RunningAverage.Of(contract)?.Right == Right.Put
-            || (Affine.InsideRamp(contract.FinalPayment, Symbol.Underlying)?.Slope < 0 && !contract.EarlierEvents.Any(@event => Affine.Of(@event.Pay)?.Slope > 0)),
+            || PaysLikeAPut(contract),
     };
+
+    private static bool PaysLikeAPut(Contract contract) =>
+        Affine.InsideRamp(contract.FinalPayment, Symbol.Underlying)?.Slope < 0
+        && !contract.EarlierEvents.Any(@event => Affine.Of(@event.Pay)?.Slope > 0);
 
     /// <summary>A call on an exact forward has the defect taken off. A grid's own mean keeps it.</summary>
     private double DefectError(Contract contract, GridValue? defect)

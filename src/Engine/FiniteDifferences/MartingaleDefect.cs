@@ -32,7 +32,8 @@ internal static class MartingaleDefect
 
         // Mostly the other state explodes whatever the underlying does, and can be followed alone.
         var alone = explosion.State != asset.Slot && floor.Level == 0 && process.HasRemovableScale(asset.Slot);
-        var model = new Sde(UnderNumeraire(request.Model.Shape, asset, floor.Level, explosion, alone), request.Model.Parameters, request.Model.BuiltIn);
+        var shape = UnderNumeraire(request.Model.Shape, asset, floor.Level, explosion, alone);
+        var model = new Sde(shape, request.Model.Parameters, request.Model.BuiltIn);
         var market = alone ? request.Market.WithSpot(process.Slots[explosion.State]) : request.Market.WithoutDividends();
         var underShares = new PricingRequest(model, market, request.WantsGreeks, default) { Meter = request.Meter };
         var right = explosion.Direction > 0 ? Right.Call : Right.Put;
@@ -40,7 +41,7 @@ internal static class MartingaleDefect
 
         var growth = Math.Max(1, request.Market.Discount(expiries[^1]) * request.Market.Growth(expiries[^1]));
         var allowed = new ErrorTolerance(underShares.Scales, Math.Min(tolerance / growth, LoosestTolerance));
-        var (shares, _) = new GridProblem(underShares, allowed, explosions, budget) { MustReach = explosion.Level }.Solve(defects: null);
+        var (shares, _) = new GridProblem(underShares, allowed, explosions, budget) { RequiredLevel = explosion.Level }.Solve(defects: null);
         foreach (var risk in shares.Select(share => share.Risk).OfType<Risk>().Where(_ => alone))
         {
             // The lone state stood in the spot's place.
@@ -67,7 +68,8 @@ internal static class MartingaleDefect
         var process = request.Process;
         if (process.Dynamics.Underlying is not Symbol asset || StateRange.Of(process, asset.Slot, horizon).Map is not { Low: { } floor, High: null })
             return null;
-        return new FellerTest(process, asset.Slot, floor.Level, horizon, request.Meter).FindExplosion() is { } explosion ? (asset, floor, explosion) : null;
+        var test = new FellerTest(process, asset.Slot, floor.Level, horizon, request.Meter);
+        return test.FindExplosion() is { } explosion ? (asset, floor, explosion) : null;
     }
 
     private static SdeShape UnderNumeraire(SdeShape shape, Symbol asset, double floor, Explosion explosion, bool alone)

@@ -28,7 +28,8 @@ internal static class TodaysChoice
             return waiting;
 
         // A payment today moves with the underlying alone.
-        var risk = request.WantsGreeks ? new Risk(request.RiskFactors) { [request.RiskFactors.OfState(request.Process.UnderlyingState)] = payment.Slope } : null;
+        var factors = request.WantsGreeks ? request.RiskFactors : null;
+        var risk = factors is null ? null : new Risk(factors) { [factors.OfState(request.Process.UnderlyingState)] = payment.Slope };
         return waiting.With(new Estimate(now, error + Math.Max(gainOfWaiting, 0), risk));
     }
 }

@@ -9,10 +9,10 @@ namespace AeWeak.Engine.Meshes;
 /// a running integral. Carrying a sharp peak across fixed nodes would need many more of them. They move only where the
 /// coefficients stay constant on them.
 /// </summary>
-/// <param name="Paces">For each state, the nodes' rate of growth or their speed.</param>
+/// <param name="Rates">For each state, the nodes' rate of growth or their speed.</param>
 /// <param name="Growing">Bit i is set if the nodes of state i grow.</param>
 /// <param name="Sliding">Bit i is set if they slide.</param>
-internal sealed record MovingMesh(double[] Paces, int Growing, int Sliding)
+internal sealed record MovingMesh(double[] Rates, int Growing, int Sliding)
 {
     public static MovingMesh Fixed { get; } = new([0, 0], 0, 0);
 
@@ -21,28 +21,41 @@ internal sealed record MovingMesh(double[] Paces, int Growing, int Sliding)
     /// <summary>The process whose curves its carried states' nodes follow too; null if they stay in the coefficients.</summary>
     private Process? Curved { get; init; }
 
-    public static MovingMesh For(Process process) => FollowsCurves(process) ? Steady(WithoutCurves(process, process)) with { Curved = process } : Steady(process);
+    public static MovingMesh For(Process process) =>
+        FollowsCurves(process) ? Steady(WithoutCurves(process, process)) with { Curved = process } : Steady(process);
 
-    /// <summary>The process as seen from the nodes, whose paces become more parameters.</summary>
+    /// <summary>The process as seen from the nodes, whose rates become more parameters.</summary>
     public Process Of(Process process)
     {
         process = Curved is null ? process : WithoutCurves(process, Curved);
         if (IsMoving)
-            process = process with { Dynamics = ShapeCache.Get(new Key(process.Dynamics, Growing, Sliding), Transform), Slots = [.. process.Slots, .. Paces] };
-        return process.Dividends.Length == 0 ? process : process with { Dividends = [.. process.Dividends.Select(paid => paid with { Amount = paid.Amount / Scale(0, paid.Time) })] };
+        {
+            var dynamics = ShapeCache.Get(new Key(process.Dynamics, Growing, Sliding), Transform);
+            process = process with { Dynamics = dynamics, Slots = [.. process.Slots, .. Rates] };
+        }
+
+        if (process.Dividends.Length == 0)
+            return process;
+        return process with { Dividends = [.. process.Dividends.Select(paid => paid with { Amount = paid.Amount / Scale(0, paid.Time) })] };
     }
 
     /// <summary>Where the nodes stand at a time.</summary>
     public Axis[] At(Axis[] axes, double time) =>
-        !IsMoving && Curved is null ? axes : [.. axes.Select((axis, i) => axis.Mapped(Has(Sliding, i) ? Paces[i] * time : 0, Scale(i, time)))];
+        !IsMoving && Curved is null ? axes : [.. axes.Select((axis, i) => axis.Mapped(Has(Sliding, i) ? Rates[i] * time : 0, Scale(i, time)))];
 
     /// <summary>Today's speed of the nodes at a level of a state.</summary>
-    public double Speed(int state, double level) => Paces[state] * (Has(Growing, state) ? level : 1);
+    public double Speed(int state, double level) => Rates[state] * (Has(Growing, state) ? level : 1);
 
     /// <summary>Curves only stretch a state whose scale no coefficient sees, even once a parameter is bumped.</summary>
-    private static bool FollowsCurves(Process process) => process.Shape.CurveTerms is { OnlyCarry: true } terms && Enumerable.Range(0, process.Dimension).All(i =>
-        !Has(terms.CarriedStates, i)
-        || (process.LowerBound(i) is 0 or double.NegativeInfinity && (process.IsBumped ? process with { Dynamics = process.Shape.Dynamics } : process).HasRemovableScale(i)));
+    private static bool FollowsCurves(Process process)
+    {
+        if (process.Shape.CurveTerms is not { OnlyCarry: true } terms)
+            return false;
+        var general = process.IsBumped ? process with { Dynamics = process.Shape.Dynamics } : process;
+        return Enumerable.Range(0, process.Dimension).All(state => !Has(terms.CarriedStates, state) || IsScaleFree(state));
+
+        bool IsScaleFree(int state) => process.LowerBound(state) is 0 or double.NegativeInfinity && general.HasRemovableScale(state);
+    }
 
     private static Process WithoutCurves(Process process, Process curved)
     {
@@ -52,19 +65,19 @@ internal sealed record MovingMesh(double[] Paces, int Growing, int Sliding)
 
     private static MovingMesh Steady(Process process)
     {
-        var (paces, growing, sliding) = (new double[process.Dimension], 0, 0);
+        var (rates, growing, sliding) = (new double[process.Dimension], 0, 0);
         for (var i = 0; i < process.Dimension; i++)
         {
             var (drift, bound, bit) = (process.Dynamics.Drift[i], process.LowerBound(i), 1 << i);
             if (drift.IsZero || drift.DependsOn(Symbol.Time))
                 continue;
             if ((process.Dynamics.Variables & bit) == 0 && double.IsInfinity(bound))
-                (paces[i], sliding) = (drift.Evaluate(process.Slots), sliding | bit);
+                (rates[i], sliding) = (drift.Evaluate(process.Slots), sliding | bit);
             else if (drift.Variables == bit && bound is 0 or double.NegativeInfinity && process.HasRemovableScale(i))
-                (paces[i], growing) = (drift.Evaluate(process.Slots) / process.Slots[i], growing | bit);
+                (rates[i], growing) = (drift.Evaluate(process.Slots) / process.Slots[i], growing | bit);
         }
 
-        return new MovingMesh(paces, growing, sliding);
+        return new MovingMesh(rates, growing, sliding);
     }
 
     private static bool Has(int states, int state) => (states >> state & 1) != 0;
@@ -73,30 +86,39 @@ internal sealed record MovingMesh(double[] Paces, int Growing, int Sliding)
     {
         var dynamics = key.Dynamics;
         return dynamics.With(
-            [.. dynamics.Drift.Select((drift, i) => Seen(drift, i) - (Has(key.Growing, i) ? Pace(i) * Symbol.State(i) : Has(key.Sliding, i) ? Pace(i) : Expr.Zero))],
+            [.. dynamics.Drift.Select((drift, i) => Seen(drift, i) - NodeSpeed(i))],
             Dynamics.Symmetric(dynamics.Dimension, (i, j) => Seen(dynamics.Covariance[i][j], i, j)),
             parameterCount: dynamics.ParameterCount + dynamics.Dimension);
 
-        Symbol Pace(int state) => Symbol.Parameter(dynamics.ParameterCount + state);
+        Symbol Rate(int state) => Symbol.Parameter(dynamics.ParameterCount + state);
+
+        Expr NodeSpeed(int state) =>
+            Has(key.Growing, state) ? Rate(state) * Symbol.State(state) : Has(key.Sliding, state) ? Rate(state) : Expr.Zero;
 
         // A bumped parameter can bring a state back into a coefficient, which then varies in time.
         Expr Seen(Expr formula, params int[] divisors)
         {
             for (var i = 0; i < dynamics.Dimension; i++)
             {
-                var (state, travel, power) = (Symbol.State(i), Pace(i) * Symbol.Time, divisors.Count(divisor => divisor == i));
+                var (state, travel, power) = (Symbol.State(i), Rate(i) * Symbol.Time, divisors.Count(divisor => divisor == i));
                 var growth = Algebra.Apply(Function.Exp, travel);
-                formula = Has(key.Sliding, i) ? formula.Substitute(state, state + travel)
-                    : Has(key.Growing, i) && !formula.IsHomogeneous(state, power) ? formula.Substitute(state, state * growth) * Algebra.Power(growth, -power)
-                    : formula;
+                if (Has(key.Sliding, i))
+                    formula = formula.Substitute(state, state + travel);
+                else if (Has(key.Growing, i) && !formula.IsHomogeneous(state, power))
+                    formula = formula.Substitute(state, state * growth) * Algebra.Power(growth, -power);
             }
 
             return formula;
         }
     }
 
-    private double Scale(int state, double time) =>
-        Math.Exp(time * ((Has(Growing, state) ? Paces[state] : 0) + (Has(Curved?.Shape.CurveTerms!.CarriedStates ?? 0, state) ? Curved!.Curves!.CarrySpread(time, 0) : 0)));
+    private double Scale(int state, double time)
+    {
+        var steadyRate = Has(Growing, state) ? Rates[state] : 0;
+        var followsCurves = Has(Curved?.Shape.CurveTerms!.CarriedStates ?? 0, state);
+        var curveRate = followsCurves ? Curved!.Curves!.CarrySpread(time, 0) : 0;
+        return Math.Exp(time * (steadyRate + curveRate));
+    }
 
     private sealed record Key(Dynamics Dynamics, int Growing, int Sliding);
 }

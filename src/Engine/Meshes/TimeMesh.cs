@@ -44,8 +44,10 @@ internal sealed class TimeMesh
             {
                 var to = pending.TryPeek(out var stop) && Order(stop) <= Order(dates[last]) ? pending.Dequeue() : dates[last];
                 var middle = (from + to) / 2;
-                var pace = pieces?.First(piece => piece.To >= middle) is { } within ? Math.Max(1 / length, steps * within.Share / (within.To - within.From)) : 1 / length;
-                _legs.Add(new Leg(from, to, (int)Math.Max(Math.Round(Math.Abs(to - from) * pace), 1)));
+                var stepsPerYear = 1 / length;
+                if (pieces?.First(piece => piece.To >= middle) is { } within)
+                    stepsPerYear = Math.Max(stepsPerYear, steps * within.Share / (within.To - within.From));
+                _legs.Add(new Leg(from, to, (int)Math.Max(Math.Round(Math.Abs(to - from) * stepsPerYear), 1)));
                 from = to;
             }
 
@@ -61,7 +63,7 @@ internal sealed class TimeMesh
     public double[] Dates { get; }
 
     /// <summary>How many times the steps change their length, each of which needs a new factoring.</summary>
-    public int Lengths => _legs.Count == 1 ? 1 : 1 + _legs.Zip(_legs.Skip(1)).Count(pair => Math.Abs((pair.First.Length / pair.Second.Length) - 1) > 1e-10);
+    public int Lengths => _legs.Count == 1 ? 1 : 1 + _legs.Zip(_legs.Skip(1)).Count(pair => DifferInLength(pair.First, pair.Second));
 
     public IEnumerable<Leg> Legs(int level) =>
         _legs.Select(leg => leg with { Steps = leg.IsInstant ? 1 : _multiple * (int)Math.Ceiling(leg.Steps * Math.Pow(Growth, level)) });
@@ -75,4 +77,6 @@ internal sealed class TimeMesh
     }
 
     public int Steps(int level) => Legs(level).Sum(leg => leg.Steps);
+
+    private static bool DifferInLength(Leg first, Leg second) => Math.Abs((first.Length / second.Length) - 1) > 1e-10;
 }

@@ -14,7 +14,8 @@ internal sealed class EventSubtotals(StateLadder ladder, Position position, Cont
     /// <summary>Some start is likely to stand beside a free boundary, where errors follow no rate.</summary>
     private const double CautionAtFreeBoundary = 2;
 
-    public static bool Take(PricingRequest request, Contract contract) => !contract.IsTerminal && !contract.IsKnownToday && RunningAverage.Of(contract) is null
+    public static bool Take(PricingRequest request, Contract contract) =>
+        !contract.IsTerminal && !contract.IsKnownToday && RunningAverage.Of(contract) is null
         && new FiniteDifferenceMethod(request, new(request.Scales, null)).Takes(request.Process, KnockIn.Of(contract)?.KnockOut ?? contract);
 
     /// <summary>Null for a start that must be priced on its own, such as one past a barrier.</summary>
@@ -32,7 +33,8 @@ internal sealed class EventSubtotals(StateLadder ladder, Position position, Cont
 
         var knockIn = KnockIn.Of(settled[live[0]]);
         var (solved, share) = knockIn is null ? (settled[live[0]], 1) : (knockIn.KnockOut, InOutParity.KnockOutShare);
-        var (discount, caution) = (middle.Process.Discount(contract.Expiry), BackwardSolver.HasContinuousChoice(solved) ? CautionAtFreeBoundary : 1);
+        var discount = middle.Process.Discount(contract.Expiry);
+        var caution = BackwardSolver.HasContinuousChoice(solved) ? CautionAtFreeBoundary : 1;
         var allowed = Array.ConvertAll(own.Tolerances, tolerance => tolerance.For(contract, 0));
         var claim = new LadderClaim(
             (request, plan) => new BackwardSolver(request, solved, plan),
@@ -53,9 +55,17 @@ internal sealed class EventSubtotals(StateLadder ladder, Position position, Cont
         return subtotals;
     }
 
-    private static Estimate WithTodaysChoice(Contract solved, PricingRequest request, Estimate held) =>
-        TodaysChoice.Of(solved) is var (payment, sign) ? held with { Value = sign * Math.Max(sign * held.Value, sign * payment.At(request.Underlying)) } : held;
+    private static Estimate WithTodaysChoice(Contract solved, PricingRequest request, Estimate held)
+    {
+        if (TodaysChoice.Of(solved) is not var (payment, sign))
+            return held;
+        var now = payment.At(request.Underlying);
+        return held with { Value = sign * Math.Max(sign * held.Value, sign * now) };
+    }
 
-    private Estimate? KnockedIn(KnockIn knockIn, PricingRequest request, Estimate knockOut) =>
-        new Router(request.WithOwnMeter(), ladder.Method).Price([knockIn.Whole]) is [{ Warnings: [] } whole] ? InOutParity.Combine(whole.Estimate, knockOut) : null;
+    private Estimate? KnockedIn(KnockIn knockIn, PricingRequest request, Estimate knockOut)
+    {
+        var router = new Router(request.WithOwnMeter(), ladder.Method);
+        return router.Price([knockIn.Whole]) is [{ Warnings: [] } whole] ? InOutParity.Combine(whole.Estimate, knockOut) : null;
+    }
 }

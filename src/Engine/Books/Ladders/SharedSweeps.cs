@@ -31,15 +31,19 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
     private const double EventSweeps = 2;
 
     /// <summary>A tolerance in volatility needs each option's own price, and a simulated book is cut into shards as a whole.</summary>
-    public static bool Take(PricingMethod method, IReadOnlyList<Valuation> today) => method is MethodWithTolerance { VolatilityTolerance: null }
-        && today.All(valuation => valuation.Method.Type is "adaptive" or "closedForm") && today.Any(valuation => valuation.Method.Type == "adaptive");
+    public static bool Take(PricingMethod method, IReadOnlyList<Valuation> today) =>
+        method is MethodWithTolerance { VolatilityTolerance: null }
+        && today.All(valuation => valuation.Method.Type is "adaptive" or "closedForm")
+        && today.Any(valuation => valuation.Method.Type == "adaptive");
 
     /// <summary>For each market, the parts of the book that were valued.</summary>
     public List<Subtotal>[] Price(IReadOnlyList<(Sde Model, Market Market)> markets, CancellationToken cancellation)
     {
         List<Subtotal>[] subtotals = [.. markets.Select(_ => new List<Subtotal>())];
         PricingRequest[] requests = [.. markets.Select(moved => new PricingRequest(moved.Model, moved.Market, wantsGreeks: false, cancellation))];
-        foreach (var alike in Enumerable.Range(0, requests.Length).Where(i => Suits(requests[i].Process)).GroupBy(i => Law(requests[i].Process)).Where(alike => alike.Count() >= StateLadder.LeastStarts))
+        var suitable = Enumerable.Range(0, requests.Length).Where(i => Suits(requests[i].Process));
+        var byLaw = suitable.GroupBy(i => Law(requests[i].Process));
+        foreach (var alike in byLaw.Where(alike => alike.Count() >= StateLadder.LeastStarts))
         {
             int[] members = [.. alike];
             foreach (var parts in Price(new StateLadder(Array.ConvertAll(members, i => requests[i]), method)))
@@ -54,16 +58,21 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
 
     private static bool Suits(Process process) =>
         process is { Dimension: <= 2, Dynamics.Underlying: Symbol }
-        && Enumerable.Range(0, process.Dimension).All(state => process.Dynamics.Covariance[state][state].Evaluate(process.Slots) > 0 && process.Slots[state] > process.LowerBound(state));
+        && Enumerable.Range(0, process.Dimension).All(state => DiffusesToday(process, state));
+
+    private static bool DiffusesToday(Process process, int state) =>
+        process.Dynamics.Covariance[state][state].Evaluate(process.Slots) > 0 && process.Slots[state] > process.LowerBound(state);
 
     /// <summary>All but the start: the formulas, the parameters that they hold, and the levels that the states cannot pass.</summary>
     private static (Dynamics, string, (NaturalEnd?, NaturalEnd?), (NaturalEnd?, NaturalEnd?)) Law(Process process)
     {
-        var numbers = Enumerable.Range(Symbol.FirstParameterSlot, process.Dynamics.ParameterCount).Where(process.Dynamics.Holds).Select(slot => process.Slots[slot])
-            .Concat(Enumerable.Range(0, process.Dimension).Select(process.LowerBound));
+        var heldSlots = Enumerable.Range(Symbol.FirstParameterSlot, process.Dynamics.ParameterCount).Where(process.Dynamics.Holds);
+        var bounds = Enumerable.Range(0, process.Dimension).Select(process.LowerBound);
+        var numbers = heldSlots.Select(slot => process.Slots[slot]).Concat(bounds);
 
         // Forwards that move with the spot imply the same yields, but for rounding.
-        return (process.Dynamics, string.Join(' ', numbers.Select(number => number.ToString("G11", CultureInfo.InvariantCulture))), Ends(0), Ends(process.Dimension - 1));
+        var rounded = string.Join(' ', numbers.Select(number => number.ToString("G11", CultureInfo.InvariantCulture)));
+        return (process.Dynamics, rounded, Ends(0), Ends(process.Dimension - 1));
 
         (NaturalEnd?, NaturalEnd?) Ends(int state) => StateRange.Of(process, state, 1).Map is var map ? (map.Low, map.High) : default;
     }
@@ -81,14 +90,19 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
         }
 
         foreach (var (position, contract) in lowered.Where(held => EventSubtotals.Take(middle, held.Contract)))
-            yield return OrNone(() => new EventSubtotals(ladder, position, contract).Price(EventSweeps * CostAlone([position], middle.Process.Dimension)));
+        {
+            var alone = CostAlone([position], middle.Process.Dimension);
+            yield return OrNone(() => new EventSubtotals(ladder, position, contract).Price(EventSweeps * alone));
+        }
 
         bool JoinsOneSum(Contract contract) =>
             contract is Vanilla && !(method is Auto && formulas.Takes(middle.Process, contract)) && !middle.Process.PaysDividendBy(contract.Expiry);
     }
 
     /// <summary>An option that had trouble today is priced on its own, so that each scenario tells of that trouble too.</summary>
-    private bool IsShared(Position position) => position.Option.Expiry > 0 && position.Size != 0 && today[position.Index] is { Method.Type: "adaptive" } valuation
+    private bool IsShared(Position position) =>
+        position.Option.Expiry > 0 && position.Size != 0
+        && today[position.Index] is { Method.Type: "adaptive" } valuation
         && !valuation.Warnings.Any(warning => warning.Code is "toleranceNotMet" or "modelUndefined");
 
     /// <summary>A grid over all the starts may be too large where each start's own is not.</summary>
@@ -118,8 +132,13 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
     private double CostAlone(Position[] some, int dimension) => some.GroupBy(position => today[position.Index].Method).Sum(run =>
     {
         if (run.Key is not { Nodes: { } nodes, Steps: { } steps })
-            return ((PerExpiry * run.DistinctBy(position => position.Option.Expiry).Count()) + (PerOption * run.Count())) / (dimension == 1 ? 3 : 1);
-        var size = new SweepSize(nodes.Aggregate(1.0, (all, count) => all * count), nodes.Count > 1 ? nodes[1] : 1, steps, 1 + (steps / 4), false, 1);
+        {
+            var expiries = run.DistinctBy(position => position.Option.Expiry).Count();
+            return ((PerExpiry * expiries) + (PerOption * run.Count())) / (dimension == 1 ? 3 : 1);
+        }
+
+        var (allNodes, columns) = (nodes.Aggregate(1.0, (all, count) => all * count), nodes.Count > 1 ? nodes[1] : 1);
+        var size = new SweepSize(allNodes, columns, steps, 1 + (steps / 4), false, 1);
         return PerExpiry + (Refining * TimeSchemes.Default.Cost(size).Operations);
     });
 }

@@ -32,15 +32,19 @@ internal sealed class StateLadder(PricingRequest[] requests, MethodWithTolerance
         var starts = Array.ConvertAll(requests, own => own.Process.Start.ToArray());
         var values = new GridProblem(request, tolerance, contracts, Math.Min(budget, request.Meter.Limit / 2))
             .SolveFrom(starts, claim.Targets, claim.Size, plan => claim.Solver(request, plan), claim.Coarsenings);
-        return [.. claim.Targets.Select((target, i) =>
-            values.Length > 0 && values[i] is { Finest.UndefinedProbability: 0 } value && value.Error <= target && double.IsFinite(value.Value) ? value : null)];
+        return [.. claim.Targets.Select((target, i) => values.Length > 0 && Meets(values[i], target) ? values[i] : null)];
+
+        static bool Meets(GridValue value, double target) =>
+            value is { Finest.UndefinedProbability: 0 } && value.Error <= target && double.IsFinite(value.Value);
     }
 
     private static int MiddleOf(PricingRequest[] requests)
     {
         var states = Enumerable.Range(0, requests[0].Process.Dimension);
-        double[] medians = [.. states.Select(state => requests.Select(request => request.Process.Slots[state]).Order().ElementAt(requests.Length / 2))];
+        double[] medians = [.. states.Select(Median)];
         return Enumerable.Range(0, requests.Length).MinBy(i => states.Sum(state => Distance(requests[i].Process.Slots[state], medians[state])));
+
+        double Median(int state) => requests.Select(request => request.Process.Slots[state]).Order().ElementAt(requests.Length / 2);
 
         static double Distance(double level, double median) => Math.Abs(level - median) / (Math.Abs(median) + 1e-100);
     }

@@ -53,7 +53,10 @@ internal sealed class StrikeSubtotals
         int[] indices = [.. _positions.Select(held => held.Position.Index)];
         var least = _positions.All(held => held.Position.Size > 0) ? 0 : double.NegativeInfinity;
         var most = _positions.All(held => held.Position.Size < 0) ? 0 : double.PositiveInfinity;
-        return [.. values.Select((value, start) => value is null ? null : Checked(WithForwards(start, value, indices, KnownDefects(start)), allowed[start]))];
+        return [.. values.Select(SubtotalAt)];
+
+        Subtotal? SubtotalAt(GridValue? onGrid, int start) =>
+            onGrid is null ? null : Checked(WithForwards(start, onGrid, indices, KnownDefects(start)), allowed[start]);
 
         Subtotal? Checked(Subtotal sum, double tolerance) =>
             sum.Error <= tolerance && double.IsFinite(sum.Value) ? sum with { Value = Math.Clamp(sum.Value, least, most) } : null;

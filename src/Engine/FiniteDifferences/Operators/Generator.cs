@@ -4,7 +4,7 @@ using AeWeak.Engine.Numerics;
 
 namespace AeWeak.Engine.FiniteDifferences.Operators;
 
-/// <summary>Values move back in time, and masses move forward.</summary>
+/// <summary>Values move back in time, and probabilities move forward.</summary>
 internal enum Direction
 {
     Forward,
@@ -14,7 +14,7 @@ internal enum Direction
 /// <summary>
 /// The limit A of (Q(s) − I) / s on a grid as the step shrinks: a step's moments beyond the second vanish faster than
 /// s, and ξ^α acts as the derivative ∂^α of the interpolant. It needs no inverse of the covariance and never crosses a
-/// wall, so it holds where the paper's condition [H] fails. A forward sweep takes its transpose.
+/// boundary, so it holds where the paper's condition [H] fails. A forward sweep takes its transpose.
 /// </summary>
 internal sealed unsafe class Generator : IDisposable
 {
@@ -66,7 +66,8 @@ internal sealed unsafe class Generator : IDisposable
                 for (; column < last && last - first >= LaneMath.Width; column += LaneMath.Width)
                 {
                     var at = Math.Min(column, last - LaneMath.Width);
-                    (Vector512.Create<double>(covariance[(start + at)..]) * Vector512.Create<double>(weights[at..]) * outer.First[weight]).Store(entries + start + at);
+                    var mixed = Vector512.Create<double>(covariance[(start + at)..]) * Vector512.Create<double>(weights[at..]);
+                    (mixed * outer.First[weight]).Store(entries + start + at);
                 }
 
                 for (; column < last; column++)
@@ -81,12 +82,15 @@ internal sealed unsafe class Generator : IDisposable
 
     public void Dispose() => Matrix.Dispose();
 
-    private int OffsetOf(int diagonal) => (((diagonal % Width) - Radius) * _grid.Columns) + (_grid.Axes.Length == 2 ? (diagonal / Width) - Radius : 0);
+    private int OffsetOf(int diagonal) =>
+        (((diagonal % Width) - Radius) * _grid.Columns) + (_grid.Axes.Length == 2 ? (diagonal / Width) - Radius : 0);
 
     /// <summary>The terms that differentiate along one axis only.</summary>
     private readonly ref struct Terms(NodeCoefficients coefficients, int axis, Stencils stencils)
     {
-        private readonly Span<double> _drift = coefficients.Drift(axis), _variance = coefficients.Variance(axis), _damping = coefficients.Damping(axis);
+        private readonly Span<double> _drift = coefficients.Drift(axis);
+        private readonly Span<double> _variance = coefficients.Variance(axis);
+        private readonly Span<double> _damping = coefficients.Damping(axis);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double At(int node, int weight) =>

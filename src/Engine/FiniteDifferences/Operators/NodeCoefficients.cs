@@ -8,8 +8,8 @@ using AeWeak.Engine.Programs;
 namespace AeWeak.Engine.FiniteDifferences.Operators;
 
 /// <summary>
-/// The drift and covariance at each node, with the rules of the edges applied. On an edge a state loses its noise and
-/// keeps only a drift that points inward, so it sticks to an absorbing wall and leaves a square-root one.
+/// The drift and covariance at each node, with the boundary conditions applied. On a boundary a state loses its noise and
+/// keeps only a drift that points inward, so it sticks to an absorbing boundary and leaves a square-root one.
 /// </summary>
 internal sealed class NodeCoefficients : IDisposable
 {
@@ -26,13 +26,14 @@ internal sealed class NodeCoefficients : IDisposable
     public NodeCoefficients(Grid grid, Axis[] axes, Process process)
     {
         (_grid, _axes) = (grid, axes);
-        _machine = new LaneMachine(ShapeCache.Get(new Key(process.Dynamics), static key => TaylorExpander.CompileValues(key.Dynamics.Coefficients)), process.Slots);
+        var program = ShapeCache.Get(new Key(process.Dynamics), static key => TaylorExpander.CompileValues(key.Dynamics.Coefficients));
+        _machine = new LaneMachine(program, process.Slots);
         _stride = grid.Size + LaneMath.Width;
         _values = new AlignedBuffer(((3 * axes.Length) + 1) * _stride);
         _values.Span.Clear();
     }
 
-    /// <summary>The nodes where the model has no value, which hold their mass; null if there are none.</summary>
+    /// <summary>The nodes where the model has no value, which hold their probability; null if there are none.</summary>
     public List<int>? Undefined { get; private set; }
 
     public double Operations => (double)_machine.Operations * _grid.Size / LaneMath.Width;
@@ -72,8 +73,8 @@ internal sealed class NodeCoefficients : IDisposable
 
         for (var axis = 0; axis < _axes.Length; axis++)
         {
-            CloseEdge(axis, 0, 1, _axes[axis].Layout.Low);
-            CloseEdge(axis, _axes[axis].Count - 1, -1, _axes[axis].Layout.High);
+            ApplyBoundary(axis, 0, 1, _axes[axis].Layout.Low);
+            ApplyBoundary(axis, _axes[axis].Count - 1, -1, _axes[axis].Layout.High);
         }
 
         FreezeUndefined();
@@ -98,7 +99,7 @@ internal sealed class NodeCoefficients : IDisposable
 
     private Span<double> Part(int index) => _values.Span.Slice(index * _stride, _stride);
 
-    private void CloseEdge(int axis, int index, int inward, Boundary? wall)
+    private void ApplyBoundary(int axis, int index, int inward, Boundary? boundary)
     {
         var (step, along) = axis == 0 ? (_grid.Columns, 1) : (1, _grid.Columns);
         var gap = _grid.Stencils[axis].Gaps[index];
@@ -108,13 +109,13 @@ internal sealed class NodeCoefficients : IDisposable
             var inside = node + (inward * step);
             var pull = inward * (double.IsInfinity(drift[node]) ? 1e3 * drift[inside] : drift[node]);
 
-            // Noise rougher than a square root would hold the state against a finite drift, so such a wall also reflects.
-            var reflection = wall is { Exponent: < 0.5 } ? variance[inside] / gap : 0;
-            drift[node] = pull > 0 && wall is not { Absorbs: true } ? inward * (pull + reflection) : 0;
+            // Noise rougher than a square root would hold the state against a finite drift, so such a boundary also reflects.
+            var reflection = boundary is { Exponent: < 0.5 } ? variance[inside] / gap : 0;
+            drift[node] = pull > 0 && boundary is not { Absorbs: true } ? inward * (pull + reflection) : 0;
             variance[node] = covariance[node] = 0;
 
-            // The other state's noise may be infinite on a wall that is only ever approached.
-            if (wall is not null && _axes.Length == 2 && !double.IsFinite(Drift(1 - axis)[node] + Variance(1 - axis)[node]))
+            // The other state's noise may be infinite on a boundary that is only ever approached.
+            if (boundary is not null && _axes.Length == 2 && !double.IsFinite(Drift(1 - axis)[node] + Variance(1 - axis)[node]))
                 (Drift(1 - axis)[node], Variance(1 - axis)[node]) = (Drift(1 - axis)[inside], Variance(1 - axis)[inside]);
         }
     }
@@ -125,7 +126,8 @@ internal sealed class NodeCoefficients : IDisposable
         Span<double> b0 = Drift(0), b1 = Drift(_axes.Length - 1), a0 = Variance(0), a1 = Variance(_axes.Length - 1), covariance = Covariance;
         for (var node = 0; node < _grid.Size; node++)
         {
-            if (a0[node] >= 0 && a1[node] >= 0 && Math.Abs(b0[node]) + Math.Abs(b1[node]) + a0[node] + a1[node] + Math.Abs(covariance[node]) < 1e200)
+            var size = Math.Abs(b0[node]) + Math.Abs(b1[node]) + a0[node] + a1[node] + Math.Abs(covariance[node]);
+            if (a0[node] >= 0 && a1[node] >= 0 && size < 1e200)
                 continue;
             (Undefined ??= []).Add(node);
             Clear(node);

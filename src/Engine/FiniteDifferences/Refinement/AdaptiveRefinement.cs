@@ -28,7 +28,8 @@ internal sealed class AdaptiveRefinement(IDiscretization problem, RefinementGoal
     /// <summary>Once the worst part cannot be refined, another is worth it only above these shares of the worst and of the target.</summary>
     private const double LeastShareOfWorst = 0.3, LeastShareOfTarget = 0.1;
 
-    private readonly AxisHistory[] _histories = [.. Enumerable.Range(0, start.Dimensions).Select(dimension => new AxisHistory(problem.Along(dimension)))];
+    private readonly AxisHistory[] _histories =
+        [.. Enumerable.Range(0, start.Dimensions).Select(dimension => new AxisHistory(problem.Along(dimension)))];
     private double[] _targets = [];
     private Reading[] _readings = [];
 

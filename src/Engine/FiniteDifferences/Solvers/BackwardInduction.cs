@@ -30,14 +30,14 @@ internal static class BackwardInduction
         var schedules = Array.ConvertAll(events, @event => @event.Times);
         var dates = new Stack<EventDate>(EventDate.All(schedules, dividends.Dividends, expiry));
         var continuous = EventDate.ContinuousAmong(schedules);
-        Reach(expiry);
+        ApplyEventsAt(expiry);
         foreach (var leg in legs)
         {
             for (var step = 0; step < leg.Steps; step++)
-                Reach(sweep.Step(leg, step));
+                ApplyEventsAt(sweep.Step(leg, step));
         }
 
-        void Reach(double now)
+        void ApplyEventsAt(double now)
         {
             var isDate = false;
             for (; dates.TryPeek(out var date) && date.Time >= now - (Rounding * expiry); dates.Pop())

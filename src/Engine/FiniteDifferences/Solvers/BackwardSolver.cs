@@ -33,7 +33,8 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
 
     protected override double Horizon => contract.Expiry;
 
-    public static bool HasContinuousChoice(Contract contract) => contract.EarlierEvents.Any(@event => @event is { Times.IsContinuous: true, Choice: not null });
+    public static bool HasContinuousChoice(Contract contract) =>
+        contract.EarlierEvents.Any(@event => @event is { Times.IsContinuous: true, Choice: not null });
 
     public override Reading[] Solve(Resolution at, bool isProvisional)
     {
@@ -43,7 +44,10 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
         if (!_isExtrapolated)
             return readings;
         var halved = Read(grid, payoff, Mesh.Halved(), at.Time, vectors: 1);
-        return [.. halved.Zip(readings, (fine, coarse) => coarse with { Value = Limit(fine.Value, coarse.Value), Slope = Limit(fine.Slope, coarse.Slope) })];
+        return [.. halved.Zip(readings, Extrapolated)];
+
+        static Reading Extrapolated(Reading fine, Reading coarse) =>
+            coarse with { Value = Limit(fine.Value, coarse.Value), Slope = Limit(fine.Slope, coarse.Slope) };
     }
 
     public override Risk[] SolveRisk(Resolution at)
@@ -61,7 +65,8 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
     {
         var dates = contract.EarlierEvents.SelectMany(@event => @event.Times.Dates).Union(request.Process.DividendTimes);
         double[] stops = [.. dates.Where(time => time > 0 && time < contract.Expiry).OrderDescending()];
-        return new TimeMesh(contract.Expiry, [.. stops, 0], stops, HasContinuousChoice(contract) ? 2 * plan.Steps : plan.Steps, plan.VaryingPieces(request));
+        var steps = HasContinuousChoice(contract) ? 2 * plan.Steps : plan.Steps;
+        return new TimeMesh(contract.Expiry, [.. stops, 0], stops, steps, plan.VaryingPieces(request));
     }
 
     /// <summary>From each start, with so many of the three vectors. The third is added if the model has no value somewhere.</summary>
@@ -103,7 +108,8 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
         // Nodes that follow a bumped bound would take the contract's own levels along.
         foreach (var (index, tangent) in bumped.OfCoefficients.Index())
         {
-            if (bumped.MovesAJump(tangent) || !tangent.Axes.SequenceEqual(grid.Axes) || sweep.UndefinedIn(index)?.Count > (sweep.Undefined?.Count ?? 0))
+            var addsUndefinedNodes = sweep.UndefinedIn(index)?.Count > (sweep.Undefined?.Count ?? 0);
+            if (bumped.MovesAJump(tangent) || !tangent.Axes.SequenceEqual(grid.Axes) || addsUndefinedNodes)
                 risk[tangent.Factor] = double.NaN;
         }
 

@@ -26,7 +26,8 @@ internal sealed class BumpedModels
         All = [.. (process.Curves is null ? bumped : bumped.Append(RiskFactor.Time)).Select(Bump)];
         OfCoefficients = [.. All.Where(tangent => tangent.Factor.ParameterIndex < 0 || process.Shape.Dynamics.Holds(tangent.Factor.Slot))];
 
-        var steps = process.Shape.Dynamics.Coefficients.SelectMany(formula => formula.Parts()).Where(part => part is Call { Function: Function.Step, Variables: not 0 });
+        var parts = process.Shape.Dynamics.Coefficients.SelectMany(formula => formula.Parts());
+        var steps = parts.Where(part => part is Call { Function: Function.Step, Variables: not 0 });
         _jumps = [.. steps.SelectMany(step => step.Parts()).OfType<Symbol>().Select(symbol => symbol.Slot)];
 
         Tangent Bump(RiskFactor factor)

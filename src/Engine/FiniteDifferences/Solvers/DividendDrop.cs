@@ -7,7 +7,7 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
 /// <summary>
 /// Cash dividends as events of a sweep. Going back, each node takes the value at its spot less the dividend; going
-/// forward, its mass is spread there by the same weights. They are exact on the spot, so the forward loses no more
+/// forward, its probability is spread there by the same weights. They are exact on the spot, so the forward loses no more
 /// than the dividend.
 /// </summary>
 /// <param name="dividends">In rising order of time.</param>
@@ -18,7 +18,8 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers;
 internal sealed class DividendDrop(Dividend[] dividends, Grid grid, MovingMesh movingMesh, Direction direction, WorkMeter meter)
 {
     private static readonly Symbol Spot = Symbol.State(0), Amount = Symbol.Parameter(0), Floor = Symbol.Parameter(1);
-    private static readonly Expr After = Algebra.Apply(Function.Max, Algebra.Apply(Function.Max, Spot - Amount, -Algebra.Apply(Function.Max, -Spot, 0)), Floor);
+    private static readonly Expr NegativePart = -Algebra.Apply(Function.Max, -Spot, 0);
+    private static readonly Expr After = Algebra.Apply(Function.Max, Algebra.Apply(Function.Max, Spot - Amount, NegativePart), Floor);
 
     public Dividend[] Dividends => dividends;
 

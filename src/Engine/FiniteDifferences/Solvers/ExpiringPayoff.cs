@@ -27,7 +27,8 @@ internal sealed class ExpiringPayoff
                 _digitalCalls += size;
         }
 
-        ByKind = [.. holdings.GroupBy(holding => holding.Vanilla.Kind, (_, alike) => (alike.First().Vanilla, alike.Sum(holding => Math.Abs(holding.Size))))];
+        var kinds = holdings.GroupBy(holding => holding.Vanilla.Kind);
+        ByKind = [.. kinds.Select(alike => (alike.First().Vanilla, alike.Sum(holding => Math.Abs(holding.Size))))];
     }
 
     public double Expiry { get; }

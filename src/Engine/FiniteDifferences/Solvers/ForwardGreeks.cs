@@ -40,13 +40,13 @@ internal sealed class ForwardGreeks(PricingRequest request, ForwardSolver solver
             {
                 risks[next] = solver.Payoffs[next] is { } payoff ? OfPayoff(sweep, payoff, expiry) : ofStrike!((Vanilla)solver.Contracts[next]);
                 foreach (var (index, tangent) in sweep.Tangents.Index())
-                    risks[next][tangent.Factor] += HasNoValueWithinReach(sweep, index) || _bumped.MovesAJump(tangent) ? double.NaN : 0;
+                    risks[next][tangent.Factor] += IsUndefinedOnceBumped(sweep, index) || _bumped.MovesAJump(tangent) ? double.NaN : 0;
             }
         }
     }
 
     /// <summary>As for a normal SABR's beta, when the forward may turn negative.</summary>
-    private static bool HasNoValueWithinReach(Sweep sweep, int tangent) =>
+    private static bool IsUndefinedOnceBumped(Sweep sweep, int tangent) =>
         Math.Abs(sweep.UndefinedIn(tangent)?.Except(sweep.Undefined ?? []).Sum(node => sweep[0][node]) ?? 0) > MostUndefined;
 
     private void Start(Sweep sweep)
@@ -82,9 +82,11 @@ internal sealed class ForwardGreeks(PricingRequest request, ForwardSolver solver
         var onMovedAxes = Array.ConvertAll(_bumped.All, tangent => tangent.Axes[state] == grid.Axes[state] ? null : MarginalOn(tangent.Axes, 0));
         var forward = Read(marginal => marginal.Mean);
         UseExactForward(forward, date);
-        return vanilla => Read(marginal => marginal.Value(vanilla, marginal.At(vanilla.Strike))) is var risk && vanilla is { IsEuropean: true, Right: Right.Call }
-            ? risk + forward
-            : risk;
+        return vanilla =>
+        {
+            var risk = Read(marginal => marginal.Value(vanilla, marginal.At(vanilla.Strike)));
+            return vanilla is { IsEuropean: true, Right: Right.Call } ? risk + forward : risk;
+        };
 
         Marginal MarginalOn(Axis[] axes, int vector) => new(grid, solver.MovingMesh.At(axes, solver.Mesh.Dates[date])[state], state, sweep, vector);
 

@@ -3,7 +3,10 @@ using AeWeak.Engine.Meshes;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
-/// <summary>A payoff's kink in the first few cells from a model's boundary is sampled without smoothing, which can misplace the probability beside it.</summary>
+/// <summary>
+/// A payoff's kink in the first few cells from a model's boundary is sampled without smoothing, which can misplace the
+/// probability beside it.
+/// </summary>
 internal static class KinksNearBoundaries
 {
     /// <summary>Of a cell's probability times the payoff's change across it: half where no node is smoothed, and a tenth of that where some are.</summary>
@@ -25,7 +28,8 @@ internal static class KinksNearBoundaries
                 if (!isNear || !HasKink(node, node + stride))
                     continue;
                 var probability = Math.Abs(probabilities[cell == 0 ? node + stride : node]);
-                cost += Math.Abs(values[node + stride] - values[node]) * probability * (fromEnd > SmoothingKernel.Radius + 1 ? PartlySmoothed : Unsmoothed);
+                var share = fromEnd > SmoothingKernel.Radius + 1 ? PartlySmoothed : Unsmoothed;
+                cost += Math.Abs(values[node + stride] - values[node]) * probability * share;
             }
         }
 

@@ -41,12 +41,13 @@ internal sealed class PortfolioSolver(PricingRequest request, ExpiringPayoff[] p
     {
         var grid = GridAt(at);
         Leg[] legs = [.. Mesh.Legs(at.Time)];
-        double[] times = [.. legs.SelectMany(leg => Enumerable.Range(1, leg.Steps).Select(step => step == leg.Steps ? leg.To : leg.From + (step * leg.Length)))];
+        double[] times = [.. legs.SelectMany(EndsOfSteps)];
         var due = DueAt(times, grid, isProvisional);
         var vectors = isProvisional ? 1 : due.Values.Any(lines => lines[InterpolationCost].AsSpan().ContainsAnyExcept(0)) ? 3 : 2;
         using var sweep = new Sweep(grid, MovingMesh.Of(Request.Process), Direction.Backward, vectors, Request.Meter);
         var payments = new Payments(sweep, State!.Value, due, new TruncationBoundaries(grid, Domain));
-        BackwardInduction.Run(sweep, [.. legs.Reverse().Select(leg => new Leg(leg.To, leg.From, leg.Steps))], [payments], Dividends(grid, Direction.Backward));
+        Leg[] backward = [.. legs.Reverse().Select(leg => new Leg(leg.To, leg.From, leg.Steps))];
+        BackwardInduction.Run(sweep, backward, [payments], Dividends(grid, Direction.Backward));
         return Array.ConvertAll(Domain.Starts, start => grid.ReadAt(start, State.Value, sweep[Value]) with
         {
             TruncationError = vectors > TruncationCost ? Math.Abs(grid.ValueAt(start, sweep[TruncationCost])) : 0,
@@ -54,6 +55,9 @@ internal sealed class PortfolioSolver(PricingRequest request, ExpiringPayoff[] p
             UndefinedProbability = sweep.WasUndefined ? 1 : 0,
         });
     }
+
+    private static IEnumerable<double> EndsOfSteps(Leg leg) =>
+        Enumerable.Range(1, leg.Steps).Select(step => step == leg.Steps ? leg.To : leg.From + (step * leg.Length));
 
     private static TimeMesh MeshFor(PricingRequest request, ExpiringPayoff[] payoffs, GridPlan plan) =>
         new(0, [.. payoffs.Select(payoff => payoff.Expiry)], [payoffs[0].Expiry], StepShare * plan.Steps, plan.VaryingPieces(request));

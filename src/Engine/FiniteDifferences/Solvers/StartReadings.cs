@@ -24,9 +24,12 @@ internal static class StartReadings
     /// <summary>The value, or its derivative by one state.</summary>
     public static double ValueAt(this Grid grid, double[] start, ReadOnlySpan<double> values, int state = 0, int derivative = 0)
     {
-        var lines = Grid.PointWeights(grid.Axes[0], start[0], state == 0 ? derivative : 0, stackalloc double[Grid.PointBuffer], out var firstLine);
+        var (alongLines, alongColumns) = (state == 0 ? derivative : 0, state == 1 ? derivative : 0);
+        var lines = Grid.PointWeights(grid.Axes[0], start[0], alongLines, stackalloc double[Grid.PointBuffer], out var firstLine);
         var firstColumn = 0;
-        var columns = grid.Axes.Length > 1 ? Grid.PointWeights(grid.Axes[1], start[1], state == 1 ? derivative : 0, stackalloc double[Grid.PointBuffer], out firstColumn) : [1];
+        var columns = grid.Axes.Length > 1
+            ? Grid.PointWeights(grid.Axes[1], start[1], alongColumns, stackalloc double[Grid.PointBuffer], out firstColumn)
+            : [1];
         double sum = 0;
         for (var i = 0; i < lines.Length; i++)
             sum += lines[i] * TensorPrimitives.Dot(columns, values.Slice(((firstLine + i) * grid.Columns) + firstColumn, columns.Length));

@@ -28,7 +28,7 @@ internal sealed class TruncationBoundaries
         for (var axis = 0; axis < grid.Axes.Length; axis++)
         {
             // A point mass that the drift carries leaves ripples on the ends, which mean nothing. Nor does probability that explodes.
-            if (domain.IsCarried(axis) || domain.MustReach is not null)
+            if (domain.IsCarried(axis) || domain.RequiredLevel is not null)
                 continue;
             if (domain.Layouts[axis].IsCutBelow)
                 _ends.Add(new End(axis, 0));

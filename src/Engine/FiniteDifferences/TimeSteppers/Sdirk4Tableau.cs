@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace AeWeak.Engine.FiniteDifferences.TimeSteppers;
 
 /// <summary>
-/// How a sweep composes the limit of short steps over a long one: the five-stage, L-stable implicit Runge–Kutta rule of
+/// The Butcher tableau of SDIRK4: the five-stage, L-stable, singly diagonally implicit Runge–Kutta scheme of
 /// order 4 in Hairer and Wanner, Solving Ordinary Differential Equations II, table IV.6.5. Every stage has the same
 /// matrix, and a point mass or a kink is damped at once.
 /// </summary>
@@ -30,8 +30,11 @@ internal static class Sdirk4Tableau
     public static double[] Times { get; } = [.. Tableau.Select(row => Math.Min(row.Sum(), 1 - 1e-9))];
 
     /// <summary>The factors of the increments for a time inside the step. They keep order 4 if the coefficients are constant.</summary>
-    public static double[] FactorsAt(double share) =>
-        [.. (Conditions * Vector<double>.Build.Dense([1, share, share * share / 2, Math.Pow(share, 3) / 6, Math.Pow(share, 4) / 24])).Select(weight => weight / Diagonal)];
+    public static double[] FactorsAt(double share)
+    {
+        var series = Vector<double>.Build.Dense([1, share, share * share / 2, Math.Pow(share, 3) / 6, Math.Pow(share, 4) / 24]);
+        return [.. (Conditions * series).Select(weight => weight / Diagonal)];
+    }
 
     /// <summary>The rows bᵀAᵏ1: k = −1 makes the stiffest waves vanish, and k = 0 to 3 match the exponential's series.</summary>
     private static Matrix<double> InverseConditions()

@@ -7,8 +7,8 @@ internal readonly record struct AbsorbingLevels(double? Low, double? High)
 {
     public static AbsorbingLevels Of(Contract contract)
     {
-        Affine[] conditions =
-            [.. contract.EarlierEvents.Where(@event => @event is { IsFirstPassage: true, Ends: true }).Select(@event => Affine.Of(@event.When)).OfType<Affine>()];
+        var endings = contract.EarlierEvents.Where(@event => @event is { IsFirstPassage: true, Ends: true });
+        Affine[] conditions = [.. endings.Select(@event => Affine.Of(@event.When)).OfType<Affine>()];
         return new(
             conditions.Where(condition => condition.Slope < 0).Max(double? (condition) => condition.Root),
             conditions.Where(condition => condition.Slope > 0).Min(double? (condition) => condition.Root));

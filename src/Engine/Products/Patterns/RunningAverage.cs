@@ -20,11 +20,17 @@ internal sealed record RunningAverage(Right Right, double Strike, double[] Fixin
     public double WeightOfToday => FixingTimes.Count(time => time == 0) / Count;
 
     /// <summary>Null for a contract of any other form.</summary>
-    public static RunningAverage? Of(Contract contract) =>
-        contract is { Variables: [var sum], EarlierEvents: [{ When: null, Choice: null, Pay: null, Ends: false, Set: [var set] } fixings] }
-        && set == Fixing && !fixings.Times.IsContinuous && Affine.InsideRamp(contract.FinalPayment, Total) is { Slope: not 0 } gain
-            ? new(gain.Slope > 0 ? Right.Call : Right.Put, -Math.Sign(gain.Slope) * gain.Intercept, fixings.Times.Dates, 1 / Math.Abs(gain.Slope), sum.Initial)
-            : null;
+    public static RunningAverage? Of(Contract contract)
+    {
+        if (contract is not { Variables: [var sum], EarlierEvents: [var fixings] })
+            return null;
+        if (fixings is not { When: null, Choice: null, Pay: null, Ends: false, Times.IsContinuous: false, Set: [var set] } || set != Fixing)
+            return null;
+        if (Affine.InsideRamp(contract.FinalPayment, Total) is not { Slope: not 0 } gain)
+            return null;
+        var (right, strike) = (gain.Slope > 0 ? Right.Call : Right.Put, -Math.Sign(gain.Slope) * gain.Intercept);
+        return new(right, strike, fixings.Times.Dates, 1 / Math.Abs(gain.Slope), sum.Initial);
+    }
 
     /// <summary>What the past fixings and today's leave of the strike, for the later ones' weighted sum to beat.</summary>
     public double StrikeLeft(double underlying) => Strike - (PastSum / Count) - (WeightOfToday * underlying);

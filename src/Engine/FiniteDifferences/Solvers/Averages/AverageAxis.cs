@@ -24,12 +24,12 @@ internal sealed class AverageAxis
     private readonly double[] _nodes;
 
     /// <summary>Lays the nodes out.</summary>
-    /// <param name="reach">The greatest excess that matters, either way.</param>
+    /// <param name="extent">The greatest excess that matters, either way.</param>
     /// <param name="core">How far the even spacing extends.</param>
     /// <param name="spacing">That spacing, as a share of the core.</param>
-    public AverageAxis(double reach, double core, double spacing)
+    public AverageAxis(double extent, double core, double spacing)
     {
-        (_core, _spacing, Middle) = (core, spacing, Math.Max((int)Math.Ceiling(Math.Asinh(reach / core) / spacing) + 1, Radius));
+        (_core, _spacing, Middle) = (core, spacing, Math.Max((int)Math.Ceiling(Math.Asinh(extent / core) / spacing) + 1, Radius));
         _nodes = [.. Enumerable.Range(-Middle - Radius, Count + (2 * Radius)).Select(i => core * Math.Sinh(i * spacing))];
     }
 
@@ -86,7 +86,10 @@ internal sealed class AverageAxis
                 for (var ghost = 0; ghost < Radius; ghost++)
                     (line[ghost], line[Radius + Count + ghost]) = (line[Radius] + (lowest - _nodes[ghost]), line[Radius + Count - 1]);
                 for (var vector = 0; vector < Count; vector++)
-                    sweep[vector][node] = Vector512.Dot(Vector512.Create(line, firsts[vector]), Vector512.Create(weights, vector * Width)) + beyond[vector];
+                {
+                    var interpolated = Vector512.Dot(Vector512.Create(line, firsts[vector]), Vector512.Create(weights, vector * Width));
+                    sweep[vector][node] = interpolated + beyond[vector];
+                }
             }
         }
     }

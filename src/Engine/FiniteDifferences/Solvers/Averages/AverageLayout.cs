@@ -5,7 +5,7 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers.Averages;
 /// <summary>Where the nodes of an Asian's average stand, at any level of the underlying's axis.</summary>
 internal sealed class AverageLayout
 {
-    /// <summary>How far the even spacing extends, in deviations of the average, and at most as a share of its reach.</summary>
+    /// <summary>How far the even spacing extends, in deviations of the average, and at most as a share of the axis's extent.</summary>
     private const double CoreDeviations = 0.5, MostCore = 0.33;
 
     /// <summary>The spacing as a share of the core, over the underlying's in its own positions.</summary>
@@ -29,7 +29,8 @@ internal sealed class AverageLayout
     /// <param name="strike">What the known fixings leave of the strike.</param>
     public AverageLayout(GridDomain domain, int state, Fixing[] fixings, UnderlyingOutline outline, Right right, double strike)
     {
-        (_domain, State, _fixings, _outline, _right, _strike, _weight) = (domain, state, fixings, outline, right, strike, fixings.Sum(fixing => fixing.Weight));
+        (_domain, State, _fixings, _outline, _right, _strike) = (domain, state, fixings, outline, right, strike);
+        _weight = fixings.Sum(fixing => fixing.Weight);
         _lift = (strike - fixings.Sum(fixing => fixing.Weight * outline.Mean(fixing.Time))) / _weight;
     }
 
@@ -48,17 +49,17 @@ internal sealed class AverageLayout
         if (IsCertain || Excess(ends, 0) >= 0 || Excess(ends, 1) <= 0)
             return null;
 
-        var reach = Math.Min(Reach(ends, 0), Reach(ends, 1));
-        var core = Math.Clamp(CoreDeviations * _outline.Deviation(_fixings), 1e-6 * reach, MostCore * reach);
+        var extent = Math.Min(GreatestExcess(ends, 0), GreatestExcess(ends, 1));
+        var core = Math.Clamp(CoreDeviations * _outline.Deviation(_fixings), 1e-6 * extent, MostCore * extent);
         var (layout, count) = (_domain.Layouts[State], _domain.NodeCount(State, level));
         var spacing = Coarseness * Math.Max(layout.Length / (count - 1), LeastSpacing * Math.Pow(GridDomain.Growth, -level));
 
-        // Nodes closer than the underlying's would see its law as a comb, which the noise between fixings blurs.
+        // Nodes closer than the underlying's would resolve its discrete law, which the noise between fixings only partly smooths.
         var axis = AxisAt(new Axis(layout, count), _fixings[^1].Time);
         var cell = Math.Clamp(axis.IndexOf(Centre(_fixings[^1].Time)), 0.5, count - 1.5);
-        var tooth = _weight * (axis.StateAt(cell + 0.5) - axis.StateAt(cell - 0.5));
-        var gap = Math.Max(core * spacing, Math.Max(tooth - (_outline.Deviation(_fixings, since: _fixings[0].Time) / 3), tooth / 2));
-        return new AverageAxis(reach, gap / spacing, spacing);
+        var cellGain = _weight * (axis.StateAt(cell + 0.5) - axis.StateAt(cell - 0.5));
+        var gap = Math.Max(core * spacing, Math.Max(cellGain - (_outline.Deviation(_fixings, since: _fixings[0].Time) / 3), cellGain / 2));
+        return new AverageAxis(extent, gap / spacing, spacing);
     }
 
     /// <summary>How many times the mean excess counts in an option, beside the put on the average's nodes.</summary>
@@ -86,5 +87,5 @@ internal sealed class AverageLayout
 
     private static double Excess(double[][] ends, int side) => ends.Sum(gains => gains[side]);
 
-    private static double Reach(double[][] ends, int side) => ends.Sum(gains => Math.Max(side == 0 ? -gains[0] : gains[1], 0));
+    private static double GreatestExcess(double[][] ends, int side) => ends.Sum(gains => Math.Max(side == 0 ? -gains[0] : gains[1], 0));
 }

@@ -34,12 +34,13 @@ internal sealed class FixingSchedule
     public FixingSchedule(RunningAverage average, double steps, Piece[]? pieces, IEnumerable<double> stops)
     {
         (_steps, _pieces, _stops) = (steps, pieces, [.. stops]);
-        All = [.. average.FixingTimes.Where(time => time > 0).CountBy(time => time).Select(same => new Fixing(same.Key, same.Value / average.Count))];
+        var later = average.FixingTimes.Where(time => time > 0);
+        All = [.. later.CountBy(time => time).Select(same => new Fixing(same.Key, same.Value / average.Count))];
         double[] breaks = [.. _stops, .. (pieces ?? []).Select(piece => piece.To)];
         var (window, weight, runs) = (All[^1].Time - All[0].Time, All.Sum(fixing => fixing.Weight), 0.7 * steps);
         for (int first = 0, end = 1; end <= All.Length; end++)
         {
-            if (end < All.Length && All[end].Time - All[end - 1].Time < window / (2 * runs) && !breaks.Any(time => time >= All[end - 1].Time && time <= All[end].Time))
+            if (end < All.Length && AreInOneStretch(All[end - 1].Time, All[end].Time))
                 continue;
             var share = double.MaxNumber(All[first..end].Sum(fixing => fixing.Weight) / weight, (All[end - 1].Time - All[first].Time) / window);
             _stretches.Add((All[first..end], Math.Max(Math.Round(runs * share), 1)));
@@ -48,6 +49,9 @@ internal sealed class FixingSchedule
 
         while (3 * RunsAt(_firstExactLevel).Length < All.Length)
             _firstExactLevel++;
+
+        bool AreInOneStretch(double earlier, double next) =>
+            next - earlier < window / (2 * runs) && !breaks.Any(time => time >= earlier && time <= next);
     }
 
     /// <summary>In rising order, each time once.</summary>
@@ -71,7 +75,9 @@ internal sealed class FixingSchedule
     }
 
     private static IEnumerable<Fixing[]> Split(Fixing[] fixings, int parts) =>
-        Enumerable.Range(0, parts).Select(part => fixings[(part * fixings.Length / parts)..((part + 1) * fixings.Length / parts)]).Where(run => run.Length > 0);
+        Enumerable.Range(0, parts)
+            .Select(part => fixings[(part * fixings.Length / parts)..((part + 1) * fixings.Length / parts)])
+            .Where(run => run.Length > 0);
 
     private static Fixing Merge(Fixing[] run)
     {
@@ -92,7 +98,11 @@ internal sealed class FixingSchedule
         return variance;
     });
 
-    private Fixing[][] RunsAt(int level) => [.. _stretches.SelectMany(stretch => Split(stretch.Fixings, (int)Math.Ceiling(stretch.Runs * Math.Pow(TimeMesh.Growth, level))))];
+    private Fixing[][] RunsAt(int level)
+    {
+        var growth = Math.Pow(TimeMesh.Growth, level);
+        return [.. _stretches.SelectMany(stretch => Split(stretch.Fixings, (int)Math.Ceiling(stretch.Runs * growth)))];
+    }
 
     private TimeMesh MeshOver(Fixing[] fixings, int level) =>
         new(fixings[^1].Time, [0], fixings.Select(fixing => fixing.Time).Concat(_stops), _steps * Math.Pow(TimeMesh.Growth, level), _pieces);
