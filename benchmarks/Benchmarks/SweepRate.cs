@@ -16,7 +16,7 @@ internal static class SweepRate
     public static double OverPlainLoop()
     {
         var (process, meter) = (Process.Of(Strip.LongSabr.Model(1), Strip.LongSabr.Market), new WorkMeter(default) { Limit = double.PositiveInfinity });
-        var grid = new GridDomain(process, [5], TimeProfile.Of(process, 5, meter), payoffStates: 1, 1e-4, mustReach: null).GridAt([1, 1]);
+        var grid = new GridDomain(process, [5], TimeProfile.Of(process, 5, meter), payoffStates: 1, 1e-4, requiredLevel: null).GridAt([1, 1]);
         var entries = (int)BandedLu.Entries(grid.Size, grid.Bandwidth);
         var memory = new double[entries];
         Array.Fill(memory, 0.5);
@@ -26,7 +26,7 @@ internal static class SweepRate
 
         double Run()
         {
-            using var sweep = new Sweep(grid, process, Direction.Forward, 1, meter);
+            using var sweep = new Sweep(Sdirk4.Instance, grid, process, Direction.Forward, 1, meter);
             grid.AddPoint(process.Start, 1, sweep[0]);
             ForwardEquation.Run(sweep, new TimeMesh(0, [5], [], Steps), 0, _ => { });
             return sweep[0][0];

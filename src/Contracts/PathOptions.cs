@@ -38,7 +38,7 @@ public sealed record BarrierOptionSpec : StrikeOptionSpec
     public required BarrierSpec Barrier { get; init; }
 }
 
-/// <summary>A level of the underlying. One that is breached today counts as hit, unless all its monitoring dates are past.</summary>
+/// <summary>A level of the underlying. A dated one is hit only on its dates or by <c>alreadyHit</c>, whatever today's spot.</summary>
 public sealed record BarrierSpec
 {
     /// <summary>Its side, and what a hit does.</summary>

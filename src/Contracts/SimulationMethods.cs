@@ -11,7 +11,7 @@ public sealed record MonteCarloMethod : MethodSpec
     /// <summary>The number n of time steps. An option's dates, dividends and a curve's nodes cut them further.</summary>
     public required int Steps { get; init; }
 
-    /// <summary>How many paths to walk.</summary>
+    /// <summary>How many paths to simulate.</summary>
     public required long Paths { get; init; }
 
     /// <summary>γ: the steps end at T (k/n)^γ, counted back from expiry. It is 1 if left out, which makes them equal.</summary>
@@ -30,7 +30,7 @@ public sealed record EulerMethod : MethodSpec
     /// <summary>Equal steps to each expiry. An option's dates, dividends and a curve's nodes cut them further.</summary>
     public required int Steps { get; init; }
 
-    /// <summary>How many paths to walk.</summary>
+    /// <summary>How many paths to simulate.</summary>
     public required long Paths { get; init; }
 
     /// <summary>Chooses the numbers; 1 if left out. On one platform a seed gives the same digits on any number of threads or replicas.</summary>

@@ -22,7 +22,7 @@ internal static class OpenApiSetup
         - An unknown property is an error, so a typo never becomes a default.
         - The same request gives the same digits on one platform and version, whatever the load. No answer holds NaN or infinity.
         - A price is the discounted expected payoff of one unit. Read its `errorEstimate` and `warnings`; the set of warning codes is open.
-        - Put-call parity is never assumed of a model whose forward may leak; `notMartingale` says when it does.
+        - Put-call parity is never assumed of a model that may be a strict local martingale; `notMartingale` says when it does.
         - Errors are problem details (RFC 9457) with a stable `code`. A 400 has `errors` keyed by path, such as `options[3].strike`.
         - A request may have {EngineLimits.Options:N0} options, {EngineLimits.Steps:N0} steps, and expiries up to {EngineLimits.Expiry} years.
           The order may be {EngineLimits.Order(1)} for one state, {EngineLimits.Order(2)} for two and {EngineLimits.Order(3)} for up to {EngineLimits.States}.

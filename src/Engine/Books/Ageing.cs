@@ -16,8 +16,8 @@ internal static class Ageing
             // The fixings that pass are taken at today's spot.
             AsianOption => [.. times.Select(time => Math.Clamp(time - years, 0, expiry))],
 
-            // The last monitoring date to pass saw today's spot.
-            BarrierOption when times[^1] < years - Market.Rounding => [0],
+            // The monitoring dates that pass see today's spot.
+            BarrierOption => [.. times.Select(Nearer)],
             _ => [.. times.Where(time => time >= years - Market.Rounding).Select(Nearer)],
         });
 

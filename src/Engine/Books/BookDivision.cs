@@ -14,7 +14,7 @@ internal sealed record BookDivision(IReadOnlyList<Subtotal> Shared, int[] Left)
             return [];
         var whole = Whole(book);
         BookDivision[] divisions = [.. book.Scenarios.Select(_ => whole)];
-        if (today is null || book.Inputs.Outputs.HasFlag(Outputs.Greeks) || !SharedSweeps.Take(book.Inputs.Method, today))
+        if (today is null || book.Inputs.Outputs.HasFlag(Outputs.Greeks) || !SharedSweeps.Takes(book.Inputs.Method, today))
             return divisions;
         foreach (var sameDay in Enumerable.Range(0, divisions.Length).GroupBy(scenario => book.Scenarios[scenario].TimeShift))
         {

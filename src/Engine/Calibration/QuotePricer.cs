@@ -79,7 +79,7 @@ internal sealed class QuotePricer(QuoteSet quoteSet, double budget, Cancellation
         var meter = new WorkMeter(cancellation) { Limit = EngineLimits.Operations * shareOfWork };
         try
         {
-            var request = new PricingRequest(model(), quoteSet.Market, withGreeks, cancellation) { Meter = meter };
+            var request = new PricingRequest(model(), quoteSet.Market, withGreeks, cancellation) { Meter = meter, Cores = 1 };
             _spent += request.Process.Dimension > 2 ? meter.Limit : 0;
             method ??= new Auto { Tolerances = _options.Zip(Tolerances(accuracy)).ToDictionary(pair => (Option)pair.First, pair => pair.Second) };
             var valuations = new Router(request, method).Price(_options, Outputs.None);
@@ -93,7 +93,7 @@ internal sealed class QuotePricer(QuoteSet quoteSet, double budget, Cancellation
         }
         finally
         {
-            _spent += meter.Spent + (InversionCost * Targets.Length);
+            _spent += meter.Spent + meter.SpentElsewhere + (InversionCost * Targets.Length);
         }
     }
 

@@ -1,5 +1,6 @@
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;
@@ -13,18 +14,15 @@ internal sealed class FiniteDifferenceMethod(PricingRequest request, ErrorTolera
     /// <summary>One grid serves expiries up to this many times its first. Past that, a second grid costs less.</summary>
     private const double MostExpiryRatio = 16;
 
-    /// <summary>Multiply-adds. Past this it is memory that ends a refinement.</summary>
-    private const double MostBudget = 5e11;
-
     /// <summary>Of the budget, and of the tolerance, that the martingale defect may take.</summary>
     private const double DefectBudgetShare = 1.0 / 3, DefectToleranceShare = 0.25;
+
+    /// <summary>In tolerances: about what a grid too large to factor can still gain.</summary>
+    private const double MostMiss = 30;
 
     public string Name => "The grid";
 
     public ModelFeatures Knows => ModelFeatures.Curves | ModelFeatures.CashDividends;
-
-    /// <summary>Half of the work limit is kept for the Greeks.</summary>
-    private double BudgetLeft => Math.Min(request.Meter.Limit / 2, MostBudget) - request.Meter.Spent;
 
     public Refusal? WhyNot(Contract contract)
     {
@@ -46,60 +44,71 @@ internal sealed class FiniteDifferenceMethod(PricingRequest request, ErrorTolera
         return events.Any(@event => @event is { IsFirstPassage: true, Pay: not null }) ? new("cannot pay at a first passage") : null;
     }
 
-    public Valuation?[] Price(Contract[] contracts) => contracts.PriceInGroups(contract => contract.IsTerminal, group =>
-        group[0].IsTerminal ? PriceTerminal(group) : [.. group.Select((contract, i) => PriceWithEvents(contract, BudgetLeft / (group.Length - i)))]);
-
-    /// <summary>Expiries are cut into runs of equal ratio, and each run shares a grid.</summary>
-    private Valuation[] PriceTerminal(Contract[] contracts)
+    /// <summary>Each grid has a meter and a budget of its own, so they may be solved at once.</summary>
+    public Valuation?[] Price(Contract[] contracts)
     {
-        var order = Enumerable.Range(0, contracts.Length).OrderBy(i => contracts[i].Expiry).ToArray();
-        var span = contracts[order[^1]].Expiry / contracts[order[0]].Expiry;
-        var ratio = 1.001 * Math.Pow(span, 1 / Math.Max(Math.Ceiling(Math.Log(span, MostExpiryRatio)), 1));
-        List<Range> runs = [];
-        for (int first = 0, end = 1; end <= order.Length; end++)
-        {
-            if (end == order.Length || contracts[order[end]].Expiry > ratio * contracts[order[first]].Expiry)
-            {
-                runs.Add(first..end);
-                first = end;
-            }
-        }
-
-        var valuations = new Valuation[contracts.Length];
-        foreach (var (k, run) in runs.Index())
-        {
-            var members = order[run];
-            var priced = PriceOnOneGrid(Array.ConvertAll(members, i => OffTheAtom(contracts[i])), BudgetLeft / (runs.Count - k));
-            for (var i = 0; i < members.Length; i++)
-                valuations[members[i]] = priced[i];
-        }
-
-        return valuations;
+        var indices = Enumerable.Range(0, contracts.Length).ToLookup(i => contracts[i].IsTerminal);
+        int[][] grids = [.. ByExpiry(contracts, [.. indices[true].OrderBy(i => contracts[i].Expiry)]), .. indices[false].Select(int[] (i) => [i])];
+        var budget = WorkShares.OfOne(request.Meter, grids.Length);
+        return request.PriceOnAllCores(contracts, grids, request.Cores, (own, alike) => alike[0].IsTerminal
+            ? PriceOnOneGrid(own, Array.ConvertAll(alike, WithStrikeAboveZero), budget)
+            : [PriceWithEvents(own, alike[0], budget)]);
     }
 
-    /// <summary>What a dividend takes to zero lands just above it, on nodes that never reach it.</summary>
-    private Contract OffTheAtom(Contract contract) => contract is Vanilla { IsDigital: true, Strike: 0 } digital && request.Process.Dividends.Length > 0
-        ? Vanilla.Digital(digital.Right, 1e-9 * Math.Abs(request.Underlying), digital.Expiry)
-        : contract;
+    /// <summary>Cuts indices in order of expiry into runs of equal ratio, each of which shares a grid.</summary>
+    private static IEnumerable<int[]> ByExpiry(Contract[] contracts, int[] order)
+    {
+        var span = order.Length == 0 ? 1 : contracts[order[^1]].Expiry / contracts[order[0]].Expiry;
+        var ratio = 1.001 * Math.Pow(span, 1 / Math.Max(Math.Ceiling(Math.Log(span, MostExpiryRatio)), 1));
+        for (int first = 0, end = 1; end <= order.Length; end++)
+        {
+            if (end < order.Length && contracts[order[end]].Expiry <= ratio * contracts[order[first]].Expiry)
+                continue;
+            yield return order[first..end];
+            first = end;
+        }
+    }
 
-    private Valuation PriceWithEvents(Contract contract, double budget)
+    /// <summary>
+    /// A dividend can take the spot to zero, but the grid puts that probability on its lowest node, just above. A digital at zero
+    /// must count it.
+    /// </summary>
+    private Contract WithStrikeAboveZero(Contract contract) =>
+        contract is Vanilla { IsDigital: true, Strike: 0 } digital && request.Process.Dividends.Length > 0
+            ? Vanilla.Digital(digital.Right, 1e-9 * Math.Abs(request.Underlying), digital.Expiry)
+            : contract;
+
+    private Valuation PriceWithEvents(PricingRequest own, Contract contract, double budget)
     {
         if (RunningAverage.Of(contract) is not { FixingTimes: [.., var last] })
-            return TodaysChoice.Decide(request, contract, PriceOnOneGrid([contract], budget)[0]);
+            return TodaysChoice.Decide(own, contract, PriceOnOneGrid(own, [contract], budget)[0]);
 
         // Nothing is random after an average's last fixing. A price that was floored at zero has no slope.
-        var early = PriceOnOneGrid([Contract.Of(contract.Variables, contract.EarlierEvents, last, contract.FinalPayment)], budget)[0];
+        var early = PriceOnOneGrid(own, [Contract.Of(contract.Variables, contract.EarlierEvents, last, contract.FinalPayment)], budget)[0];
         var delayed = DiscountFactor.To(request.Process, contract.Expiry) / DiscountFactor.To(request.Process, last) * early.Estimate;
         return early.With(early.Price > 0 ? delayed : (0 * delayed) with { Error = delayed.Error });
     }
 
-    private Valuation[] PriceOnOneGrid(Contract[] contracts, double budget)
+    private Valuation[] PriceOnOneGrid(PricingRequest own, Contract[] contracts, double budget)
     {
         double[] expiries = [.. contracts.Select(contract => contract.Expiry).Distinct()];
         var share = contracts.Min(contract => tolerance.Target(contract) / request.Scales.Of(contract));
-        var defects = MartingaleDefect.Shares(request, expiries, DefectToleranceShare * share, DefectBudgetShare * budget);
-        var (values, run) = new GridProblem(request, tolerance, contracts, budget).Solve(defects);
-        var describer = new GridValuations(request, tolerance, run);
-        return [.. contracts.Select((contract, i) => describer.Of(contract, values[i], defects?[Array.BinarySearch(expiries, contract.Expiry)]))];
+        var defects = MartingaleDefect.Shares(own, expiries, DefectToleranceShare * share, DefectBudgetShare * budget);
+        var valuations = Solve(contracts, scheme: null, budget);
+        int[] missed = [.. Enumerable.Range(0, contracts.Length).Where(IsNearMiss)];
+        if (missed.Length == 0 || defects is not null || TimeSchemes.Fallback(request.Process, contracts[0]) is not { } fallback)
+            return valuations;
+        foreach (var (i, second) in missed.Zip(Solve(Array.ConvertAll(missed, i => contracts[i]), fallback, budget / 2)))
+            valuations[i] = second.ErrorEstimate < valuations[i].ErrorEstimate ? second : valuations[i];
+        return valuations;
+
+        bool IsNearMiss(int i) => valuations[i].ErrorEstimate / tolerance.Target(contracts[i]) is > 1 and < MostMiss;
+
+        Valuation[] Solve(Contract[] chosen, ITimeScheme? scheme, double allowance)
+        {
+            var (values, run) = new GridProblem(own, tolerance, chosen, allowance) { Scheme = scheme }.Solve(defects);
+            var describer = new GridValuations(own, tolerance, run);
+            return [.. chosen.Select((contract, i) => describer.Of(contract, values[i], defects?[Array.BinarySearch(expiries, contract.Expiry)]))];
+        }
     }
 }

@@ -1,6 +1,7 @@
 using AeWeak.Engine.FiniteDifferences.Refinement;
 using AeWeak.Engine.FiniteDifferences.Solvers;
 using AeWeak.Engine.FiniteDifferences.Solvers.Averages;
+using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products.Contracts;
@@ -19,6 +20,9 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     /// <summary>Two states seldom get past this accuracy, and setting out for more would spend the budget in the wrong places.</summary>
     private const double BestAccuracyOfTwoStates = 1e-6;
 
+    /// <summary>Of the first steps. A single state has one axis fewer to share the error with.</summary>
+    private const double OneStateSteps = 0.75;
+
     /// <summary><see cref="RefinementGoal.LeastShare"/>. One claim's errors from nearby starts are more alike than those of different strikes.</summary>
     private const double LeastShareAmongContracts = 0.03, LeastShareAmongStarts = 0.3;
 
@@ -27,6 +31,9 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
 
     /// <summary>A level of the underlying that the domain must cover, however unlikely it seems.</summary>
     public double? RequiredLevel { get; init; }
+
+    /// <summary>In place of the one that <see cref="TimeSchemes"/> picks.</summary>
+    public ITimeScheme? Scheme { get; init; }
 
     /// <summary>The solver for a contract with earlier events, by the pattern that they form.</summary>
     public static GridSolver BackwardSolverFor(PricingRequest request, Contract contract, GridPlan plan) =>
@@ -39,11 +46,16 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         var solver = contracts[0].IsTerminal ? new ForwardSolver(request, contracts, plan, defects) : BackwardSolverFor(request, contracts[0], plan);
         var sizes = Array.ConvertAll(contracts, PayoffSize);
         var goal = new RefinementGoal((i, value) => _targets.For(contracts[i], value), sizes, LeastShareAmongContracts);
-        var affordable = new RefinementBudget(solver, request.Meter, _ceiling, request.WantsGreeks);
+        var affordable = new RefinementBudget(solver, request.Meter, _ceiling, request.WantsGreeks ? RiskRefinement.BudgetsOfRisk * budget : null);
         var refinement = new AdaptiveRefinement(solver, goal, affordable, affordable.Start(request.Process.Dimension));
         var values = refinement.Run();
         if (request.WantsGreeks)
-            values = [.. values.Zip(solver.SolveRisk(refinement.Resolution), (value, risk) => value with { Risk = risk })];
+        {
+            var ceiling = _ceiling + (RiskRefinement.BudgetsOfRisk * budget);
+            var risks = new RiskRefinement(solver, request.Meter, ceiling).Run(refinement.Resolution, WorstGreek(values));
+            values = [.. values.Zip(risks, (value, risk) => value with { Risk = risk.Risk, RiskErrors = risk.Errors })];
+        }
+
         return (values, solver.Describe(refinement.Resolution));
     }
 
@@ -57,7 +69,7 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     {
         var solver = solverFor(Plan(starts));
         var goal = new RefinementGoal((i, _) => targets[i], Array.ConvertAll(starts, _ => size), LeastShareAmongStarts);
-        var affordable = new RefinementBudget(solver, request.Meter, _ceiling, withRisk: false);
+        var affordable = new RefinementBudget(solver, request.Meter, _ceiling, riskBudget: null);
         if (affordable.OptionalStart(solver.Domain.IsKinked, coarsenings) is not { } start)
             return [];
         return new AdaptiveRefinement(solver, goal, affordable, start).Run();
@@ -65,6 +77,17 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
 
     private double PayoffSize(Contract contract) =>
         _targets.Unit(contract) + (contract is Vanilla { IsEuropean: true } european ? Math.Abs(european.Strike) : 0);
+
+    /// <summary>A contract's largest error in a Greek, as a share of what is allowed. Those of a martingale defect are small parts of others.</summary>
+    private Func<int, Risk, Risk, double> WorstGreek(GridValue[] values)
+    {
+        var allowed = Array.ConvertAll(contracts, contract => new GreekTolerance(request, tolerance, contract));
+        return (i, risk, errors) =>
+        {
+            var discount = DiscountFactor.To(request.Process, contracts[i].Expiry);
+            return RequiredLevel is null ? allowed[i].Worst((discount * new Estimate(values[i].Value, 0, risk)).Risk!, discount.Value * errors) : 0;
+        };
+    }
 
     private GridPlan Plan(double[][]? starts)
     {
@@ -80,11 +103,10 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
 
         accuracy = Math.Max(accuracy, process.Dimension > 1 ? BestAccuracyOfTwoStates : 0);
         var pieces = TimeProfile.Of(process, expiries[^1], request.Meter);
-        var (low, high) = contracts[0].IsTerminal ? default : AbsorbingLevels.Of(contracts[0]);
-        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, RequiredLevel, (low, high), starts);
-
-        // Three or four steps of a fourth-order scheme reach an accuracy of 1e-4.
-        var steps = (process.Dimension == 1 ? 3 : 4) * Math.Pow(1e-4 / Math.Clamp(accuracy, 1e-8, 1e-4), 0.25);
-        return new GridPlan(domain, steps, pieces);
+        var demands = contracts[0].IsTerminal ? null : MeshDemands.Of(contracts[0], process, fromSpotAlone: starts is null);
+        var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, RequiredLevel, demands, starts);
+        var scheme = Scheme ?? TimeSchemes.For(domain.MovingMesh.Of(process), contracts[0]);
+        var steps = (process.Dimension == 1 ? OneStateSteps : 1) * scheme.StepsFor(Math.Clamp(accuracy, 1e-8, 1e-4));
+        return new GridPlan(domain, scheme, steps, pieces);
     }
 }

@@ -27,7 +27,7 @@ internal sealed class GridValuations(PricingRequest request, ErrorTolerance tole
         {
             valuation = valuation.Warned(
                 "modelUndefined",
-                $"A mass of {undefined:G2} reaches states where a coefficient or the payoff has no value, such as the root of a negative number, "
+                $"A probability of {undefined:G2} reaches states where a coefficient or the payoff has no value, such as the root of a negative number, "
                 + "and was stopped there. Give the state a lowerBound, or guard the formula with max or abs.");
         }
 
@@ -41,7 +41,7 @@ internal sealed class GridValuations(PricingRequest request, ErrorTolerance tole
                 + "This price still holds the part of the forward that is lost, and its estimate covers that.");
         }
 
-        return valuation;
+        return value.RiskErrors is { } errors ? new GreekTolerance(request, tolerance, contract).Checked(valuation, discount.Value * errors) : valuation;
     }
 
     /// <summary>Whether its payments stay bounded as the underlying grows, so that the martingale defect does not touch it.</summary>

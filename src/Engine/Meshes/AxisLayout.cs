@@ -1,4 +1,5 @@
 using AeWeak.Engine.Models;
+using MathNet.Numerics.RootFinding;
 
 namespace AeWeak.Engine.Meshes;
 
@@ -16,9 +17,15 @@ internal sealed class AxisLayout
     private const double NearBoundary = 0.1;
 
     private readonly double _centre, _width, _first, _lowGrading, _highGrading, _beforeHighGrading;
+    private readonly Extent[] _foci;
 
-    /// <summary>With <paramref name="graded"/>, nodes close in on a boundary at which values are not smooth.</summary>
-    public AxisLayout(StateRange range, Extent whole, double centre, double width, bool graded)
+    /// <param name="range">Of the state.</param>
+    /// <param name="whole">The domain, in the Lamperti transform.</param>
+    /// <param name="centre">Of the even part.</param>
+    /// <param name="width">Half of its width.</param>
+    /// <param name="graded">Whether nodes close in on a boundary at which values are not smooth.</param>
+    /// <param name="foci">Narrower stretches that each get as many nodes as the even part.</param>
+    public AxisLayout(StateRange range, Extent whole, double centre, double width, bool graded, Extent[]? foci = null)
     {
         Map = range.Map;
         var (floor, ceiling) = (Map.Of(range.Least), Map.Of(range.Greatest));
@@ -28,11 +35,11 @@ internal sealed class AxisLayout
         var high = High is null ? Math.Min(whole.High, ceiling) : ceiling;
         IsCutBelow = low > floor || (Map.Low is null && Low is null);
         IsCutAbove = high < ceiling || (Map.High is null && High is null);
-        (_centre, _width) = (centre, width);
-        _first = Math.Asinh((low - centre) / width);
+        (_centre, _width, _foci) = (centre, width, foci ?? []);
+        _first = Stretch(low);
         _lowGrading = graded && Low is { Exponent: < 0.5 } ? Grading : 0;
         _highGrading = graded && High is { Exponent: < 0.5 } ? Grading : 0;
-        _beforeHighGrading = Grade(Math.Asinh((high - centre) / width) - _first, _lowGrading);
+        _beforeHighGrading = Grade(Stretch(high) - _first, _lowGrading);
         Length = Grade(_beforeHighGrading, _highGrading);
     }
 
@@ -56,7 +63,7 @@ internal sealed class AxisLayout
     /// <summary>Clamped to the axis.</summary>
     public double PositionOf(double state)
     {
-        var fromLow = Grade(Math.Max(Math.Asinh((Map.Of(state) - _centre) / _width) - _first, 0), _lowGrading);
+        var fromLow = Grade(Math.Max(Stretch(Map.Of(state)) - _first, 0), _lowGrading);
         return Length - Grade(Math.Max(_beforeHighGrading - Math.Min(fromLow, _beforeHighGrading), 0), _highGrading);
     }
 
@@ -67,7 +74,27 @@ internal sealed class AxisLayout
         if (position >= Length && High is { } high)
             return high.Level;
         var fromLow = _beforeHighGrading - Ungrade(Length - position, _highGrading);
-        return Map.Inverse(_centre + (_width * Math.Sinh(_first + Ungrade(fromLow, _lowGrading))));
+        return Map.Inverse(Unstretch(_first + Ungrade(fromLow, _lowGrading)));
+    }
+
+    /// <summary>A focus adds nodes near itself, and leaves the spacing far from it as it was.</summary>
+    private double Stretch(double coordinate)
+    {
+        var position = Math.Asinh((coordinate - _centre) / _width);
+        foreach (var focus in _foci)
+            position += Math.Asinh(2 * (coordinate - focus.Middle) / focus.Width) - Math.Asinh((coordinate - focus.Middle) / _width);
+        return position;
+    }
+
+    private double Unstretch(double position)
+    {
+        if (_foci.Length == 0)
+            return _centre + (_width * Math.Sinh(position));
+
+        // No focus adds more than the logarithm of how much narrower it is.
+        var most = _foci.Sum(focus => Math.Log(2 * _width / focus.Width)) + 1e-9;
+        Brent.TryFindRoot(plain => Stretch(_centre + (_width * Math.Sinh(plain))) - position, position - most, position + most, 1e-14, 200, out var root);
+        return _centre + (_width * Math.Sinh(root));
     }
 
     /// <summary>A square root near zero, and a shift far from it.</summary>

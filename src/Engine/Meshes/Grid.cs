@@ -36,6 +36,21 @@ internal sealed class Grid
     /// <summary>A node's index along one axis.</summary>
     public int IndexAlong(int axis, int node) => axis == 0 ? node / Columns : node % Columns;
 
+    /// <summary>The spacing along an axis at each node, with room after them for a SIMD load.</summary>
+    public double[] GapsAtNodes(int axis)
+    {
+        var gaps = new double[Size + LaneMath.Width];
+        for (var line = 0; line < Axes[0].Count; line++)
+        {
+            if (axis == 0)
+                gaps.AsSpan(line * Columns, Columns).Fill(Stencils[0].Gaps[line]);
+            else
+                Stencils[1].Gaps.CopyTo(gaps, line * Columns);
+        }
+
+        return gaps;
+    }
+
     /// <summary>Adds the weights that read off a value at a point, or one of its derivatives by one state.</summary>
     public void AddPoint(ReadOnlySpan<double> point, double factor, Span<double> weights, int state = 0, int derivative = 0)
     {

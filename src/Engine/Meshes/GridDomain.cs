@@ -66,7 +66,17 @@ internal sealed class GridDomain
     /// <summary>Either side of the start, so that a heavy tail leaves it some nodes: in a logarithm, or in deviations if the core explodes.</summary>
     private const double MostLogarithmicCore = 3, MostExplodingCore = 3;
 
+    /// <summary>Of the even part's width. Within a narrower focus, a price could not tell one date from the next.</summary>
+    private const double LeastFocus = 1e-5;
+
+    /// <summary>
+    /// Of the even part's width: what is left of it under <see cref="MeshDemands.FeelsLowNoise"/>, and a focus at a floor. Both are
+    /// empirical.
+    /// </summary>
+    private const double LowNoiseWidth = 0.4, FloorFocus = 0.2;
+
     private readonly Process _process;
+    private readonly MeshDemands _demands;
     private readonly StateRange[] _ranges;
     private readonly Piece[] _pieces;
     private readonly Extent[] _core;
@@ -84,7 +94,7 @@ internal sealed class GridDomain
     /// <param name="payoffStates">Bit i is set if a payoff has a kink along state i.</param>
     /// <param name="accuracy">The target error, as a share of the underlying's deviation.</param>
     /// <param name="requiredLevel">A level of the underlying to cover, however unlikely it seems.</param>
-    /// <param name="absorbing">A contract's levels of the underlying, which absorb it.</param>
+    /// <param name="demands">Of a contract's events.</param>
     /// <param name="starts">States to read from, if not today's alone.</param>
     public GridDomain(
         Process process,
@@ -93,10 +103,12 @@ internal sealed class GridDomain
         int payoffStates,
         double accuracy,
         double? requiredLevel,
-        (double? Low, double? High) absorbing = default,
+        MeshDemands? demands = null,
         double[][]? starts = null)
     {
-        MovingMesh = requiredLevel is null && absorbing is (null, null) ? MovingMesh.For(process) : MovingMesh.Fixed;
+        _demands = demands ?? MeshDemands.None;
+        var absorbing = _demands.Absorbing;
+        MovingMesh = requiredLevel is null && !_demands.StaysFixed ? MovingMesh.For(process) : MovingMesh.Fixed;
         process = MovingMesh.Of(process);
         (_process, _horizon, RequiredLevel) = (process, expiries[^1], requiredLevel);
         (_pieces, Starts) = (pieces, starts ?? [process.Start.ToArray()]);
@@ -208,8 +220,30 @@ internal sealed class GridDomain
             // A kink is as sharp from many starts as from one, so a wider core must not thin its nodes.
             _crowding[i] = IsKinked[i] && core.Width > width ? core.Width / width : 1;
             var evenWidth = Math.Max(width, core.Width) / 2 * (IsKinked[i] ? KinkedWidth : SmoothWidth);
-            Layouts[i] = new AxisLayout(_ranges[i], new Extent(low, high), core.Middle, evenWidth, graded: true);
+            evenWidth *= _demands.FeelsLowNoise && _demands.Absorbing == default ? LowNoiseWidth : 1;
+            var foci = IsKinked[i] ? Foci(i, width / 2, evenWidth) : FociAtFloor(i, evenWidth);
+            Layouts[i] = new AxisLayout(_ranges[i], new Extent(low, high), core.Middle, evenWidth, graded: true, foci);
         }
+    }
+
+    /// <summary>A barrier meets the floor of a variance in a singular corner, so nodes crowd toward that as they do toward the barrier.</summary>
+    private Extent[] FociAtFloor(int state, double evenWidth) => _demands.Absorbing != default && _ranges[state].Low is { } floor
+        ? [new Extent(_ranges[state].Map.Of(floor.Level) - (FloorFocus * evenWidth), _ranges[state].Map.Of(floor.Level) + (FloorFocus * evenWidth))]
+        : [];
+
+    /// <summary>A focus near today is placed where its level stands on the moving mesh then.</summary>
+    private Extent[] Foci(int state, double deviation, double evenWidth)
+    {
+        var (map, start) = (_ranges[state].Map, _process.Slots[state]);
+        var volatility = Math.Sqrt(_process.Dynamics.Covariance[state][state].Evaluate(_process.Slots)) * map.Slope(start);
+        volatility = volatility > 0 ? Math.Min(volatility, deviation / Math.Sqrt(_horizon)) : deviation / Math.Sqrt(_horizon);
+        var foci = _demands.AtSpot is { } atSpot ? _demands.AtLevels.Append(atSpot) : _demands.AtLevels;
+        return [.. foci.Where(focus => focus.Level >= _ranges[state].Least && focus.Level <= _ranges[state].Greatest).Select(focus =>
+        {
+            var middle = map.Of(MovingMesh.NodeAt(state, focus.Level, focus.Time));
+            var half = Math.Clamp(MeshDemands.FocusDeviations * volatility * Math.Sqrt(focus.Time), LeastFocus * evenWidth, evenWidth / 2);
+            return new Extent(middle - half, middle + half);
+        }).Where(focus => focus.Width > 0)];
     }
 
     private Extent[] RangeToHorizon(Process process, double deviations) => QuantileRange.Of(process, _ranges, _pieces, _horizon, deviations);

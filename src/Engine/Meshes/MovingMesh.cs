@@ -43,6 +43,9 @@ internal sealed record MovingMesh(double[] Rates, int Growing, int Sliding)
     public Axis[] At(Axis[] axes, double time) =>
         !IsMoving && Curved is null ? axes : [.. axes.Select((axis, i) => axis.Mapped(Has(Sliding, i) ? Rates[i] * time : 0, Scale(i, time)))];
 
+    /// <summary>Where the node that stands at a level of a state at some time stands today.</summary>
+    public double NodeAt(int state, double level, double time) => (level - (Has(Sliding, state) ? Rates[state] * time : 0)) / Scale(state, time);
+
     /// <summary>Today's speed of the nodes at a level of a state.</summary>
     public double Speed(int state, double level) => Rates[state] * (Has(Growing, state) ? level : 1);
 

@@ -51,11 +51,21 @@ internal sealed class Stencils
         {
             var (below, above) = (Math.Min(node, Radius), Math.Min(axis.Count - 1 - node, Radius));
             if ((below < Radius && gentleBelow) || (above < Radius && gentleAbove))
+            {
                 OneSided(node, below, above);
+                if (below is > 0 and < Radius && axis.Layout.Low is { Absorbs: true })
+                    DampToward(node, below - 1, above, inward: 1);
+                else if (above is > 0 and < Radius && axis.Layout.High is { Absorbs: true })
+                    DampToward(node, below, above - 1, inward: -1);
+            }
             else if (below == 0 || above == 0)
+            {
                 OneSided(node, Math.Min(below, 1), Math.Min(above, 1));
+            }
             else
+            {
                 Centred(node, Math.Min(below, above));
+            }
         }
     }
 
@@ -77,6 +87,18 @@ internal sealed class Stencils
         var nodes = _nodes.AsSpan(node - below, count);
         Lagrange.Derivatives(nodes, _nodes[node], stackalloc double[count], First.AsSpan(at), Second.AsSpan(at));
         Gaps[node] = above > 0 ? _nodes[node + 1] - _nodes[node] : _nodes[node] - _nodes[node - 1];
+    }
+
+    /// <summary>
+    /// A drift away from an absorbing boundary, with no noise, must not feel it: on crowded nodes that would be unstable.
+    /// So full damping turns the first difference into one that leaves the boundary out.
+    /// </summary>
+    private void DampToward(int node, int below, int above, int inward)
+    {
+        var (at, count) = ((node * Width) + Radius - below, below + above + 1);
+        Lagrange.Derivatives(_nodes.AsSpan(node - below, count), _nodes[node], stackalloc double[count], Damping.AsSpan(at), stackalloc double[count]);
+        for (var k = node * Width; k < (node + 1) * Width; k++)
+            Damping[k] = inward * (Damping[k] - First[k]);
     }
 
     private void Centred(int node, int mostRadius)

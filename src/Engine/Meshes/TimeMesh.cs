@@ -2,14 +2,36 @@ using AeWeak.Engine.Models;
 
 namespace AeWeak.Engine.Meshes;
 
-/// <summary>Equal steps from one stop to the next, which share one factored matrix if the coefficients are constant.</summary>
+/// <summary>The steps from one stop to the next. Equal ones share a factored matrix if the coefficients are constant.</summary>
 internal readonly record struct Leg(double From, double To, int Steps)
 {
-    /// <summary>Of one step; negative in a backward sweep.</summary>
+    /// <summary>If given, the time of the latest kink or jump, at or beyond one end. The steps then grow with the time from it.</summary>
+    public double? Origin { get; init; }
+
+    /// <summary>The power of a step's number that its time from the origin goes as.</summary>
+    public double Grading { get; init; } = 2;
+
+    /// <summary>Of one step on average; negative in a backward sweep.</summary>
     public double Length => (To - From) / Steps;
 
     /// <summary>So short that times inside it could round to its ends.</summary>
     public bool IsInstant => Math.Abs(To - From) < 1e-10 * Math.Abs(To);
+
+    /// <summary>After so many steps.</summary>
+    public double TimeAt(int step)
+    {
+        if (step == 0 || step == Steps)
+            return step == 0 ? From : To;
+        if (Origin is not { } origin)
+            return From + (step * Length);
+        var (first, last, share) = (Math.Abs(From - origin), Math.Abs(To - origin), (double)step / Steps);
+        var age = Grading == 2
+            ? Math.Pow(double.Lerp(Math.Sqrt(first), Math.Sqrt(last), share), 2)
+            : Math.Pow(double.Lerp(Math.Pow(first, 1 / Grading), Math.Pow(last, 1 / Grading), share), Grading);
+        return origin + Math.CopySign(age, From + To - (2 * origin));
+    }
+
+    public double LengthOf(int step) => Origin is null ? Length : TimeAt(step + 1) - TimeAt(step);
 }
 
 /// <summary>Uneven dated steps, at any level of refinement.</summary>
@@ -17,7 +39,8 @@ internal sealed class TimeMesh
 {
     public const double Growth = 1.5;
 
-    private readonly List<Leg> _legs = [];
+    /// <summary>Each leg with its steps at level 0, which need not be whole.</summary>
+    private readonly List<(Leg Leg, double Steps)> _legs = [];
     private int _multiple = 1;
 
     /// <summary>Cuts a sweep into legs.</summary>
@@ -47,7 +70,7 @@ internal sealed class TimeMesh
                 var stepsPerYear = 1 / length;
                 if (pieces?.First(piece => piece.To >= middle) is { } within)
                     stepsPerYear = Math.Max(stepsPerYear, steps * within.Share / (within.To - within.From));
-                _legs.Add(new Leg(from, to, (int)Math.Max(Math.Round(Math.Abs(to - from) * stepsPerYear), 1)));
+                _legs.Add((new Leg(from, to, 1), Math.Max(Math.Round(Math.Abs(to - from) * stepsPerYear), 1)));
                 from = to;
             }
 
@@ -60,13 +83,47 @@ internal sealed class TimeMesh
         double Order(double time) => sign * time;
     }
 
+    private TimeMesh(double[] dates) => Dates = dates;
+
     public double[] Dates { get; }
 
     /// <summary>How many times the steps change their length, each of which needs a new factoring.</summary>
-    public int Lengths => _legs.Count == 1 ? 1 : 1 + _legs.Zip(_legs.Skip(1)).Count(pair => DifferInLength(pair.First, pair.Second));
+    public int Lengths => _legs.Count == 1 ? 1 : 1 + Legs(0).Zip(Legs(0).Skip(1)).Count(pair => DifferInLength(pair.First, pair.Second));
 
-    public IEnumerable<Leg> Legs(int level) =>
-        _legs.Select(leg => leg with { Steps = leg.IsInstant ? 1 : _multiple * (int)Math.Ceiling(leg.Steps * Math.Pow(Growth, level)) });
+    /// <summary>
+    /// For values that have a kink or a jump at the start and at some times after it. The error of the steps after each is smoothed
+    /// only by the time that is left to the next date, so they share the steps by the root of that time, however short it is.
+    /// </summary>
+    /// <param name="start">Where the sweep starts: today, or an expiry.</param>
+    /// <param name="dates">When values are needed, in the sweep's order. Each ends a step.</param>
+    /// <param name="rough">The times of later kinks and jumps.</param>
+    /// <param name="stops">Other times on which a step must end.</param>
+    /// <param name="steps">From a kink to the next date, at level 0.</param>
+    /// <param name="pieces">Of coefficients that vary in time.</param>
+    /// <param name="grading"><see cref="Leg.Grading"/>; 1 for equal steps.</param>
+    public static TimeMesh FromKinks(double start, double[] dates, double[] rough, IEnumerable<double> stops, double steps, Piece[]? pieces, double grading)
+    {
+        var (mesh, sign) = (new TimeMesh(dates), Math.Sign(dates[^1] - start));
+        var ends = dates.Concat(rough).Concat(stops).Concat((pieces ?? []).Select(piece => piece.To));
+        var (from, origin, next, kinks) = (start, start, 0, rough.ToHashSet());
+        foreach (var to in ends.Where(end => sign * end > sign * start && sign * end <= sign * dates[^1]).Distinct().OrderBy(end => sign * end))
+        {
+            var horizon = Math.Abs(dates[next] - origin);
+            var (first, last) = (Math.Abs(from - origin) / horizon, Math.Abs(to - origin) / horizon);
+            var share = from == origin && kinks.Contains(to) ? Math.Sqrt(last) : Math.Pow(last, 1 / grading) - Math.Pow(first, 1 / grading);
+            if (pieces?.First(piece => piece.To >= (from + to) / 2) is { } within)
+                share = Math.Max(share, within.Share * Math.Abs(to - from) / (within.To - within.From));
+            mesh._legs.Add((new Leg(from, to, 1) { Origin = grading > 1 ? origin : null, Grading = grading }, Math.Max(steps * share, 1)));
+            (from, origin, next) = (to, kinks.Contains(to) ? to : origin, to == dates[next] ? next + 1 : next);
+        }
+
+        return mesh;
+    }
+
+    public IEnumerable<Leg> Legs(int level) => _legs.Select(part => part.Leg with
+    {
+        Steps = part.Leg.IsInstant ? 1 : _multiple * Math.Max((int)Math.Ceiling(part.Steps * Math.Pow(Growth, level)), 1),
+    });
 
     /// <summary>The same mesh with each step cut in two, at every level.</summary>
     public TimeMesh Halved()

@@ -85,7 +85,7 @@ internal sealed record CurveTerms(int FirstParameter, int RateNodes, int? YieldN
     {
         var (dynamics, replacement) = (flat.Dynamics, Replacement());
         var curved = dynamics.Substitute(replacement);
-        var carried = Enumerable.Range(0, dynamics.Dimension).Where(IsCarried).ToArray();
+        var carried = Enumerable.Range(0, dynamics.Dimension).Where(dynamics.DriftsAtCarry).ToArray();
         var onlyCarry = dynamics.Coefficients.Zip(curved.Coefficients).Index()
             .All(pair => carried.Contains(pair.Index) || pair.Item.First.Equals(pair.Item.Second));
         Expr[][] loadings = [.. flat.Noise.Loadings.Select(row => Array.ConvertAll(row, loading => loading.Substitute(replacement)))];
@@ -96,11 +96,6 @@ internal sealed record CurveTerms(int FirstParameter, int RateNodes, int? YieldN
             CurveTerms = this with { CarriedStates = carried.Sum(state => 1 << state), OnlyCarry = onlyCarry },
         };
 
-        bool IsCarried(int index)
-        {
-            var (state, drift) = (Symbol.State(index), dynamics.Drift[index]);
-            return drift.Equals((Dynamics.Rate - Dynamics.Yield) * state) || drift.Equals((Dynamics.Rate * state) - (Dynamics.Yield * state));
-        }
     }
 
     private sealed record Key(SdeShape Flat, CurveTerms Terms);

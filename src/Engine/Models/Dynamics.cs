@@ -14,6 +14,9 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
 
     public static readonly Symbol Rate = Symbol.Parameter(RateIndex), Yield = Symbol.Parameter(YieldIndex);
 
+    private static readonly (Expr Factored, Expr Expanded)[] CarryDrifts =
+        [.. Enumerable.Range(0, Symbol.TimeSlot).Select(Symbol.State).Select(state => ((Rate - Yield) * state, (Rate * state) - (Yield * state)))];
+
     private readonly int _hash;
     private readonly HashSet<int> _heldSlots;
 
@@ -69,6 +72,13 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
     /// <summary>The formulas of time alone whose changes of sign are kinks or jumps of a coefficient.</summary>
     public Expr[] SwitchesInTime { get; }
 
+    /// <summary>Those of the symbols that stand inside a coefficient's step function of the states or time.</summary>
+    public HashSet<int> SlotsInJumps => field ??=
+    [
+        .. Coefficients.SelectMany(formula => formula.Parts()).Where(part => part is Call { Function: Function.Step, Variables: not 0 })
+            .SelectMany(step => step.Parts()).OfType<Symbol>().Select(symbol => symbol.Slot),
+    ];
+
     /// <summary>Whether a coefficient has any other kink or jump.</summary>
     public bool IsKinkedInStates { get; }
 
@@ -120,6 +130,9 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
 
     /// <summary>Whether a coefficient or a bound holds the symbol of a slot.</summary>
     public bool Holds(int slot) => _heldSlots.Contains(slot);
+
+    /// <summary>Whether a state's drift is just r − q times the state.</summary>
+    public bool DriftsAtCarry(int state) => Drift[state].Equals(CarryDrifts[state].Factored) || Drift[state].Equals(CarryDrifts[state].Expanded);
 
     /// <summary>The only way to derive other dynamics from these, so that no caller drops a part that it does not know.</summary>
     public Dynamics With(

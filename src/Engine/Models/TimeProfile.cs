@@ -21,6 +21,9 @@ internal sealed class TimeProfile
     /// <summary>A piece is slow if a cubic is within this share of each formula's size on it, or if it adds next to nothing.</summary>
     private const double MostMisfit = 0.01, Negligible = 1e-9;
 
+    /// <summary>Of a state, a year. A drift this small is the rounding of terms that cancel, such as a rate and an equal yield.</summary>
+    private const double DriftRounding = 1e-12;
+
     /// <summary>As shares of the horizon: kinks nearer than the first are one, and no piece is split below the second.</summary>
     private const double SameTime = 1e-11, ShortestPiece = 1e-9;
 
@@ -33,12 +36,18 @@ internal sealed class TimeProfile
     private readonly double _horizon;
     private readonly bool _isTame;
     private readonly double[] _totals;
+
+    /// <summary>For each output, the size up to which it is only rounding.</summary>
+    private readonly double[] _rounding;
     private readonly List<(double From, double To, double[] Integrals)> _pieces = [];
 
     private TimeProfile(LaneMachine machine, Compiled compiled, Process process, double horizon, WorkMeter meter)
     {
         (_machine, _compiled, _horizon, _meter) = (machine, compiled, horizon, meter);
         (_isTame, _totals) = (process.Dynamics.IsTame, new double[compiled.Watched]);
+        _rounding = new double[compiled.Watched];
+        foreach (var (output, state) in Enumerable.Range(0, process.Dimension).Where(i => process.Dynamics.Drift[i].DependsOn(Symbol.Time)).Index())
+            _rounding[output] = DriftRounding * Math.Abs(process.Slots[state]);
     }
 
     public static Piece[] Of(Process process, double horizon, WorkMeter meter)
@@ -125,14 +134,17 @@ internal sealed class TimeProfile
                 var misfit = _machine[output];
                 for (var k = 0; k < basis.Length; k++)
                     misfit -= basis[k] * atNodes[output][k];
-                sums[output] += Vector512.Abs(_machine[output]) & Vector512.IsFinite(_machine[output]);
+                var size = Vector512.Abs(_machine[output]);
+                sums[output] += size & Vector512.IsFinite(size) & Vector512.GreaterThan(size, LaneMath.All(_rounding[output]));
                 misfits[output] = Vector512.MaxNumber(misfits[output], Vector512.Abs(misfit) & Vector512.IsFinite(misfit));
             }
         }
 
         double[] integrals = [.. sums.Select(sum => Vector512.Sum(sum) * length / points)];
         return (integrals, Enumerable.Range(0, watched).All(output =>
-            Vector512.LessThanOrEqualAll(misfits[output] * length, LaneMath.All((MostMisfit * integrals[output]) + (Negligible * _totals[output])))));
+            Vector512.LessThanOrEqualAll(misfits[output] * length, LaneMath.All(Allowed(output)))));
+
+        double Allowed(int output) => (MostMisfit * integrals[output]) + (Negligible * _totals[output]) + (_rounding[output] * length);
     }
 
     /// <summary>A linear switch has one root at most. Any other is searched for between many points.</summary>

@@ -27,6 +27,11 @@ internal sealed class WorkMeter(CancellationToken cancellation)
         }
     }
 
+    /// <summary>Work that was done under meters and limits of its own.</summary>
+    public double SpentElsewhere { get; private set; }
+
+    public void Record(double operations) => SpentElsewhere += operations;
+
     /// <summary>Estimates refuse most large requests beforehand; this stops those that outrun their estimate.</summary>
     public void Spend(double operations)
     {

@@ -31,9 +31,9 @@ internal sealed class InOutParity(PricingRequest request, ErrorTolerance toleran
     public Valuation?[] Price(Contract[] contracts)
     {
         var parts = Array.ConvertAll(contracts, contract => KnockIn.Of(contract)!);
-        var grid = new FiniteDifferenceMethod(request.WithOwnMeter(), tolerance with { Share = KnockOutShare });
+        var grid = new FiniteDifferenceMethod(request, tolerance with { Share = KnockOutShare });
         var knockOuts = grid.Price(Array.ConvertAll(parts, part => part.KnockOut));
-        return [.. parts.Zip(knockOuts, (part, knockOut) => Less(priceParts([part.Whole])[0], knockOut!))];
+        return [.. priceParts(Array.ConvertAll(parts, part => part.Whole)).Zip(knockOuts, (whole, knockOut) => Less(whole, knockOut!))];
     }
 
     private static Valuation Less(Valuation whole, Valuation knockOut) => knockOut.With(Combine(whole.Estimate, knockOut.Estimate)) with

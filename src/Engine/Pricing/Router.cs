@@ -36,7 +36,7 @@ internal sealed class Router
     public Valuation[] Price(IReadOnlyList<Option> options, Outputs outputs)
     {
         var contracts = options.Lower(_request.Process.Shape);
-        var valuations = Price(Settled(options, contracts));
+        var (valuations, underlying) = (Price(Settled(options, contracts)), _request.Underlying);
         for (var i = 0; i < valuations.Length; i++)
         {
             if (!double.IsFinite(valuations[i].Price + (valuations[i].ErrorEstimate ?? 0)))
@@ -44,6 +44,8 @@ internal sealed class Router
             if (_request.WantsGreeks)
                 valuations[i] = _request.RiskFactors.WithGreeks(valuations[i]);
             valuations[i] = _tolerance?.Checked(contracts[i], valuations[i]) ?? valuations[i];
+            if (options[i].WarningAt(underlying) is { } doubt)
+                valuations[i] = valuations[i].Warned(doubt.Code, doubt.Message);
             if ((outputs & ~Outputs.Greeks) != 0)
                 valuations[i] = ImpliedVolatilities.Add(valuations[i], options[i], _request.Market, _request.Underlying, outputs);
         }
@@ -51,10 +53,13 @@ internal sealed class Router
         return valuations;
     }
 
-    /// <summary>For contracts that the table takes, and whose conditions today are settled.</summary>
+    /// <summary>For contracts whose conditions today are settled.</summary>
+    /// <exception cref="InvalidInputException">No method takes one of them.</exception>
     public Valuation[] Price(Contract[] contracts)
     {
         var rows = Array.ConvertAll(contracts, contract => RowOf(contract));
+        if (Array.IndexOf(rows, -1) is >= 0 and var refused)
+            throw new InvalidInputException("model", Reasons(contracts[refused]));
         var valuations = new Valuation[contracts.Length];
 
         // The simulation goes first, because a job breaks off in it for each round of shards.
@@ -141,6 +146,10 @@ internal sealed class Router
     private string Reasons(Contract contract)
     {
         var reasons = string.Join(' ', _table.General.Select(method => $"{method.Name} {WhyNot(method, contract)?.Reason}."));
-        return _method is not Auto && new Router(_request, new Auto()).RowOf(contract) >= 0 ? $"{reasons} Use auto." : reasons;
+        return _method is not Adaptive && IsTakenBy(new Adaptive()) ? $"{reasons} The methods auto and adaptive take it."
+            : _method is not Auto && IsTakenBy(new Auto()) ? $"{reasons} Use auto."
+            : reasons;
+
+        bool IsTakenBy(PricingMethod other) => new Router(_request, other).RowOf(contract) >= 0;
     }
 }

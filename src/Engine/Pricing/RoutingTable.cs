@@ -33,6 +33,7 @@ internal sealed record RoutingTable(IMethod[] Shortcuts, IMethod[] General)
                     new DriftFlow(request),
                     new AdaptiveExpansionMethod(request, tolerance!),
                     new InOutParity(request, tolerance!, priceParts),
+                    new FreeBoundaryMethod(request, tolerance!),
                 ],
                 [new FiniteDifferenceMethod(request, tolerance!), new SimulationMethod(request, method, tolerance)]),
             Adaptive => new(
@@ -41,6 +42,7 @@ internal sealed record RoutingTable(IMethod[] Shortcuts, IMethod[] General)
                     new DriftFlow(request),
                     new AdaptiveExpansionMethod(request, tolerance!),
                     new InOutParity(request, tolerance!, priceParts),
+                    new FreeBoundaryMethod(request, tolerance!),
                 ],
                 [new FiniteDifferenceMethod(request, tolerance!)]),
             ClosedForm => new([], [new ClosedForms(request)]),

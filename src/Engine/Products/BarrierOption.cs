@@ -25,7 +25,7 @@ public enum BarrierKind
 /// <summary>A European that a barrier ends or starts, with no rebate.</summary>
 public sealed class BarrierOption : PathOption
 {
-    /// <summary>Without <paramref name="monitoringTimes"/> it is watched continuously. A barrier that is breached today counts as hit.</summary>
+    /// <summary>Without <paramref name="monitoringTimes"/> it is watched continuously. With them, only those times can hit it.</summary>
     public BarrierOption(
         Right right, double strike, double expiry, BarrierKind kind, double level, IReadOnlyList<double>? monitoringTimes = null, bool alreadyHit = false)
         : base(right, strike, expiry)
@@ -50,10 +50,19 @@ public sealed class BarrierOption : PathOption
 
     internal override string Description => "A barrier option";
 
+    private bool IsUp => Kind is BarrierKind.UpAndOut or BarrierKind.UpAndIn;
+
+    internal override PricingWarning? WarningAt(double underlying) => !AlreadyHit && MonitoringTimes is [> 0, ..] && IsPassedBy(underlying)
+        ? new(
+            "barrierPassed",
+            "The underlying is past the barrier, but today is not a monitoring time, so the barrier counts as not hit. "
+            + "If it was hit on an earlier one, set barrier.alreadyHit.")
+        : null;
+
     internal override Contract Lower(SdeShape model)
     {
-        var beyond = Kind is BarrierKind.UpAndOut or BarrierKind.UpAndIn ? Symbol.Underlying - Level : Level - Symbol.Underlying;
-        var times = MonitoringTimes is null ? Schedule.Until(Expiry) : Schedule.On([.. MonitoringTimes.Prepend(0).Distinct()]);
+        var beyond = IsUp ? Symbol.Underlying - Level : Level - Symbol.Underlying;
+        var times = MonitoringTimes is null ? Schedule.Until(Expiry) : Schedule.On(MonitoringTimes);
 
         // One that is already hit has a condition that always holds, today first.
         var hit = AlreadyHit ? new Event(Schedule.On([0])) { When = Expr.One } : new Event(times) { When = beyond };
@@ -61,4 +70,6 @@ public sealed class BarrierOption : PathOption
             return Contract.Of([], [hit with { Ends = true }], Expiry, Vanilla.FinalPayment);
         return Contract.Of([new("untouched", 1)], [hit with { Set = [new(0, Expr.Zero)] }], Expiry, (1 - Symbol.Variable(0)) * Vanilla.FinalPayment);
     }
+
+    private bool IsPassedBy(double underlying) => IsUp ? underlying >= Level : underlying <= Level;
 }

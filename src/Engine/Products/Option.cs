@@ -19,6 +19,9 @@ public abstract class Option
     /// <summary>Its variables and events, which are all that a method sees.</summary>
     /// <exception cref="FormatException">A typed formula does not fit the model.</exception>
     internal abstract Contract Lower(SdeShape model);
+
+    /// <summary>A reason to doubt that its terms are what the user meant, given today's underlying; null for none.</summary>
+    internal virtual PricingWarning? WarningAt(double underlying) => null;
 }
 
 /// <summary>An option that compares the underlying at expiry with a strike.</summary>

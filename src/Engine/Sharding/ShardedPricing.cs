@@ -43,5 +43,6 @@ internal sealed class ShardedPricing : IShardedWork<IReadOnlyList<Valuation>>
         new(_model, _market, _outputs.HasFlag(Outputs.Greeks), cancellation)
         {
             Meter = new WorkMeter(cancellation) { Limit = EngineLimits.JobOperations },
+            Cores = 1,
         };
 }

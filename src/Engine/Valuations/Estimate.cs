@@ -1,5 +1,3 @@
-using AeWeak.Engine.Models;
-
 namespace AeWeak.Engine.Valuations;
 
 /// <summary>A value with its error and its risk. It adds and scales, and errors add by size so that they never cancel.</summary>
@@ -33,11 +31,3 @@ internal readonly record struct Estimate(double Value, double? Error, Risk? Risk
     }
 }
 
-/// <summary>A discount factor, with its logarithm's derivatives by time and by the rate.</summary>
-internal readonly record struct DiscountFactor(double Value, double LogByTime, double LogByRate)
-{
-    public static DiscountFactor To(Process process, double time) => new(process.Discount(time), process.ZeroRate(time), -time);
-
-    public static DiscountFactor operator /(DiscountFactor later, DiscountFactor earlier) =>
-        new(later.Value / earlier.Value, later.LogByTime - earlier.LogByTime, later.LogByRate - earlier.LogByRate);
-}

@@ -1,3 +1,4 @@
+using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;
 
@@ -21,6 +22,23 @@ internal static class Grouping
         }
 
         return results;
+    }
+
+    /// <summary>Prices batches of contracts, given by their indices, on up to so many cores. Each batch has the request with a meter of its own.</summary>
+    public static Valuation?[] PriceOnAllCores(
+        this PricingRequest request, Contract[] contracts, int[][] batches, int cores, Func<PricingRequest, Contract[], Valuation?[]> price)
+    {
+        var requests = Array.ConvertAll(batches, batch => (Own: request.WithOwnMeter(), Contracts: Array.ConvertAll(batch, i => contracts[i])));
+        var priced = ParallelWork.Map(requests, cores, batch => price(batch.Own, batch.Contracts), request.Meter.Cancellation);
+        var valuations = new Valuation?[contracts.Length];
+        for (var b = 0; b < batches.Length; b++)
+        {
+            request.Meter.Record(requests[b].Own.Meter.Spent);
+            for (var k = 0; k < batches[b].Length; k++)
+                valuations[batches[b][k]] = priced[b][k];
+        }
+
+        return valuations;
     }
 
     public static Vanilla[] AsVanillas(this Contract[] contracts) => Array.ConvertAll(contracts, contract => (Vanilla)contract);

@@ -9,7 +9,7 @@ internal interface IMethod
     /// <summary>How a refusal names it, such as "The method hagan".</summary>
     string Name { get; }
 
-    /// <summary>It is never asked about a contract whose model has any other.</summary>
+    /// <summary>The features that it is written for. It is never given a contract whose model has a feature beyond these.</summary>
     ModelFeatures Knows { get; }
 
     /// <summary>Null if it takes the contract. It is asked for every option, so it must be quick.</summary>

@@ -4,28 +4,39 @@ using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine;
 
-/// <summary>What every method is given beside its options.</summary>
-internal sealed class PricingRequest(Sde model, Market market, bool wantsGreeks, CancellationToken cancellation)
+/// <summary>What every method is given beside its contracts.</summary>
+internal sealed class PricingRequest
 {
-    public Sde Model => model;
+    public PricingRequest(Sde model, Market market, bool wantsGreeks, CancellationToken cancellation) =>
+        (Model, Market, WantsGreeks, Process, Meter) = (model, market, wantsGreeks, Process.Of(model, market, wantsGreeks), new(cancellation));
 
-    public Market Market => market;
+    private PricingRequest(PricingRequest source)
+    {
+        (Model, Market, WantsGreeks, Process) = (source.Model, source.Market, source.WantsGreeks, source.Process);
+        (Scales, Cores, Meter) = (source.Scales, source.Cores, new WorkMeter(source.Meter.Cancellation) { Limit = source.Meter.Limit });
+    }
+
+    public Sde Model { get; }
+
+    public Market Market { get; }
 
     /// <summary>In the states themselves.</summary>
-    public Process Process { get; } = Process.Of(model, market, wantsGreeks);
+    public Process Process { get; }
 
     /// <summary>Today's value.</summary>
     public double Underlying => Process.Underlying;
 
-    public bool WantsGreeks => wantsGreeks;
+    public bool WantsGreeks { get; }
 
-    public RiskFactors RiskFactors => field ??= new RiskFactors(model, market, Process);
+    public RiskFactors RiskFactors => field ??= new RiskFactors(Model, Market, Process);
 
-    public Scales Scales => field ??= new Scales(Process);
+    public Scales Scales { get => field ??= new Scales(Process); private init; }
 
-    public WorkMeter Meter { get; init; } = new(cancellation);
+    public WorkMeter Meter { get; init; }
+
+    /// <summary>How many may work on its grids at once. A job's step keeps to its own thread.</summary>
+    public int Cores { get; init; } = Environment.ProcessorCount;
 
     /// <summary>The same request with the whole work limit to itself.</summary>
-    public PricingRequest WithOwnMeter() =>
-        new(model, market, wantsGreeks, Meter.Cancellation) { Meter = new WorkMeter(Meter.Cancellation) { Limit = Meter.Limit } };
+    public PricingRequest WithOwnMeter() => new(this);
 }

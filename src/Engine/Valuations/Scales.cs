@@ -45,7 +45,10 @@ internal sealed class Scales
         return _variance > 0 ? Math.Sqrt(_variance * time) : 0;
     }
 
-    /// <summary>The underlying today, or its deviation at expiry if that is larger; 1 for a digital.</summary>
+    /// <summary>The underlying today, or its deviation at expiry if that is larger; 1 if both are zero.</summary>
+    public double OfUnderlying(double expiry) => Math.Max(_level, Deviation(expiry)) is > 0 and var scale ? scale : 1;
+
+    /// <summary>The underlying's; 1 for a digital.</summary>
     public double Of(Contract contract) =>
         contract is Vanilla { IsDigital: true } ? 1
         : Math.Max(_level, Deviation(contract.Expiry)) is > 0 and var scale ? scale

@@ -87,7 +87,7 @@ public class RefinementTests
 
     private static (GridValue Value, Resolution At) Refine(Problem problem, double target, double budget = 1e10)
     {
-        var affordable = new RefinementBudget(problem, problem.Meter, budget, withRisk: false);
+        var affordable = new RefinementBudget(problem, problem.Meter, budget, riskBudget: null);
         var refinement = new AdaptiveRefinement(problem, new RefinementGoal((_, _) => target, [1], 0), affordable, affordable.Start(axes: 1));
         return (refinement.Run()[0], refinement.Resolution);
     }

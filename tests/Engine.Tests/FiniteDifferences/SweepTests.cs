@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using AeWeak.Engine.FiniteDifferences.Operators;
 using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
@@ -21,10 +22,10 @@ public class SweepTests
         var payoff = Payoff(process, grid, new European(Right.Put, 95, 1));
         double[] stops = [0.13, 0.2, 0.77];
 
-        using var forward = new Sweep(grid, process, Direction.Forward, 1, Meter);
+        using var forward = new Sweep(Sdirk4.Instance, grid, process, Direction.Forward, 1, Meter);
         grid.AddPoint(process.Start, 1, forward[0]);
         ForwardEquation.Run(forward, new TimeMesh(0, [1], stops, 24), 0, _ => { });
-        using var backward = new Sweep(grid, process, Direction.Backward, 1, Meter);
+        using var backward = new Sweep(Sdirk4.Instance, grid, process, Direction.Backward, 1, Meter);
         payoff.CopyTo(backward[0]);
         StepBack(backward, new TimeMesh(1, [0], stops, 24));
 
@@ -41,6 +42,32 @@ public class SweepTests
 
         double Error(int nodes, int steps) => new[] { 70.0, 100, 140 }.Max(strike =>
             Math.Abs(Backward(process, GridFor(process, [nodes]), new European(Right.Call, strike, 1), steps) - Exact.LognormalCall(100, 0.3, strike)));
+    }
+
+    [Theory]
+    [InlineData(false, 1.8, 2.3)]
+    [InlineData(true, 2.6, 3.6)]
+    public void Adi_approaches_the_unsplit_scheme_at_its_order_in_both_directions(bool isExtrapolated, double leastOrder, double mostOrder)
+    {
+        var process = Process.Of(Sde.Parse(Typed.Two(("0", "sqrt(v) * S"), ("0.03 + 0.04 * t - v", "0.4 * sqrt(v)"), 0.04, -0.6, 0)), Market.OfSpot(100));
+        var (grid, adi) = (GridFor(process, [30, 14]), isExtrapolated ? CraigSneyd.Extrapolated : CraigSneyd.Plain);
+        var payoff = Payoff(process, grid, new European(Right.Put, 95, 1));
+        var limit = Solve(Sdirk4.Instance, 400);
+
+        Assert.InRange(Math.Log2(Math.Abs((Solve(adi, 40) - limit) / (Solve(adi, 80) - limit))), leastOrder, mostOrder);
+
+        using var forward = new Sweep(adi, grid, process, Direction.Forward, 1, Meter);
+        grid.AddPoint(process.Start, 1, forward[0]);
+        ForwardEquation.Run(forward, new TimeMesh(0, [1], [], 400), 0, _ => { });
+        Assert.Equal(limit, TensorPrimitives.Dot(forward[0], payoff), 1e-5);
+
+        double Solve(ITimeScheme scheme, int steps)
+        {
+            using var sweep = new Sweep(scheme, grid, process, Direction.Backward, 1, Meter);
+            payoff.CopyTo(sweep[0]);
+            StepBack(sweep, new TimeMesh(1, [0], [], steps));
+            return Today(grid, process, sweep[0]);
+        }
     }
 
     /// <summary>A down-and-out call, whose price comes from reflecting the spot in the barrier.</summary>
@@ -64,7 +91,7 @@ public class SweepTests
         var process = Process.Of(Sde.Bachelier(2), Market.OfSpot(1));
         var grid = GridFor(process, [60]);
         double[] fixings = [0.9, 0.35, 0.1];
-        using var sweep = new Sweep(grid, process, Direction.Backward, 3, Meter);
+        using var sweep = new Sweep(Sdirk4.Instance, grid, process, Direction.Backward, 3, Meter);
         for (var sum = -1; sum <= 1; sum++)
             sweep[sum + 1].Fill(sum * sum);
 
@@ -95,7 +122,7 @@ public class SweepTests
             var model = Typed.One(drift, "sigma * S^beta", 0, ("c", Math.Exp(random.Next(-4, 2))), ("sigma", 0.2 + random.NextDouble()), ("beta", random.NextDouble()));
             var process = Process.Of(model, Market.OfSpot(1));
             var grid = GridFor(process, [random.Next(20, 60)], horizon: 10);
-            using var sweep = new Sweep(grid, process, Direction.Backward, 1, Meter);
+            using var sweep = new Sweep(Sdirk4.Instance, grid, process, Direction.Backward, 1, Meter);
             for (var node = 0; node < grid.Size; node++)
                 sweep[0][node] = random.NextDouble();
 
@@ -118,7 +145,7 @@ public class SweepTests
 
     private static double Backward(Process process, Grid grid, Option option, int steps)
     {
-        using var sweep = new Sweep(grid, process, Direction.Backward, 1, Meter);
+        using var sweep = new Sweep(Sdirk4.Instance, grid, process, Direction.Backward, 1, Meter);
         Payoff(process, grid, option).CopyTo(sweep[0]);
         StepBack(sweep, new TimeMesh(option.Expiry, [0], [], steps));
         return Today(grid, process, sweep[0]);

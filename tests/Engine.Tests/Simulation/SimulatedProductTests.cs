@@ -96,7 +96,7 @@ public class SimulatedProductTests
             new European(Right.Call, 95, 1),
             new AsianOption(Right.Call, 95, 1, [1]),
             new BarrierOption(Right.Call, 95, 1, BarrierKind.DownAndIn, 50, alreadyHit: true),
-            new BarrierOption(Right.Call, 95, 1, BarrierKind.UpAndIn, 100, Quarters),
+            new BarrierOption(Right.Call, 95, 1, BarrierKind.UpAndIn, 100, [0, .. Quarters]),
             new BarrierOption(Right.Call, 95, 1, BarrierKind.DownAndOut, 50, alreadyHit: true),
             new AsianOption(Right.Call, 95, 1, [0], [110, 120]));
 

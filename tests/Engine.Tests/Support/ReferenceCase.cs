@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using AeWeak.Engine.Tests.PathSweeps;
 
 namespace AeWeak.Engine.Tests.Support;
 
@@ -20,9 +21,8 @@ internal sealed class ReferenceCase(JsonNode line)
 
     public Sde Model => ModelOf(line["model"]!);
 
-    public Market Market => line["market"]!["spot"] is { } spot
-        ? Market.OfSpot((double)spot, Number(line["market"]!, "rate"), Number(line["market"]!, "dividendYield"))
-            .WithDividends([.. (line["market"]!["dividends"]?.AsArray() ?? []).Select(paid => new Dividend(Number(paid!, "time"), Number(paid!, "amount")))])
+    public Market Market => line["market"]!["spot"] is not null
+        ? MarketData.Read(line["market"]!).ToMarket()
         : Market.OfForward(Number(line["market"]!, "forward"), Number(line["market"]!, "rate"));
 
     public Option Option
@@ -55,7 +55,7 @@ internal sealed class ReferenceCase(JsonNode line)
 
     private static double[]? Times(JsonNode? list) => list?.AsArray().Select(time => (double)time!).ToArray();
 
-    private static Sde ModelOf(JsonNode model)
+    public static Sde ModelOf(JsonNode model)
     {
         return (string)model["type"]! switch
         {

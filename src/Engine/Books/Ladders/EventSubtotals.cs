@@ -1,6 +1,7 @@
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.FiniteDifferences;
 using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Pricing;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;
@@ -14,9 +15,16 @@ internal sealed class EventSubtotals(StateLadder ladder, Position position, Cont
     /// <summary>Some start is likely to stand beside a free boundary, where errors follow no rate.</summary>
     private const double CautionAtFreeBoundary = 2;
 
-    public static bool Take(PricingRequest request, Contract contract) =>
-        !contract.IsTerminal && !contract.IsKnownToday && RunningAverage.Of(contract) is null
-        && new FiniteDifferenceMethod(request, new(request.Scales, null)).Takes(request.Process, KnockIn.Of(contract)?.KnockOut ?? contract);
+    /// <summary>Not an American of one state, which costs less alone; nor a contract that needs fine nodes around each start.</summary>
+    public static bool Takes(PricingRequest request, Contract contract)
+    {
+        if (contract.IsTerminal || contract.IsKnownToday || RunningAverage.Of(contract) is not null)
+            return false;
+        var (solved, tolerance) = (KnockIn.Of(contract)?.KnockOut ?? contract, new ErrorTolerance(request.Scales, null));
+        return new FiniteDifferenceMethod(request, tolerance).Takes(request.Process, solved)
+            && !new FreeBoundaryMethod(request, tolerance).Takes(request.Process, solved)
+            && MeshDemands.Of(solved, request.Process, fromSpotAlone: false).AtSpot is null;
+    }
 
     /// <summary>Null for a start that must be priced on its own, such as one past a barrier.</summary>
     public Subtotal?[] Price(double budget)
@@ -34,7 +42,7 @@ internal sealed class EventSubtotals(StateLadder ladder, Position position, Cont
         var knockIn = KnockIn.Of(settled[live[0]]);
         var (solved, share) = knockIn is null ? (settled[live[0]], 1) : (knockIn.KnockOut, InOutParity.KnockOutShare);
         var discount = middle.Process.Discount(contract.Expiry);
-        var caution = BackwardSolver.HasContinuousChoice(solved) ? CautionAtFreeBoundary : 1;
+        var caution = solved.HasContinuousChoice ? CautionAtFreeBoundary : 1;
         var allowed = Array.ConvertAll(own.Tolerances, tolerance => tolerance.For(contract, 0));
         var claim = new LadderClaim(
             (request, plan) => new BackwardSolver(request, solved, plan),
@@ -49,7 +57,7 @@ internal sealed class EventSubtotals(StateLadder ladder, Position position, Cont
             var held = discount * new Estimate(new PriceBounds(middle.Process, null).Clamp(solved, value.Value), caution * value.Error);
             var estimate = knockIn is null ? WithTodaysChoice(solved, own.Requests[i], held) : KnockedIn(knockIn, own.Requests[i], held);
             if (estimate?.Error <= allowed[i] && position.Size * estimate.Value is var (sum, error, _))
-                subtotals[live[i]] = new Subtotal([position.Index], sum, error!.Value, []);
+                subtotals[live[i]] = new Subtotal([position.Index], sum, error!.Value, Warnings(own.Requests[i]));
         }
 
         return subtotals;
@@ -62,6 +70,9 @@ internal sealed class EventSubtotals(StateLadder ladder, Position position, Cont
         var now = payment.At(request.Underlying);
         return held with { Value = sign * Math.Max(sign * held.Value, sign * now) };
     }
+
+    private (int, PricingWarning)[] Warnings(PricingRequest request) =>
+        position.Option.WarningAt(request.Underlying) is { } doubt ? [(position.Index, doubt)] : [];
 
     private Estimate? KnockedIn(KnockIn knockIn, PricingRequest request, Estimate knockOut)
     {

@@ -1,6 +1,7 @@
 using System.Globalization;
 using AeWeak.Engine.Analytic;
 using AeWeak.Engine.Expressions;
+using AeWeak.Engine.FiniteDifferences;
 using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products.Contracts;
@@ -31,7 +32,7 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
     private const double EventSweeps = 2;
 
     /// <summary>A tolerance in volatility needs each option's own price, and a simulated book is cut into shards as a whole.</summary>
-    public static bool Take(PricingMethod method, IReadOnlyList<Valuation> today) =>
+    public static bool Takes(PricingMethod method, IReadOnlyList<Valuation> today) =>
         method is MethodWithTolerance { VolatilityTolerance: null }
         && today.All(valuation => valuation.Method.Type is "adaptive" or "closedForm")
         && today.Any(valuation => valuation.Method.Type == "adaptive");
@@ -81,6 +82,7 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
     {
         var middle = ladder.Requests[ladder.Middle];
         var (shared, formulas) = (Array.FindAll(positions, IsShared), new ClosedForms(middle));
+        var grid = new FiniteDifferenceMethod(middle, ladder.Tolerances[ladder.Middle]);
         var lowered = shared.Select(position => (Position: position, Contract: position.Option.Lower(middle.Process.Shape))).ToArray();
         var vanillas = lowered.Where(held => JoinsOneSum(held.Contract)).Select(held => (held.Position, Vanilla: (Vanilla)held.Contract));
         foreach (var near in ByExpiry([.. vanillas.OrderBy(held => held.Vanilla.Expiry)]))
@@ -89,14 +91,15 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
             yield return OrNone(() => new StrikeSubtotals(ladder, near).Price(ladder.Requests.Length * alone));
         }
 
-        foreach (var (position, contract) in lowered.Where(held => EventSubtotals.Take(middle, held.Contract)))
+        foreach (var (position, contract) in lowered.Where(held => EventSubtotals.Takes(middle, held.Contract)))
         {
             var alone = CostAlone([position], middle.Process.Dimension);
             yield return OrNone(() => new EventSubtotals(ladder, position, contract).Price(EventSweeps * alone));
         }
 
         bool JoinsOneSum(Contract contract) =>
-            contract is Vanilla && !(method is Auto && formulas.Takes(middle.Process, contract)) && !middle.Process.PaysDividendBy(contract.Expiry);
+            contract is Vanilla && grid.Takes(middle.Process, contract)
+            && !(method is Auto && formulas.Takes(middle.Process, contract)) && !middle.Process.PaysDividendBy(contract.Expiry);
     }
 
     /// <summary>An option that had trouble today is priced on its own, so that each scenario tells of that trouble too.</summary>
@@ -139,6 +142,6 @@ internal sealed class SharedSweeps(Position[] positions, IReadOnlyList<Valuation
 
         var (allNodes, columns) = (nodes.Aggregate(1.0, (all, count) => all * count), nodes.Count > 1 ? nodes[1] : 1);
         var size = new SweepSize(allNodes, columns, steps, 1 + (steps / 4), false, 1);
-        return PerExpiry + (Refining * TimeSchemes.Default.Cost(size).Operations);
+        return PerExpiry + (Refining * Sdirk4.Instance.Cost(size).Operations);
     });
 }

@@ -13,6 +13,9 @@ internal static class FirstStep
     /// <summary>The memory that a term takes while its program is built.</summary>
     private const int BytesPerTerm = 40;
 
+    /// <summary>A weight is that of the diffusion between dividends.</summary>
+    private const ModelFeatures Knows = ModelFeatures.Curves | ModelFeatures.CashDividends | ModelFeatures.ManyStates;
+
     public static StepWeights Describe(Process process, int order, double length, int driftScaling, WorkMeter meter)
     {
         var checks = new InputChecks();
@@ -20,6 +23,8 @@ internal static class FirstStep
         checks.InRange("stepLength", length, 1e-12, EngineLimits.Expiry);
         checks.InRange("driftScaling", driftScaling, 0, 2);
         checks.ThrowIfAny();
+        if ((process.FeaturesUntil(length) & ~Knows) is not ModelFeatures.None and var unknown)
+            throw new InvalidInputException("model", $"The weight {unknown.Limitation(process)}.");
 
         var shape = new WeightShape(process.Dynamics, order, driftScaling, ByOrder: true);
         var size = shape.EstimatedTerms;

@@ -28,6 +28,8 @@ internal sealed unsafe class GridVectors : IDisposable
 
     public double* First { get; }
 
+    public Span<double> All => new(First, checked((int)Length));
+
     public Span<double> this[int vector] => new(Pointer(vector), _size);
 
     public double* Pointer(int vector) => First + ((long)vector * Stride);

@@ -1,9 +1,9 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
-using AeWeak.Engine.Programs;
 
 namespace AeWeak.Engine.FiniteDifferences.Operators;
 
@@ -18,16 +18,28 @@ internal sealed class NodeCoefficients : IDisposable
 
     private readonly Grid _grid;
     private readonly Axis[] _axes;
-    private readonly LaneMachine _machine;
+    private readonly CoefficientMachine _machine;
+
+    /// <summary>The last axis's nodes, eight at a time.</summary>
+    private readonly Lanes[] _lastStates;
+    private readonly bool _isSecondAxisConstant;
+
+    /// <summary>For each axis, the spacing at each node.</summary>
+    private readonly double[][] _gaps;
     private readonly AlignedBuffer _values;
     private readonly int _stride;
+
+    /// <summary>Whether the memory holds the coefficients of an earlier time, and not nothing or derivatives.</summary>
+    private bool _hasValues;
 
     /// <summary>The axes are the grid's own, or follow them.</summary>
     public NodeCoefficients(Grid grid, Axis[] axes, Process process)
     {
         (_grid, _axes) = (grid, axes);
-        var program = ShapeCache.Get(new Key(process.Dynamics), static key => TaylorExpander.CompileValues(key.Dynamics.Coefficients));
-        _machine = new LaneMachine(program, process.Slots);
+        _machine = new CoefficientMachine(process);
+        _lastStates = [.. axes[^1].Nodes.Chunk(LaneMath.Width).Select(nodes => LaneMath.Load(nodes, 0))];
+        _isSecondAxisConstant = !process.Dynamics.Drift[^1].DependsOn(Symbol.Time) && !process.Dynamics.Covariance[^1][^1].DependsOn(Symbol.Time);
+        _gaps = [.. axes.Select((_, axis) => grid.GapsAtNodes(axis))];
         _stride = grid.Size + LaneMath.Width;
         _values = new AlignedBuffer(((3 * axes.Length) + 1) * _stride);
         _values.Span.Clear();
@@ -36,7 +48,10 @@ internal sealed class NodeCoefficients : IDisposable
     /// <summary>The nodes where the model has no value, which hold their probability; null if there are none.</summary>
     public List<int>? Undefined { get; private set; }
 
-    public double Operations => (double)_machine.Operations * _grid.Size / LaneMath.Width;
+    /// <summary>Whether its terms may differ from those of the evaluation before.</summary>
+    public bool SecondAxisMayVary { get; private set; }
+
+    public double Operations => _machine.Operations(_grid.Size / _axes[^1].Count, _grid.Size);
 
     public Span<double> Covariance => Part(3 * _axes.Length);
 
@@ -48,29 +63,8 @@ internal sealed class NodeCoefficients : IDisposable
 
     public void Evaluate(double time)
     {
-        var (fast, planar) = (_axes[^1], _axes.Length == 2);
-        _machine.Set(Symbol.TimeSlot, LaneMath.All(time));
-        for (var line = 0; line < _grid.Size / fast.Count; line++)
-        {
-            _machine.Set(0, LaneMath.All(_axes[0].Nodes[line]));
-            for (var offset = 0; offset < fast.Count; offset += LaneMath.Width)
-            {
-                _machine.Set(_axes.Length - 1, LaneMath.Load(fast.Nodes, offset));
-                _machine.Run();
-
-                // Spare lanes spill into the next line, which then overwrites them.
-                var node = (line * fast.Count) + offset;
-                for (var axis = 0; axis < _axes.Length; axis++)
-                {
-                    (_machine[axis] / _axes[axis].Scale).CopyTo(Drift(axis)[node..]);
-                    (_machine[_axes.Length + (2 * axis)] / (_axes[axis].Scale * _axes[axis].Scale)).CopyTo(Variance(axis)[node..]);
-                }
-
-                if (planar)
-                    (_machine[3] / (_axes[0].Scale * _axes[1].Scale)).CopyTo(Covariance[node..]);
-            }
-        }
-
+        var wasUndefined = Undefined is not null;
+        EvaluateFormulas(time);
         for (var axis = 0; axis < _axes.Length; axis++)
         {
             ApplyBoundary(axis, 0, 1, _axes[axis].Layout.Low);
@@ -78,13 +72,16 @@ internal sealed class NodeCoefficients : IDisposable
         }
 
         FreezeUndefined();
-        for (var axis = 0; axis < _axes.Length; axis++)
+        SecondAxisMayVary = !_isSecondAxisConstant || !_hasValues || wasUndefined || Undefined is not null;
+        for (var axis = 0; axis < (SecondAxisMayVary ? _axes.Length : 1); axis++)
             Damp(axis);
+        _hasValues = true;
     }
 
     /// <summary>Turns a bumped model's coefficients into their derivative. Nodes where it has none are left out.</summary>
     public void Differentiate(NodeCoefficients unmoved, double bump)
     {
+        _hasValues = false;
         TensorPrimitives.Subtract(_values.Span, unmoved._values.Span, _values.Span);
         TensorPrimitives.Divide(_values.Span, bump, _values.Span);
         foreach (var node in Undefined ?? [])
@@ -99,6 +96,35 @@ internal sealed class NodeCoefficients : IDisposable
 
     private Span<double> Part(int index) => _values.Span.Slice(index * _stride, _stride);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void EvaluateFormulas(double time)
+    {
+        var (first, last) = (_axes[0], _axes[^1]);
+        Span<double> drift = Drift(0), variance = Variance(0), covariance = Covariance;
+        Span<double> otherDrift = Drift(_axes.Length - 1), otherVariance = Variance(_axes.Length - 1);
+        var (overFirst, overLast) = (1 / first.Scale, 1 / last.Scale);
+        _machine.SetTime(time);
+        for (var line = 0; line < _grid.Size / last.Count; line++)
+        {
+            _machine.SetLine(first.Nodes, line);
+            for (var offset = 0; offset < last.Count; offset += LaneMath.Width)
+            {
+                _machine.Run(_lastStates[offset / LaneMath.Width]);
+
+                // Spare lanes spill into the next line, which then overwrites them.
+                var node = (line * last.Count) + offset;
+                (_machine[0] * overFirst).CopyTo(drift[node..]);
+                (_machine[_axes.Length] * (overFirst * overFirst)).CopyTo(variance[node..]);
+                if (_axes.Length == 1)
+                    continue;
+                (_machine[1] * overLast).CopyTo(otherDrift[node..]);
+                (_machine[3] * (overFirst * overLast)).CopyTo(covariance[node..]);
+                (_machine[4] * (overLast * overLast)).CopyTo(otherVariance[node..]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ApplyBoundary(int axis, int index, int inward, Boundary? boundary)
     {
         var (step, along) = axis == 0 ? (_grid.Columns, 1) : (1, _grid.Columns);
@@ -120,17 +146,26 @@ internal sealed class NodeCoefficients : IDisposable
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FreezeUndefined()
     {
         Undefined = null;
-        Span<double> b0 = Drift(0), b1 = Drift(_axes.Length - 1), a0 = Variance(0), a1 = Variance(_axes.Length - 1), covariance = Covariance;
-        for (var node = 0; node < _grid.Size; node++)
+        ReadOnlySpan<double> b0 = Drift(0), b1 = Drift(_axes.Length - 1), a0 = Variance(0), a1 = Variance(_axes.Length - 1), covariance = Covariance;
+        for (var node = 0; node < _grid.Size; node += Quads.Width)
         {
-            var size = Math.Abs(b0[node]) + Math.Abs(b1[node]) + a0[node] + a1[node] + Math.Abs(covariance[node]);
-            if (a0[node] >= 0 && a1[node] >= 0 && size < 1e200)
-                continue;
-            (Undefined ??= []).Add(node);
-            Clear(node);
+            var (first, second) = (Vector256.Create(a0[node..]), Vector256.Create(a1[node..]));
+            var size = Vector256.Abs(Vector256.Create(b0[node..])) + Vector256.Abs(Vector256.Create(b1[node..])) + first + second
+                + Vector256.Abs(Vector256.Create(covariance[node..]));
+            var isDefined = Vector256.GreaterThanOrEqual(Vector256.MinNative(first, second), Vector256<double>.Zero)
+                & Vector256.LessThan(size, Quads.All(1e200));
+            var defined = isDefined.ExtractMostSignificantBits();
+            for (var lane = 0; defined != (1 << Quads.Width) - 1 && lane < Quads.Width && node + lane < _grid.Size; lane++)
+            {
+                if ((defined >> lane & 1) != 0)
+                    continue;
+                (Undefined ??= []).Add(node + lane);
+                Clear(node + lane);
+            }
         }
     }
 
@@ -140,20 +175,16 @@ internal sealed class NodeCoefficients : IDisposable
             Part(part)[node] = 0;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Damp(int axis)
     {
-        Span<double> drift = Drift(axis), variance = Variance(axis), damping = Damping(axis);
-        var gaps = _grid.Stencils[axis].Gaps;
-        for (int line = 0, node = 0; node < _grid.Size; line++)
+        ReadOnlySpan<double> drift = Drift(axis), variance = Variance(axis), gaps = _gaps[axis];
+        var damping = Damping(axis);
+        for (var node = 0; node < _grid.Size; node += Quads.Width)
         {
-            for (var column = 0; column < _grid.Columns; column++, node++)
-            {
-                var speed = Math.Abs(drift[node]);
-                var ratio = HalfDamped * variance[node] / (2 * speed * gaps[axis == 0 ? line : column]);
-                damping[node] = speed > 0 ? speed / (1 + (ratio * ratio)) : 0;
-            }
+            var speed = Vector256.Abs(Vector256.Create(drift[node..]));
+            var ratio = Vector256.Create(variance[node..]) * HalfDamped / (speed * 2 * Vector256.Create(gaps[node..]));
+            ((speed / (Vector256<double>.One + (ratio * ratio))) & Vector256.GreaterThan(speed, Vector256<double>.Zero)).CopyTo(damping[node..]);
         }
     }
-
-    private sealed record Key(Dynamics Dynamics);
 }

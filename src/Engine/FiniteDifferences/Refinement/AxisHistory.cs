@@ -11,8 +11,8 @@ internal sealed class AxisHistory(Convergence convergence)
     /// <summary>Below this rate the series is not trusted, and the last change counts as it would at this rate.</summary>
     private const double LeastRate = 1.4, FactorAtLeastRate = 4;
 
-    /// <summary>However fast the changes shrink, the error left counts as this share of the last; as all of it unless the problem is smooth.</summary>
-    private const double LeastFactorIfSmooth = 0.3;
+    /// <summary>However fast the changes shrink, the error left counts as this share of the last; as all of it if the rate is unproven.</summary>
+    private const double LeastFactorIfSmooth = 0.3, LeastFactorIfSingular = 0.6;
 
     /// <summary>With no rate to go by, the error is this many times the largest recent change, each aged at first order.</summary>
     private const double FactorIfErratic = 2;
@@ -32,7 +32,8 @@ internal sealed class AxisHistory(Convergence convergence)
 
     public bool IsUntried => _count == 0;
 
-    public bool IsTrusted => _count >= (convergence.MayStopEarly ? 1 : (int)convergence.Regularity);
+    public bool IsTrusted =>
+        _count >= (convergence.MayStopEarly ? 1 : convergence.Regularity switch { Regularity.Smooth => 1, Regularity.Erratic => 3, _ => 2 });
 
     /// <summary>A change seen while another axis was much coarser may have missed what that axis has since resolved.</summary>
     public bool IsStale => _age >= MostAge;
@@ -42,6 +43,9 @@ internal sealed class AxisHistory(Convergence convergence)
 
     /// <summary>For each value, the extrapolation's step toward the limit.</summary>
     public double[] Corrections { get; private set; } = [];
+
+    private double LeastFactor =>
+        convergence.Regularity switch { Regularity.Smooth => LeastFactorIfSmooth, Regularity.Singular => LeastFactorIfSingular, _ => 1 };
 
     public void Record(Reading[] before, Reading[] after, double[] targets)
     {
@@ -63,6 +67,7 @@ internal sealed class AxisHistory(Convergence convergence)
             {
                 _ when convergence.MayStopEarly && _count == 0 => Math.Max(LeastFactorIfLone, MarginIfLone / (_gain - 1)) * WithSlope(i),
                 Regularity.Smooth => factor * Math.Max(sizes[i], latest / (2 * _gain)),
+                Regularity.Singular => factor * Math.Max(sizes[i], latest / _gain),
                 Regularity.Unproven => factor * Math.Max(sizes[i], latest / Math.Sqrt(_gain)),
                 _ => FactorIfErratic * Math.Max(sizes[i], Math.Max(latest, earlier / growth) / growth),
             };
@@ -81,6 +86,6 @@ internal sealed class AxisHistory(Convergence convergence)
     /// <summary>The error left over the last change, if those still to come shrink at the rate last seen.</summary>
     private double FactorAt(double rate) =>
         _count == 0 ? convergence.FirstFactor
-        : rate > LeastRate ? Math.Max(SeriesMargin / (rate - 1), convergence.Regularity == Regularity.Smooth ? LeastFactorIfSmooth : 1)
+        : rate > LeastRate ? Math.Max(SeriesMargin / (rate - 1), LeastFactor)
         : FactorAtLeastRate;
 }

@@ -7,8 +7,8 @@ namespace AeWeak.Engine.FiniteDifferences.Refinement;
 /// <param name="problem">Tells the cost of each.</param>
 /// <param name="meter">Of the request.</param>
 /// <param name="ceiling">What the meter may show at the end.</param>
-/// <param name="withRisk">Whether to leave room for the Greeks' solution, which has a limit of its own.</param>
-internal sealed class RefinementBudget(IDiscretization problem, WorkMeter meter, double ceiling, bool withRisk)
+/// <param name="riskBudget">What the Greeks' solution at the same resolution may cost; null without Greeks.</param>
+internal sealed class RefinementBudget(IDiscretization problem, WorkMeter meter, double ceiling, double? riskBudget)
 {
     private const int LeastNodesToCoarsen = 24;
 
@@ -18,8 +18,8 @@ internal sealed class RefinementBudget(IDiscretization problem, WorkMeter meter,
     public bool Affords(Resolution at)
     {
         var price = problem.Cost(at, withRisk: false);
-        var risk = withRisk ? problem.Cost(at, withRisk: true) : price;
-        return meter.Spent + price.Operations <= ceiling && risk.Operations <= meter.Limit && risk.Bytes <= EngineLimits.Bytes / 2
+        var risk = riskBudget is null ? price : problem.Cost(at, withRisk: true);
+        return meter.Spent + price.Operations <= ceiling && !(risk.Operations > riskBudget) && risk.Bytes <= EngineLimits.Bytes / 2
             && (at.Axes > 1 || problem.Nodes(0, at[0]) <= MostNodesOfOneAxis);
     }
 

@@ -3,7 +3,17 @@ using AeWeak.Engine.Products.Contracts;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
-/// <summary>A contract's event, as it acts on the vectors of one backward sweep.</summary>
+/// <summary>Values on a mesh that move back in time.</summary>
+internal interface IBackwardSweep
+{
+    /// <summary>Takes one of a leg's steps, and returns the time reached.</summary>
+    double Step(Leg leg, int step);
+
+    /// <summary>Turns the values just after a date's dividend into those just before it.</summary>
+    void PayDividend(EventDate date);
+}
+
+/// <summary>A contract's event, as it acts on the values of one backward sweep.</summary>
 internal interface IGridEvent
 {
     Schedule Times { get; }
@@ -20,35 +30,37 @@ internal static class BackwardInduction
     /// <summary>As a share of the expiry: by how much a step's end may miss the date that it was meant to end on.</summary>
     private const double Rounding = 1e-12;
 
+    public static void Run(Sweep sweep, Leg[] legs, IGridEvent[] events, DividendDrop dividends) =>
+        Run(new OnGrid(sweep, dividends), legs, EventDate.All(Array.ConvertAll(events, @event => @event.Times), dividends.Dividends, legs[0].From), events);
+
     /// <param name="sweep">Holds the values just after the expiry's events.</param>
-    /// <param name="legs">From the expiry back to today. Each date of an event or a dividend ends a step.</param>
+    /// <param name="legs">From the expiry back to today. Each date ends a step.</param>
+    /// <param name="dates">Of the events and the dividends.</param>
     /// <param name="events">In the contract's order.</param>
-    /// <param name="dividends">For the same sweep.</param>
-    public static void Run(Sweep sweep, Leg[] legs, IGridEvent[] events, DividendDrop dividends)
+    public static void Run(IBackwardSweep sweep, Leg[] legs, EventDate[] dates, IGridEvent[] events)
     {
-        var expiry = legs[0].From;
-        var schedules = Array.ConvertAll(events, @event => @event.Times);
-        var dates = new Stack<EventDate>(EventDate.All(schedules, dividends.Dividends, expiry));
-        var continuous = EventDate.ContinuousAmong(schedules);
-        ApplyEventsAt(expiry);
+        var (expiry, next) = (legs[0].From, dates.Length - 1);
+        var continuous = EventDate.ContinuousAmong(Array.ConvertAll(events, @event => @event.Times));
+        ArriveAt(expiry);
         foreach (var leg in legs)
         {
             for (var step = 0; step < leg.Steps; step++)
-                ApplyEventsAt(sweep.Step(leg, step));
+                ArriveAt(sweep.Step(leg, step));
         }
 
-        void ApplyEventsAt(double now)
+        void ArriveAt(double now)
         {
-            var isDate = false;
-            for (; dates.TryPeek(out var date) && date.Time >= now - (Rounding * expiry); dates.Pop())
+            var first = next;
+            for (; next >= 0 && dates[next].Time >= now - (Rounding * expiry); next--)
             {
+                var date = dates[next];
                 Apply(date.Events, date.Time, isCumDividend: false);
-                dividends.Apply(sweep, date.Time);
+                if (date.Dividend > 0)
+                    sweep.PayDividend(date);
                 Apply(date.CumDividend, date.Time, isCumDividend: true);
-                isDate = true;
             }
 
-            if (!isDate)
+            if (next == first)
                 Apply(continuous, now, isCumDividend: false);
         }
 
@@ -57,5 +69,12 @@ internal static class BackwardInduction
             for (var i = indices.Length - 1; i >= 0; i--)
                 events[indices[i]].Apply(time, isCumDividend);
         }
+    }
+
+    private sealed class OnGrid(Sweep sweep, DividendDrop dividends) : IBackwardSweep
+    {
+        public double Step(Leg leg, int step) => sweep.Step(leg, step);
+
+        public void PayDividend(EventDate date) => dividends.Apply(sweep, date.Time);
     }
 }

@@ -8,33 +8,41 @@ using AeWeak.Engine.Valuations;
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
 /// <summary>
-/// Solves the backward equation for one contract whose events end it. A first passage is an absorbing boundary. A continuous
-/// choice is allowed after each step, and then after each half step, and the two are extrapolated (Geske and Johnson, 1984).
+/// Solves the backward equation for one contract whose events end it. A first passage is an absorbing boundary. Under a scheme
+/// of order 2 it solves with each step and with each half step, and extrapolates the two.
 /// </summary>
-internal sealed class BackwardSolver(PricingRequest request, Contract contract, GridPlan plan)
-    : GridSolver(request, MeshFor(request, contract, plan), plan.Domain)
+internal sealed class BackwardSolver(PricingRequest request, Contract contract, GridPlan plan) : GridSolver(request, MeshFor(request, contract, plan), plan)
 {
-    /// <summary>What is left of a continuous choice's error once the first-order term is extrapolated away.</summary>
-    private const double OrderOfContinuousChoice = 1.5;
+    /// <summary>
+    /// A free boundary leaves a jump in the second derivative, and a barrier a singular corner where the variance vanishes. These are
+    /// about the orders that are seen then, after extrapolation.
+    /// </summary>
+    private const double ReducedTimeOrder = 2.5, ReducedSpaceOrder = 4;
+
+    /// <summary>Those singularities last as long as the contract, so the steps grow more slowly than a kink at expiry alone would ask.</summary>
+    private const double Grading = 1.4;
 
     private const int Value = 0, TruncationCost = 1, UndefinedProbability = 2;
 
-    private readonly bool _isExtrapolated = HasContinuousChoice(contract);
+    private readonly bool _isExtrapolated = plan.Scheme.Order == 2;
 
-    protected override double TimeOrder => _isExtrapolated ? OrderOfContinuousChoice : base.TimeOrder;
+    public override bool HasReducedOrder => _isExtrapolated;
 
-    protected override bool ChecksSlope => Request.Process is { Dimension: 2, Dynamics.IsPlain: true } || Domain.Starts.Length > 1;
+    public override bool LeavesKinks => true;
 
-    protected override bool LeavesKinks => true;
+    protected override double TimeOrder => HasReducedOrder ? ReducedTimeOrder : base.TimeOrder;
+
+    protected override double OrderInSpace => HasReducedOrder ? ReducedSpaceOrder : base.OrderInSpace;
+
+    protected override bool ChecksSlope => Request.Process.Dimension == 2 || Domain.Starts.Length > 1;
+
+    protected override bool LeavesJumps => contract.EarlierEvents.Any(@event => @event is { When: not null, IsFirstPassage: false });
 
     protected override double ReadingOperations => Sweeps * PayoffSmoother.OperationsPerNode / 10;
 
-    protected override int Sweeps => _isExtrapolated ? 4 : 2;
+    protected override int Sweeps => _isExtrapolated ? 3 : 2;
 
     protected override double Horizon => contract.Expiry;
-
-    public static bool HasContinuousChoice(Contract contract) =>
-        contract.EarlierEvents.Any(@event => @event is { Times.IsContinuous: true, Choice: not null });
 
     public override Reading[] Solve(Resolution at, bool isProvisional)
     {
@@ -58,21 +66,18 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
         return [_isExtrapolated ? RiskOn(grid, bumped, Mesh.Halved(), at.Time).Combined(risk, Limit) : risk];
     }
 
-    private static double Limit(double fine, double coarse) => (2 * fine) - coarse;
+    private static double Limit(double fine, double coarse) => fine + ((fine - coarse) / 3);
 
-    /// <summary>A continuous choice takes twice a European's steps, as its order is lower.</summary>
     private static TimeMesh MeshFor(PricingRequest request, Contract contract, GridPlan plan)
     {
         var dates = contract.EarlierEvents.SelectMany(@event => @event.Times.Dates).Union(request.Process.DividendTimes);
-        double[] stops = [.. dates.Where(time => time > 0 && time < contract.Expiry).OrderDescending()];
-        var steps = HasContinuousChoice(contract) ? 2 * plan.Steps : plan.Steps;
-        return new TimeMesh(contract.Expiry, [.. stops, 0], stops, steps, plan.VaryingPieces(request));
+        return TimeMesh.FromKinks(contract.Expiry, [0], [.. dates], [], plan.Steps, plan.VaryingPieces(request), plan.Scheme.GradesSteps ? Grading : 1);
     }
 
     /// <summary>From each start, with so many of the three vectors. The third is added if the model has no value somewhere.</summary>
     private Reading[] Read(Grid grid, double[] payoff, TimeMesh steps, int level, int vectors)
     {
-        using var sweep = new Sweep(grid, MovingMesh.Of(Request.Process), Direction.Backward, vectors, Request.Meter);
+        using var sweep = StartSweep(grid, Direction.Backward, vectors);
         sweep.PrepareAt(contract.Expiry);
         if (vectors > TruncationCost)
         {
@@ -96,16 +101,16 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
     private Risk RiskOn(Grid grid, BumpedModels bumped, TimeMesh steps, int level)
     {
         var factors = Request.RiskFactors;
-        using var sweep = new Sweep(grid, MovingMesh.Of(Request.Process), Direction.Backward, 1 + factors.Count, Request.Meter, bumped.OfCoefficients);
+        using var sweep = StartSweep(grid, Direction.Backward, 1 + factors.Count, bumped.OfCoefficients);
         Run(sweep, Payoff(grid), steps, level);
-        sweep.AddRate(0, Value, Tangent.VectorOf(RiskFactor.Time), -1);
+        sweep.AddGenerator(0, Value, Tangent.VectorOf(RiskFactor.Time), -1);
 
         var (risk, weights) = (new Risk(factors), WeightsToday(grid));
         foreach (var factor in factors.All)
             risk[factor] = TensorPrimitives.Dot(weights, sweep[factor]);
         AddSlopes(risk, grid, sweep[Value]);
 
-        // Nodes that follow a bumped bound would take the contract's own levels along.
+        // A bump that moves the model's bound moves the nodes too, and with them the strike and the barrier, which must stay.
         foreach (var (index, tangent) in bumped.OfCoefficients.Index())
         {
             var addsUndefinedNodes = sweep.UndefinedIn(index)?.Count > (sweep.Undefined?.Count ?? 0);
@@ -129,7 +134,11 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
     {
         payoff.CopyTo(sweep[Value]);
         var betweenSteps = contract.EarlierEvents.Where(@event => !@event.IsFirstPassage);
-        IGridEvent[] events = [.. betweenSteps.Select(@event => new EndingEvent(@event, contract.Expiry, Request.Process, MovingMesh, sweep))];
+        using var choice = contract.HasContinuousChoice
+            ? new ContinuousChoice(contract.EarlierEvents[^1], contract.Expiry, Request.Process, MovingMesh, sweep)
+            : null;
+        IGridEvent[] events = [.. betweenSteps.Select(IGridEvent (@event) =>
+            @event.Times.IsContinuous ? choice! : new EndingEvent(@event, contract.Expiry, Request.Process, MovingMesh, sweep))];
         var dividends = Dividends(sweep.Grid, Direction.Backward);
         dividends.AbsorbingHigh = State == 0 ? AbsorbingLevels.Of(contract).High : null;
         BackwardInduction.Run(sweep, [.. steps.Legs(level)], events, dividends);

@@ -1,4 +1,3 @@
-using AeWeak.Engine.Expressions;
 using AeWeak.Engine.FiniteDifferences.Operators;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
@@ -12,28 +11,20 @@ internal sealed class BumpedModels
     /// <summary>Of a factor's size. On a frozen mesh there is no noise to drown so small a bump.</summary>
     public const double BumpShare = 1e-6;
 
-    /// <summary>The slots that stand inside a step function of a coefficient.</summary>
-    private readonly int[] _jumps;
-
+    private readonly Process _process;
     private readonly bool _paysDividends;
     private readonly Axis _spots;
 
     public BumpedModels(PricingRequest request, MovingMesh movingMesh, Grid grid, double horizon)
     {
         var (process, factors) = (request.Process, request.RiskFactors);
-        (_paysDividends, _spots) = (process.PaysDividendBy(horizon), grid.Axes[0]);
-        var bumped = factors.All.Where(factor => factor != RiskFactor.Spot && factor != RiskFactor.Time);
-        All = [.. (process.Curves is null ? bumped : bumped.Append(RiskFactor.Time)).Select(Bump)];
+        (_process, _paysDividends, _spots) = (process, process.PaysDividendBy(horizon), grid.Axes[0]);
+        All = [.. FactorsOf(request).Select(Bump)];
         OfCoefficients = [.. All.Where(tangent => tangent.Factor.ParameterIndex < 0 || process.Shape.Dynamics.Holds(tangent.Factor.Slot))];
-
-        var parts = process.Shape.Dynamics.Coefficients.SelectMany(formula => formula.Parts());
-        var steps = parts.Where(part => part is Call { Function: Function.Step, Variables: not 0 });
-        _jumps = [.. steps.SelectMany(step => step.Parts()).OfType<Symbol>().Select(symbol => symbol.Slot)];
 
         Tangent Bump(RiskFactor factor)
         {
-            var bump = BumpShare * factors.Size(factor);
-            bump = factors.Allows(factor, bump) ? bump : -bump;
+            var bump = BumpOf(factors, factor);
             var moved = factors.Bumped(factor, bump);
             return new Tangent(factor, movingMesh.Of(moved), [.. grid.Axes.Select(Following)], bump);
 
@@ -48,7 +39,22 @@ internal sealed class BumpedModels
     /// <summary>Those that change more than where a state starts.</summary>
     public Tangent[] OfCoefficients { get; }
 
-    /// <summary>A bump on a frozen mesh never carries a jump across a node or a step, and nodes that follow a bound take a dividend's floor along.</summary>
-    public bool MovesAJump(Tangent tangent) =>
-        (tangent.Factor != RiskFactor.Time && _jumps.Contains(tangent.Factor.Slot)) || (_paysDividends && tangent.Axes[0] != _spots);
+    public static IEnumerable<RiskFactor> FactorsOf(PricingRequest request)
+    {
+        var bumped = request.RiskFactors.All.Where(factor => factor != RiskFactor.Spot && factor != RiskFactor.Time);
+        return request.Process.Curves is null ? bumped : bumped.Append(RiskFactor.Time);
+    }
+
+    public static double BumpOf(RiskFactors factors, RiskFactor factor) =>
+        BumpShare * factors.Size(factor) is var bump && factors.Allows(factor, bump) ? bump : -bump;
+
+    /// <summary>
+    /// Whether a factor stands inside a coefficient's step function. A bump on a frozen mesh never carries that jump across a node
+    /// or a step.
+    /// </summary>
+    public static bool IsInsideAJump(Process process, RiskFactor factor) =>
+        factor != RiskFactor.Time && process.Shape.Dynamics.SlotsInJumps.Contains(factor.Slot);
+
+    /// <summary>Also, nodes that follow a bound take a dividend's floor along.</summary>
+    public bool MovesAJump(Tangent tangent) => IsInsideAJump(_process, tangent.Factor) || (_paysDividends && tangent.Axes[0] != _spots);
 }

@@ -59,9 +59,8 @@ internal sealed class EndingEvent : IGridEvent
             return;
         }
 
-        // A continuous event meets its boundary smoothly, and needs no kernel.
         if (time > 1e-12 * _expiry && time < _expiry)
-            Apply(time, Times.IsContinuous ? null : _latest - time);
+            Apply(time, spreadTime: _latest - time);
         _latest = time;
     }
 
@@ -83,8 +82,7 @@ internal sealed class EndingEvent : IGridEvent
         return root;
     }
 
-    /// <summary>Without a time for the noise to spread over, boundaries stay on the nodes.</summary>
-    private void Apply(double time, double? spreadTime)
+    private void Apply(double time, double spreadTime)
     {
         var grid = _sweep.Grid;
         var levels = _movingMesh.At(grid.Axes, time)[_state].Nodes;
@@ -103,14 +101,10 @@ internal sealed class EndingEvent : IGridEvent
                 _shares[j] = _triggers[j] >= 0 ? 1 : 0;
             }
 
-            if (spreadTime is { } span)
-                ShareBoundaries(line * lineStride, stride, span);
+            ShareBoundaries(line * lineStride, stride, spreadTime);
             Blend(values, stride, 1);
-            foreach (var (factor, _, _, _) in _sweep.Tangents)
-            {
-                var logSlope = factor == RiskFactor.Rate ? growth.LogByRate : factor == RiskFactor.Time ? growth.LogByTime : 0;
-                Blend(_sweep[factor][(line * lineStride)..], stride, logSlope);
-            }
+            foreach (var tangent in _sweep.Tangents)
+                Blend(_sweep[tangent.Vector][(line * lineStride)..], stride, growth.LogBy(tangent.Factor));
         }
     }
 

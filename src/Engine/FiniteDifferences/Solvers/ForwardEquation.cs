@@ -21,7 +21,7 @@ internal static class ForwardEquation
                 afterStep?.Invoke(now);
                 for (; next < mesh.Dates.Length && mesh.Dates[next] <= leg.To; next++)
                 {
-                    var share = (mesh.Dates[next] - (leg.From + (step * leg.Length))) / leg.Length;
+                    var share = (mesh.Dates[next] - leg.TimeAt(step)) / leg.LengthOf(step);
                     if (share > 1 && step < leg.Steps - 1)
                         break;
                     if (mesh.Dates[next] == leg.To)

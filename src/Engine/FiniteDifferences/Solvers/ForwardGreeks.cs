@@ -26,7 +26,7 @@ internal sealed class ForwardGreeks(PricingRequest request, ForwardSolver solver
 
     public Risk[] Solve(int timeLevel, DividendDrop dividends)
     {
-        using var sweep = new Sweep(grid, solver.MovingMesh.Of(_process), Direction.Forward, GammaVector + 1, request.Meter, _bumped.OfCoefficients);
+        using var sweep = solver.StartSweep(grid, Direction.Forward, GammaVector + 1, _bumped.OfCoefficients);
         Start(sweep);
         var (risks, next) = (new Risk[solver.Contracts.Length], 0);
         ForwardEquation.Run(sweep, solver.Mesh, timeLevel, ReadDate, time => dividends.Apply(sweep, time));
@@ -57,7 +57,7 @@ internal sealed class ForwardGreeks(PricingRequest request, ForwardSolver solver
         grid.AddPoint(start, 1, sweep[GammaVector], state: 0, derivative: 2);
 
         // Theta is minus the generator, by Kolmogorov's equation, and the mesh's own motion is part of that.
-        sweep.AddRate(0, 0, Tangent.VectorOf(RiskFactor.Time), -1);
+        sweep.AddGenerator(0, 0, Tangent.VectorOf(RiskFactor.Time), -1);
         for (var state = 0; state < _process.Dimension; state++)
             grid.AddPoint(start, -solver.MovingMesh.Speed(state, start[state]), sweep[RiskFactor.Time], state, derivative: 1);
         foreach (var (factor, bumped, axes, bump) in _bumped.All)

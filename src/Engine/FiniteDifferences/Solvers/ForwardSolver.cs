@@ -16,7 +16,7 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers;
 /// <param name="plan">The domain and the steps.</param>
 /// <param name="defects">For each expiry, the martingale defect as a share of the forward.</param>
 internal sealed class ForwardSolver(PricingRequest request, Contract[] contracts, GridPlan plan, GridValue[]? defects)
-    : GridSolver(request, MeshFor(request, contracts, plan), plan.Domain)
+    : GridSolver(request, MeshFor(request, contracts, plan), plan)
 {
     /// <summary>In a layout's positions: about a sixth of an error's wavelength.</summary>
     private const double SlopeLength = 0.25;
@@ -64,7 +64,7 @@ internal sealed class ForwardSolver(PricingRequest request, Contract[] contracts
     public override Reading[] Solve(Resolution at, bool isProvisional)
     {
         var grid = GridAt(at);
-        using var sweep = new Sweep(grid, MovingMesh.Of(_process), Direction.Forward, 1, Request.Meter);
+        using var sweep = StartSweep(grid, Direction.Forward, 1);
         grid.AddPoint(_process.Start, 1, sweep[0]);
         var (readings, boundaries, next) = (new Reading[contracts.Length], new TruncationBoundaries(grid, Domain), 0);
         var dividends = Dividends(grid, Direction.Forward);
@@ -93,7 +93,7 @@ internal sealed class ForwardSolver(PricingRequest request, Contract[] contracts
     }
 
     private static TimeMesh MeshFor(PricingRequest request, Contract[] contracts, GridPlan plan) =>
-        new(0, [.. contracts.Select(contract => contract.Expiry).Distinct()], request.Process.DividendTimes, plan.Steps, plan.VaryingPieces(request));
+        plan.ForwardMesh(request, [.. contracts.Select(contract => contract.Expiry).Distinct()], request.Process.DividendTimes, plan.Steps);
 
     /// <summary>With the martingale defect taken off.</summary>
     private double? ExactForward(int date) =>

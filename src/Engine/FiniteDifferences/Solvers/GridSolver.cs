@@ -8,37 +8,47 @@ using AeWeak.Engine.Valuations;
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
 /// <summary>What the solvers of the pricing equation share: a domain, a time mesh, their cost, and how their errors fall.</summary>
-internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridDomain domain) : IDiscretization
+internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPlan plan) : IDiscretization
 {
     private const int SpaceOrder = 6, MostWidenings = 4;
 
-    /// <summary>At the full order a refinement leaves 0.15 of its change in space and 0.25 in time. These leave room for a slower start.</summary>
-    private const double FirstFactorInSpace = 0.5, FirstFactorInTime = 0.3;
+    /// <summary>At the full order a refinement leaves 0.15 of its change in space. This leaves room for a slower start, as does a margin in time.</summary>
+    private const double FirstFactorInSpace = 0.5, FirstMarginInTime = 1.22;
 
     /// <summary>Below this <see cref="GridDomain.Noisiness"/> the drift outruns the noise, and coarse nodes can give the same error twice.</summary>
     private const double LeastNoisiness = 2.5;
 
-    private readonly bool _variesInTime = domain.MovingMesh.Of(request.Process).Dynamics.DependsOnTime;
+    private readonly bool _variesInTime = plan.Domain.MovingMesh.Of(request.Process).Dynamics.DependsOnTime;
 
-    /// <summary>That of the first domain, so that widening does not change what counts as proof.</summary>
-    private readonly double[] _noisiness = domain.Noisiness;
+    /// <summary>Of the domain before any widening, which would raise it though the drift is as strong as before.</summary>
+    private readonly double[] _noisiness = plan.Domain.Noisiness;
 
     public TimeMesh Mesh => mesh;
 
-    public GridDomain Domain => domain;
+    public GridDomain Domain => plan.Domain;
 
-    public MovingMesh MovingMesh => domain.MovingMesh;
+    public MovingMesh MovingMesh => plan.Domain.MovingMesh;
 
     /// <summary>The underlying's state, if it is one.</summary>
     public int? State { get; } = (request.Process.Dynamics.Underlying as Symbol)?.Slot;
 
+    /// <summary>Whether a singularity makes errors fall more slowly than the schemes' orders.</summary>
+    public virtual bool HasReducedOrder => false;
+
+    /// <summary>Whether events leave kinks, which a dividend then moves off the nodes.</summary>
+    public virtual bool LeavesKinks => false;
+
     public int InterpolatedAxis => State ?? 0;
 
-    public bool CanWiden => domain.Widenings < MostWidenings;
+    public bool CanWiden => plan.Domain.Widenings < MostWidenings;
 
     protected PricingRequest Request => request;
 
-    protected virtual double TimeOrder => TimeSchemes.Default.Order;
+    protected ITimeScheme Scheme => plan.Scheme;
+
+    protected virtual double TimeOrder => Scheme.Order;
+
+    protected virtual double OrderInSpace => SpaceOrder;
 
     /// <summary>Whether the payoffs are those of calls, puts and digitals, read with their slopes, so that one change shows the error.</summary>
     protected virtual bool ReadsStrikes => false;
@@ -46,8 +56,8 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridDo
     /// <summary>Whether it reads the slope by the spot, so that one change of a value cannot vanish by luck.</summary>
     protected virtual bool ChecksSlope => false;
 
-    /// <summary>Whether events leave kinks that a dividend then moves off the nodes.</summary>
-    protected virtual bool LeavesKinks => false;
+    /// <summary>Whether dated events leave jumps, which stay sharp where a second state turns the noise down.</summary>
+    protected virtual bool LeavesJumps => false;
 
     /// <summary>Per node, of all that is not stepping.</summary>
     protected abstract double ReadingOperations { get; }
@@ -64,9 +74,9 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridDo
 
     public virtual int Steps(int timeLevel) => mesh.Steps(timeLevel);
 
-    public int Nodes(int axis, int level) => domain.NodeCount(axis, level);
+    public int Nodes(int axis, int level) => plan.Domain.NodeCount(axis, level);
 
-    public void Widen() => domain.Widen();
+    public void Widen() => plan.Domain.Widen();
 
     public MethodRun Describe(Resolution at) =>
         new("adaptive") { Steps = Steps(at.Time), Nodes = [.. Enumerable.Range(0, at.Axes).Select(axis => Nodes(axis, at[axis]))] };
@@ -74,21 +84,27 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridDo
     public Convergence Along(int dimension)
     {
         var (process, paysDividend) = (request.Process, request.Process.PaysDividendBy(Horizon));
-        var isPlain = process.Dynamics.IsPlain && !paysDividend;
-        var regularity = isPlain && ReadsStrikes ? Regularity.Smooth : Regularity.Unproven;
+
+        // Curves are smooth between their nodes, on which steps end.
+        var isPlain = (process.Dynamics.IsPlain || request.Model.Shape.Dynamics.IsPlain) && !paysDividend;
+        var regularity = HasReducedOrder ? Regularity.Singular : isPlain && ReadsStrikes ? Regularity.Smooth : Regularity.Unproven;
 
         // With two states, a second round of refinements costs several times the first.
         var mayStopEarly = isPlain && process.Dimension == 2 && ChecksSlope;
 
-        // A dividend can stretch a peak that coarse nodes could not see, and then its error in time shows late.
+        // An error in time can show late: a dividend stretches a peak that coarse nodes could not see, and ADI damps finer waves less.
         if (dimension == process.Dimension)
-            return new(TimeMesh.Growth, TimeOrder, regularity, FirstFactorInTime) { MayStopEarly = mayStopEarly, DependsOnOtherAxes = paysDividend };
+        {
+            var firstFactor = FirstMarginInTime / (Math.Pow(TimeMesh.Growth, TimeOrder) - 1);
+            var showsLate = paysDividend || (HasReducedOrder && process.Dimension == 2);
+            return new(TimeMesh.Growth, TimeOrder, regularity, firstFactor) { MayStopEarly = mayStopEarly, DependsOnOtherAxes = showsLate };
+        }
 
-        // Only one state can afford to treat moved kinks as erratic.
-        var isKinked = process.Dynamics.IsKinkedInStates || (paysDividend && process.Dimension == 1 && LeavesKinks);
+        // Only one state can afford to treat kinks as erratic where a dividend or a strong drift moves them.
         var isNoisy = _noisiness[dimension] >= LeastNoisiness;
-        regularity = isKinked ? Regularity.Erratic : _noisiness[dimension] < LeastNoisiness ? Regularity.Unproven : regularity;
-        return new(GridDomain.Growth, SpaceOrder, regularity, FirstFactorInSpace)
+        var isKinked = process.Dynamics.IsKinkedInStates || ((paysDividend || !isNoisy) && process.Dimension == 1 && LeavesKinks);
+        regularity = isKinked ? Regularity.Erratic : !isNoisy || (LeavesJumps && dimension == State) ? Regularity.Unproven : regularity;
+        return new(GridDomain.Growth, OrderInSpace, regularity, FirstFactorInSpace)
         {
             MayStopEarly = mayStopEarly && !isKinked && isNoisy,
             DependsOnOtherAxes = true,
@@ -99,11 +115,15 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridDo
     {
         var vectors = withRisk ? request.RiskFactors.Count + 2 : 1;
         var (nodes, columns) = SizeAt(at);
-        var work = TimeSchemes.Default.Cost(new(nodes, columns, Sweeps * mesh.Steps(at.Time), Sweeps * mesh.Lengths, _variesInTime, vectors));
+        var size = new SweepSize(nodes, columns, Sweeps * mesh.Steps(at.Time), Sweeps * mesh.Lengths, _variesInTime, vectors);
+        var work = Scheme.Cost(size with { Tangents = withRisk ? request.RiskFactors.Count - 1 : 0 });
         return work with { Operations = work.Operations + (nodes * (ReadingOperations + (10 * mesh.Dates.Length * vectors))) };
     }
 
-    protected Grid GridAt(Resolution at) => domain.GridAt(at.Levels);
+    public Sweep StartSweep(Grid grid, Direction direction, int vectors, Tangent[]? tangents = null) =>
+        new(Scheme, grid, MovingMesh.Of(request.Process), direction, vectors, request.Meter, tangents);
+
+    protected Grid GridAt(Resolution at) => plan.Domain.GridAt(at.Levels);
 
     protected DividendDrop Dividends(Grid grid, Direction direction) => new(request.Process.Dividends, grid, MovingMesh, direction, request.Meter);
 

@@ -10,4 +10,7 @@ internal sealed record GridValue(double Value, double Error, Reading Finest)
 {
     /// <summary>Null unless Greeks are wanted.</summary>
     public Risk? Risk { get; init; }
+
+    /// <summary>The error estimate of each of its derivatives.</summary>
+    public Risk? RiskErrors { get; init; }
 }

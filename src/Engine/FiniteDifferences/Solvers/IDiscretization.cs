@@ -23,17 +23,20 @@ internal sealed class Resolution(int[] levels)
     public Resolution AllRaised(int by) => new(Array.ConvertAll(levels, level => level + by));
 }
 
-/// <summary>How far one change of a value can be trusted to show its error. Each number is the refinements that it takes.</summary>
+/// <summary>How far one change of a value can be trusted to show its error.</summary>
 internal enum Regularity
 {
     /// <summary>Smooth, and with a slope to check each change by.</summary>
-    Smooth = 1,
+    Smooth,
+
+    /// <summary>The error falls steadily, but at a rate that has to be seen.</summary>
+    Singular,
 
     /// <summary>One change can vanish by luck, or miss a narrow feature.</summary>
-    Unproven = 2,
+    Unproven,
 
     /// <summary>A kink's error depends on where it falls in its cell, so it follows no rate.</summary>
-    Erratic = 3,
+    Erratic,
 }
 
 /// <summary>How the error falls along one axis, or in time.</summary>

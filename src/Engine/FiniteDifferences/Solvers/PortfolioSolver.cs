@@ -15,7 +15,7 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers;
 /// <param name="payoffs">In order of expiry.</param>
 /// <param name="plan">The domain, with its starts, and the steps.</param>
 internal sealed class PortfolioSolver(PricingRequest request, ExpiringPayoff[] payoffs, GridPlan plan)
-    : GridSolver(request, MeshFor(request, payoffs, plan), plan.Domain)
+    : GridSolver(request, MeshFor(request, payoffs, plan), plan)
 {
     private const int TimeNodes = 6;
 
@@ -44,9 +44,9 @@ internal sealed class PortfolioSolver(PricingRequest request, ExpiringPayoff[] p
         double[] times = [.. legs.SelectMany(EndsOfSteps)];
         var due = DueAt(times, grid, isProvisional);
         var vectors = isProvisional ? 1 : due.Values.Any(lines => lines[InterpolationCost].AsSpan().ContainsAnyExcept(0)) ? 3 : 2;
-        using var sweep = new Sweep(grid, MovingMesh.Of(Request.Process), Direction.Backward, vectors, Request.Meter);
+        using var sweep = StartSweep(grid, Direction.Backward, vectors);
         var payments = new Payments(sweep, State!.Value, due, new TruncationBoundaries(grid, Domain));
-        Leg[] backward = [.. legs.Reverse().Select(leg => new Leg(leg.To, leg.From, leg.Steps))];
+        Leg[] backward = [.. legs.Reverse().Select(leg => leg with { From = leg.To, To = leg.From })];
         BackwardInduction.Run(sweep, backward, [payments], Dividends(grid, Direction.Backward));
         return Array.ConvertAll(Domain.Starts, start => grid.ReadAt(start, State.Value, sweep[Value]) with
         {
@@ -57,10 +57,10 @@ internal sealed class PortfolioSolver(PricingRequest request, ExpiringPayoff[] p
     }
 
     private static IEnumerable<double> EndsOfSteps(Leg leg) =>
-        Enumerable.Range(1, leg.Steps).Select(step => step == leg.Steps ? leg.To : leg.From + (step * leg.Length));
+        Enumerable.Range(1, leg.Steps).Select(leg.TimeAt);
 
     private static TimeMesh MeshFor(PricingRequest request, ExpiringPayoff[] payoffs, GridPlan plan) =>
-        new(0, [.. payoffs.Select(payoff => payoff.Expiry)], [payoffs[0].Expiry], StepShare * plan.Steps, plan.VaryingPieces(request));
+        plan.ForwardMesh(request, [.. payoffs.Select(payoff => payoff.Expiry)], [payoffs[0].Expiry], StepShare * plan.Steps);
 
     /// <summary>
     /// What is added at the steps' ends along the underlying's axis, for each vector. A price is smooth in the root of its expiry,

@@ -17,10 +17,10 @@ internal sealed class Sweep : IDisposable
     private readonly ITimeStepper _stepper;
     private GridVectors _values;
 
-    public Sweep(Grid grid, Process process, Direction direction, int vectors, WorkMeter meter, Tangent[]? tangents = null)
+    public Sweep(ITimeScheme scheme, Grid grid, Process process, Direction direction, int vectors, WorkMeter meter, Tangent[]? tangents = null)
     {
         _coefficients = new GridCoefficients(grid, process, tangents ?? [], meter);
-        _stepper = TimeSchemes.Default.Start(_coefficients, direction, vectors, meter);
+        _stepper = scheme.Start(_coefficients, direction, vectors, meter);
         _values = new GridVectors(grid, vectors);
     }
 
@@ -33,12 +33,18 @@ internal sealed class Sweep : IDisposable
     /// <summary>The nodes where the model had no value at the latest time.</summary>
     public List<int>? Undefined => _coefficients.OfModel.Undefined;
 
+    /// <summary>Under a continuous choice, gives the obstacle for a step from one time to another.</summary>
+    public Func<double, double, Obstacle>? ObstacleOfStep { get; set; }
+
     public bool WasUndefined => _coefficients.WasUndefined;
 
     public Span<double> this[int vector] => _values[vector];
 
     /// <summary>The derivative of the first vector by a risk factor.</summary>
     public Span<double> this[RiskFactor factor] => _values[Tangent.VectorOf(factor)];
+
+    /// <summary>Along an axis at each node, at the latest time.</summary>
+    public ReadOnlySpan<double> Drift(int axis) => _coefficients.OfModel.Drift(axis);
 
     /// <summary>Whether a node on a boundary kept its probability at the latest time, where no drift led away from it.</summary>
     public bool Holds(int axis, int node) => _coefficients.OfModel.Drift(axis)[node] == 0;
@@ -53,21 +59,21 @@ internal sealed class Sweep : IDisposable
     public void PrepareAt(double expiry) => _coefficients.Evaluate(expiry * (1 - 1e-9));
 
     /// <summary>Adds a multiple of the generator at a time, applied to one vector, to another.</summary>
-    public void AddRate(double time, int source, int target, double factor) => _stepper.AddRate(time, _values, source, target, factor);
+    public void AddGenerator(double time, int source, int target, double factor) => _stepper.AddGenerator(time, _values, source, target, factor);
 
     /// <summary>Takes one of a leg's steps, and returns the time reached: after the last, the leg's very end.</summary>
     public double Step(Leg leg, int step)
     {
-        var start = leg.From + (step * leg.Length);
-        _stepper.Step(start, leg.Length, _values);
-        return step == leg.Steps - 1 ? leg.To : start + leg.Length;
+        var (from, to) = (leg.TimeAt(step), leg.TimeAt(step + 1));
+        _stepper.Step(from, leg.LengthOf(step), _values, ObstacleOfStep?.Invoke(from, to));
+        return to;
     }
 
     /// <summary>Shows a reader the vectors as they were so far through the latest step.</summary>
     public void VisitInsideStep(double share, Action read)
     {
         using var inside = new GridVectors(Grid, Vectors);
-        _stepper.Interpolate(share, inside);
+        ((IDenseStepper)_stepper).Interpolate(share, inside);
         (var atEnd, _values) = (_values, inside);
         try
         {

@@ -14,6 +14,10 @@ internal sealed class Sdirk4 : ITimeScheme
 
     public int Order => 4;
 
+    public bool GradesSteps => false;
+
+    public double StepsFor(double accuracy) => 4 * Math.Pow(1e-4 / accuracy, 1.0 / Order);
+
     public static double StepOperations(double nodes, int columns, int vectors) =>
         Sdirk4Tableau.Stages * BandedLu.Entries(nodes, Grid.BandwidthOf(columns)) * (SolveCost + (2 * (vectors - 1)));
 

@@ -6,7 +6,7 @@ using AeWeak.Engine.Numerics;
 namespace AeWeak.Engine.FiniteDifferences.TimeSteppers;
 
 /// <summary>Takes the steps of <see cref="Sdirk4"/>. Steps of one length share a factorization while the coefficients are constant.</summary>
-internal sealed unsafe class Sdirk4Stepper : ITimeStepper
+internal sealed unsafe class Sdirk4Stepper : IDenseStepper
 {
     private readonly GridCoefficients _coefficients;
     private readonly Grid _grid;
@@ -32,11 +32,13 @@ internal sealed unsafe class Sdirk4Stepper : ITimeStepper
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Step(double time, double length, GridVectors values)
+    public void Step(double time, double length, GridVectors values, Obstacle? obstacle)
     {
+        if (obstacle is not null)
+            throw new NotSupportedException("This scheme takes no obstacle.");
         var factor = Sdirk4Tableau.Diagonal * Math.Abs(length);
         _meter.Spend(Sdirk4.StepOperations(_grid.Size, _grid.Columns, _vectors));
-        Buffer.MemoryCopy(values.First, _stages.First, sizeof(double) * values.Length, sizeof(double) * values.Length);
+        values.All.CopyTo(_stages.All);
         for (var stage = 0; stage < Sdirk4Tableau.Stages; stage++)
         {
             Assemble(time + (Sdirk4Tableau.Times[stage] * length));
@@ -59,7 +61,7 @@ internal sealed unsafe class Sdirk4Stepper : ITimeStepper
 
     public void Interpolate(double share, GridVectors values) => Combine(Sdirk4Tableau.FactorsAt(share), values, values.First);
 
-    public void AddRate(double time, GridVectors values, int source, int target, double factor)
+    public void AddGenerator(double time, GridVectors values, int source, int target, double factor)
     {
         Assemble(time);
         _generator.Matrix.FindZeros();

@@ -37,6 +37,9 @@ internal class Contract
     /// <summary>Whether that payment is its only event, so that only the state at expiry matters.</summary>
     public bool IsTerminal => _events is null or [_];
 
+    /// <summary>Whether a side may choose at any moment, which makes its value a free-boundary problem.</summary>
+    public bool HasContinuousChoice => Array.Exists(EarlierEvents, @event => @event is { Times.IsContinuous: true, Choice: not null });
+
     /// <summary>Whether today's state fixes its payment: it expires now, or pays by variables that are last set today.</summary>
     public bool IsKnownToday => Expiry == 0 || (!IsTerminal && ReadsOnlyVariables(FinalPayment) && EarlierEvents.All(OnlySetsToday));
 

@@ -17,6 +17,9 @@ internal sealed class AverageSolver : GridSolver
 {
     private const int MostStepsForReversion = 300;
 
+    /// <summary>The most that a stepper holds of each vector.</summary>
+    private const int CopiesOfVector = 7;
+
     /// <summary>A derivative does not exist if its bump moves the probability of undefined states by more than this.</summary>
     private const double MostUndefined = 1e-6;
 
@@ -31,7 +34,7 @@ internal sealed class AverageSolver : GridSolver
     }
 
     private AverageSolver(PricingRequest request, RunningAverage average, GridPlan plan, FixingSchedule schedule)
-        : base(request, schedule.At(0)[0].Mesh, plan.Domain)
+        : base(request, schedule.At(0)[0].Mesh, plan)
     {
         (_average, _schedule, _state) = (average, schedule, State!.Value);
         var outline = new UnderlyingOutline(request, MovingMesh, Domain.GridAt([-1, -1]), _state, Horizon, plan.VaryingPieces(request));
@@ -113,10 +116,10 @@ internal sealed class AverageSolver : GridSolver
         foreach (var pass in _schedule.At(at.Time))
         {
             var size = new SweepSize(nodes, columns, pass.Steps, pass.Mesh.Lengths, Request.Process.Dynamics.DependsOnTime, 1);
-            var (one, stepping) = (TimeSchemes.Default.Cost(size), size with { Lengths = 0, VariesInTime = false });
-            var others = TimeSchemes.Default.Cost(stepping with { Vectors = vectors }).Operations - TimeSchemes.Default.Cost(stepping).Operations;
+            var (one, stepping) = (Scheme.Cost(size), size with { Lengths = 0, VariesInTime = false });
+            var others = Scheme.Cost(stepping with { Vectors = vectors }).Operations - Scheme.Cost(stepping).Operations;
             operations += one.Operations + others + (nodes * vectors * pass.Fixings.Length * ReadingOperations);
-            bytes = one.Bytes + (sizeof(double) * nodes * vectors * (2 + Sdirk4Tableau.Stages));
+            bytes = one.Bytes + (sizeof(double) * nodes * vectors * CopiesOfVector);
         }
 
         return new(operations, bytes);
@@ -166,7 +169,7 @@ internal sealed class AverageSolver : GridSolver
         var axis = _layout.At(at[_state]);
         foreach (var pass in _schedule.At(at.Time))
         {
-            using var sweep = new AverageSweep(grid, process, _layout, axis, pass, Request.Meter);
+            using var sweep = new AverageSweep(Scheme, grid, process, _layout, axis, pass, Request.Meter);
             MarkBoundaries(grid, pass.Fixings[^1].Time, sweep.TruncationCosts);
             sweep.Run();
             read(sweep, pass.Factor);

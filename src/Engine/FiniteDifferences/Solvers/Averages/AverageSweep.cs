@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using AeWeak.Engine.FiniteDifferences.Operators;
+using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
@@ -27,11 +28,11 @@ internal sealed class AverageSweep : IGridEvent, IDisposable
     private int _fixingsLeft;
 
     /// <summary>Without an axis of the average the contract is linear.</summary>
-    public AverageSweep(Grid grid, Process process, AverageLayout layout, AverageAxis? average, Pass pass, WorkMeter meter)
+    public AverageSweep(ITimeScheme scheme, Grid grid, Process process, AverageLayout layout, AverageAxis? average, Pass pass, WorkMeter meter)
     {
         (_grid, _process, _layout, _average, _pass, _meter) = (grid, process, layout, average, pass, meter);
         (_mean, _fixingsLeft) = (average?.Count ?? 0, pass.Fixings.Length);
-        _sweep = new Sweep(grid, layout.MovingMesh.Of(process), Direction.Backward, _mean + Extras, meter);
+        _sweep = new Sweep(scheme, grid, layout.MovingMesh.Of(process), Direction.Backward, _mean + Extras, meter);
     }
 
     public Schedule Times => Schedule.On(Array.ConvertAll(_pass.Fixings, fixing => fixing.Time));
@@ -88,7 +89,7 @@ internal sealed class AverageSweep : IGridEvent, IDisposable
     {
         Values().CopyTo(_sweep[_mean + 1]);
         _sweep[_mean + 2].Clear();
-        _sweep.AddRate(0, _mean + 1, _mean + 2, -1);
+        _sweep.AddGenerator(0, _mean + 1, _mean + 2, -1);
         return _sweep[_mean + 2];
     }
 

@@ -1,4 +1,5 @@
 using AeWeak.Engine.FiniteDifferences.Operators;
+using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
 using MathNet.Numerics.Interpolation;
@@ -10,17 +11,20 @@ internal sealed class UnderlyingOutline
 {
     private const int Steps = 6;
 
+    /// <summary>Between two records, as a share of the horizon, so that the slope across a dividend is finite.</summary>
+    private const double LeastGap = 1e-9;
+
     private readonly LinearSpline _mean, _variance;
 
     public UnderlyingOutline(PricingRequest request, MovingMesh movingMesh, Grid grid, int state, double horizon, Piece[]? pieces)
     {
-        using var sweep = new Sweep(grid, movingMesh.Of(request.Process), Direction.Forward, 1, request.Meter);
+        using var sweep = new Sweep(Sdirk4.Instance, grid, movingMesh.Of(request.Process), Direction.Forward, 1, request.Meter);
         grid.AddPoint(request.Process.Start, 1, sweep[0]);
         List<double> times = [0], means = [request.Underlying], variances = [0];
         var dividends = new DividendDrop(request.Process.Dividends, grid, movingMesh, Direction.Forward, request.Meter);
         ForwardEquation.Run(sweep, new TimeMesh(0, [horizon], request.Process.DividendTimes, Steps, pieces), 0, _ => { }, time =>
         {
-            Record(time * (1 - 1e-9));
+            Record(time * (1 - LeastGap));
             if (dividends.Apply(sweep, time))
                 Record(time);
         });
@@ -30,7 +34,7 @@ internal sealed class UnderlyingOutline
         {
             var levels = movingMesh.At(grid.Axes, time)[state].Nodes;
             var mean = Expected(node => levels[node]);
-            times.Add(time);
+            times.Add(Math.Max(time, times[^1] + (LeastGap * horizon)));
             means.Add(mean);
 
             // A normal law's, for this mean distance. The true one may be all in a far tail.

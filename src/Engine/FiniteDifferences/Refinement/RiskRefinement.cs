@@ -1,0 +1,48 @@
+using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Valuations;
+
+namespace AeWeak.Engine.FiniteDifferences.Refinement;
+
+/// <summary>Solves for the Greeks at a price's resolution and one level below it, and refines everything together until they agree.</summary>
+internal sealed class RiskRefinement(GridSolver solver, WorkMeter meter, double ceiling)
+{
+    /// <summary>The Greeks may take so many times the price's budget.</summary>
+    public const double BudgetsOfRisk = 1.5;
+
+    /// <summary>A level divides an error of the scheme's full order by more than 3, so it leaves under half of its change.</summary>
+    private const double FactorOfChange = 0.5;
+
+    /// <summary>The kinks that events leave lower the order, and make two levels agree by luck more often.</summary>
+    private const double FactorIfKinked = 1.25;
+
+    /// <summary>So one state, which can afford it, counts the change before too, by about what one level shrinks it.</summary>
+    private const double OfEarlierChange = 0.15;
+
+    /// <summary>One round after which the worst error has not fallen by this much may be luck, but two show that more are futile.</summary>
+    private const double LeastGain = 1.3;
+
+    /// <summary>Given a function for a contract's largest error as a share of its tolerance.</summary>
+    public (Risk Risk, Risk Errors)[] Run(Resolution at, Func<int, Risk, Risk, double> worstShare)
+    {
+        var (coarse, earlierWorst, stalls) = (solver.SolveRisk(at.AllRaised(-1)), double.PositiveInfinity, 0);
+        var factor = solver.LeavesKinks ? FactorIfKinked : FactorOfChange;
+        var coarser = solver.LeavesKinks && at.Axes == 1 ? solver.SolveRisk(at.AllRaised(-2)) : null;
+        while (true)
+        {
+            var fine = solver.SolveRisk(at);
+            var errors = Changes(fine, coarse, factor);
+            if (coarser is not null)
+                (errors, coarser) = ([.. errors.Zip(Changes(coarse, coarser, OfEarlierChange), (a, b) => a.Combined(b, Math.Max))], coarse);
+            var worst = fine.Select((risk, i) => worstShare(i, risk, errors[i])).Max();
+            stalls += worst * LeastGain > earlierWorst ? 1 : 0;
+            (at, coarse, earlierWorst) = (at.AllRaised(1), fine, worst);
+            var (operations, bytes) = solver.Cost(at, withRisk: true);
+            if (worst <= 1 || stalls == 2 || meter.Spent + operations > ceiling || bytes > EngineLimits.Bytes / 2)
+                return [.. fine.Zip(errors)];
+        }
+    }
+
+    private static Risk[] Changes(Risk[] fine, Risk[] coarse, double factor) =>
+        [.. fine.Zip(coarse, (risk, rougher) => risk.Combined(rougher, (a, b) => factor * Math.Abs(a - b)))];
+}

@@ -1,0 +1,195 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Markets;
+using AeWeak.Engine.Meshes;
+using AeWeak.Engine.Models;
+
+namespace AeWeak.Engine.FiniteDifferences.Solvers.FreeBoundary;
+
+/// <summary>
+/// The nodes and steps for Americans of one state that share an expiry and a right, at any fineness. Nodes crowd around the
+/// spot, which is one of them, and run from the side of exercise to the other. No strike enters, so no price depends on another.
+/// </summary>
+internal sealed class ExerciseMesh
+{
+    /// <summary>At fineness 1: the spacing of the nodes in the argument of their sinh, and the steps of a whole life.</summary>
+    private const double Spacing = 0.36, StepsOfLife = 3;
+
+    /// <summary>The even part of the mesh is at most so many deviations until the first dividend wide, and so many boundary layers.</summary>
+    private const double FirstDeviations = 3, Layers = 2.5;
+
+    /// <summary>
+    /// Of the time to the first dividend or the expiry. Over this much the steps are short and even, as gamma beside the boundary
+    /// errs by the last few.
+    /// </summary>
+    private const double ApproachShare = 0.12;
+
+    /// <summary>The short rate's jump at a node, times the expiry, below which a step across it errs by under a tenth of the default tolerance.</summary>
+    private const double LeastKink = 2e-3;
+
+    /// <summary>Past so many nodes, the steps between them are short enough to pass over the others.</summary>
+    private const int MostKnots = 16;
+
+    /// <summary>Of the logarithm. It gives a spot without noise some nodes to read its Greeks from.</summary>
+    private const double LeastDeviation = 1e-4;
+
+    /// <summary>Dividends may lower the domain's end to this share of where noise alone would put it. Values are linear below.</summary>
+    private const double LeastShareLeft = 0.02;
+
+    private readonly LampertiTransform _transform;
+    private readonly double _spot, _centre, _width, _spacing;
+    private readonly int _below, _above;
+    private readonly double? _floor;
+    private readonly Leg[] _legs;
+
+    private ExerciseMesh(Process process, LampertiTransform transform, Extent domain, double width, double? floor, Leg[] legs)
+    {
+        (_transform, _spot, _width, _floor, _legs) = (transform, process.Slots[0], width, floor, legs);
+        _centre = transform.Of(_spot);
+        var (down, up) = (Math.Asinh((_centre - domain.Low) / width), Math.Asinh((domain.High - _centre) / width));
+        _below = Math.Max((int)Math.Ceiling(down / Spacing), floor is null ? 3 : 1);
+        _spacing = floor is null ? Spacing : down / _below;
+        _above = Math.Max((int)Math.Ceiling(up / _spacing), 3);
+    }
+
+    public double Expiry => _legs[0].From;
+
+    /// <summary>1 for calls and −1 for puts.</summary>
+    public int Sign { get; private init; }
+
+    /// <summary>
+    /// Whether the model is the same at every scale of the spot, so that the mesh can stretch with the forward and constant weights
+    /// serve on curves.
+    /// </summary>
+    public bool IsScaleFree { get; private init; }
+
+    /// <summary>
+    /// Whether it stretches with the whole carry. Otherwise it follows only the curves' departure from their mean, and the exercise
+    /// boundary stays put.
+    /// </summary>
+    public bool FollowsForward { get; private init; }
+
+    /// <summary>Whether the lowest node is a bound of the model.</summary>
+    public bool EndsOnFloor => _floor is not null;
+
+    /// <summary>Null where the spot can reach a boundary that does not simply absorb it, or is too near to one.</summary>
+    /// <param name="request">A model of one state, which is its underlying.</param>
+    /// <param name="expiry">Above zero.</param>
+    /// <param name="sign">1 for calls and −1 for puts.</param>
+    /// <param name="deviations">How far the domain extends.</param>
+    public static ExerciseMesh? For(PricingRequest request, double expiry, int sign, double deviations)
+    {
+        var process = request.Process;
+        var variance = process.Dynamics.Covariance[0][0].Evaluate(process.Slots);
+        var horizon = process.PaysDividendBy(expiry) ? Math.Min(expiry, FirstDeviations * FirstDeviations * process.Dividends[0].Time) : expiry;
+        return HasFreeScale(request)
+            ? InLogarithms(process, expiry, sign, deviations, Math.Sqrt(variance) / process.Slots[0], horizon)
+            : InLamperti(request, expiry, sign, deviations, variance, horizon);
+    }
+
+    public int Cells(int fineness) => fineness * (_below + _above);
+
+    public int Steps(int fineness) => fineness * _legs.Sum(leg => leg.Steps);
+
+    public int SpotIndex(int fineness) => fineness * (Sign > 0 ? _above : _below);
+
+    public Leg[] Legs(int fineness) => Array.ConvertAll(_legs, leg => leg with { Steps = fineness * leg.Steps });
+
+    public double[] Nodes(int fineness)
+    {
+        var (nodes, spot) = (new double[Cells(fineness) + 1], SpotIndex(fineness));
+        double ratio = Math.Exp(-Sign * _spacing / fineness), power = Math.Exp(Sign * _spacing / fineness * spot);
+        for (var j = 0; j < nodes.Length; j++, power *= ratio)
+            nodes[j] = _transform.Inverse(_centre + (_width * (power - (1 / power)) / 2));
+        nodes[spot] = _spot;
+        if (_floor is { } floor)
+            nodes[Sign > 0 ? ^1 : 0] = floor;
+        return nodes;
+    }
+
+    private static bool HasFreeScale(PricingRequest request)
+    {
+        var (process, spot) = (request.Process, Symbol.State(0));
+        var variance = (process.IsBumped ? process.Shape.Dynamics : process.Dynamics).Covariance[0][0];
+        return process.Slots[0] > 0 && process.LowerBound(0) is 0 or double.NegativeInfinity && request.Model.Shape.Dynamics.DriftsAtCarry(0)
+            && !variance.DependsOn(Symbol.Time) && variance.IsHomogeneous(spot, 2);
+    }
+
+    private static ExerciseMesh InLogarithms(Process process, double expiry, int sign, double deviations, double volatility, double horizon)
+    {
+        var (carry, deviation) = (process.Carry(expiry), Math.Max(volatility * Math.Sqrt(expiry), LeastDeviation));
+
+        // A carry that leads away from exercise holds the value in a layer beside the boundary, which a fixed mesh resolves.
+        var follows = sign * carry >= 0 || deviation == LeastDeviation;
+        var layer = follows ? double.PositiveInfinity : volatility * volatility / (2 * Math.Abs(carry));
+        var (drift, reach) = (follows ? 0 : carry * expiry, (deviations * deviation) + (deviation * deviation / 2));
+        var paid = process.Dividends.Where(dividend => dividend.Time <= expiry)
+            .Sum(dividend => dividend.Amount / process.Slots[0] * Math.Exp(((drift / expiry) - process.Carry(dividend.Time)) * dividend.Time));
+        var lowest = Math.Exp(Math.Min(drift, 0) - reach);
+
+        var transform = new LampertiTransform(new NaturalEnd(0, 1), null, process.Slots[0]);
+        var centre = transform.Of(process.Slots[0]);
+        var domain = new Extent(centre + Math.Log(Math.Max(lowest - paid, LeastShareLeft * lowest)), centre + Math.Max(drift, 0) + reach);
+        var width = Math.Min(Math.Min(Math.Max(deviation * Math.Sqrt(horizon / expiry), LeastDeviation), Layers * layer), 1);
+        return new(process, transform, domain, width, null, LegsOf(process, expiry, [])) { Sign = sign, IsScaleFree = true, FollowsForward = follows };
+    }
+
+    private static ExerciseMesh? InLamperti(PricingRequest request, double expiry, int sign, double deviations, double variance, double horizon)
+    {
+        var (process, spot) = (request.Process, request.Process.Slots[0]);
+        var (range, pieces) = (StateRange.Of(process, 0, expiry), TimeProfile.Of(process, expiry, request.Meter));
+        var transform = range.Map;
+        if (!(variance > 0 && spot > range.Least && spot < range.Greatest))
+            return null;
+
+        var domain = QuantileRange.Of(process, [range], pieces, expiry, deviations)[0];
+        var (drift, slope) = (process.Dynamics.Drift[0].Evaluate(process.Slots), transform.Slope(spot));
+        var layer = sign * drift < 0 ? slope * variance / (2 * Math.Abs(drift)) : double.PositiveInfinity;
+        var width = Math.Min(Math.Min(slope * Math.Sqrt(variance * horizon), Layers * layer), domain.Width / (2 * deviations));
+
+        // The mesh reaches a cell past the domain, and a drift may hold the domain on one side of the spot.
+        var centre = transform.Of(spot);
+        domain = domain.With(new Extent(centre - (deviations * width), centre + (deviations * width)));
+        var outermost = new Extent(double.Lerp(centre, domain.Low, Math.Exp(Spacing)), double.Lerp(centre, domain.High, Math.Exp(Spacing)));
+        if (!(width > 0 && outermost.High < transform.Of(range.Greatest)))
+            return null;
+        double? floor = null;
+        if (!(outermost.Low > transform.Of(range.Least)))
+        {
+            if (range.Low is not { } low || !(low.Absorbs || Forwards.KeepsMeanAt(process, 0, low.Level)) || centre - transform.Of(low.Level) < width)
+                return null;
+            (floor, domain) = (low.Level, domain with { Low = transform.Of(low.Level) });
+        }
+
+        return new(process, transform, domain, width, floor, LegsOf(process, expiry, pieces)) { Sign = sign };
+    }
+
+    /// <summary>The exercise boundary moves as the root of the time to the next dividend or the expiry, so steps are even in that root.</summary>
+    private static Leg[] LegsOf(Process process, double expiry, Piece[] pieces)
+    {
+        double[] dividends = [.. process.DividendTimes.Where(time => time < expiry)];
+        var approach = ApproachShare * dividends.DefaultIfEmpty(expiry).First();
+        var cuts = pieces.Length > 0 ? pieces.Select(piece => piece.From) : SharpKnots(process.Curves, approach, expiry);
+        List<Leg> legs = [];
+        var (from, origin) = (expiry, expiry);
+        foreach (var to in dividends.Union(cuts).Union([approach, 0]).OrderDescending())
+        {
+            var share = Math.Sqrt((origin - to) / expiry) - Math.Sqrt((origin - from) / expiry);
+            if (pieces.Length > 1 && Array.FindLast(pieces, piece => piece.From <= to) is var within)
+                share = Math.Max(share, within.Share * (from - to) / (within.To - within.From));
+            legs.Add(new Leg(from, to, Math.Max((int)Math.Round(StepsOfLife * share), 1)) { Origin = from > approach ? origin : null });
+            (from, origin) = (to, dividends.Contains(to) ? to : origin);
+        }
+
+        return [.. legs];
+    }
+
+    /// <summary>A scale-free model sees a curve's node only as a kink in what exercise pays. Steps end on the sharpest, and pass over the rest.</summary>
+    private static IEnumerable<double> SharpKnots(TermStructure? curves, double after, double expiry)
+    {
+        Curve[] both = curves is null ? [] : [curves.Rates, curves.Yields];
+        var knots = both.SelectMany(curve =>
+            curve.Times.Select((time, node) => (Time: time, Kink: Math.Abs(curve.Bend(node)) * expiry * Math.Max(time, expiry / 4))));
+        return knots.Where(knot => knot.Time > after && knot.Time < expiry && knot.Kink > LeastKink).OrderByDescending(knot => knot.Kink)
+            .Take(MostKnots).Select(knot => knot.Time);
+    }
+}

@@ -1,0 +1,132 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using AeWeak.Engine.FiniteDifferences.Operators;
+using AeWeak.Engine.Numerics;
+using static AeWeak.Engine.Numerics.Quads;
+
+namespace AeWeak.Engine.FiniteDifferences.TimeSteppers;
+
+/// <summary>
+/// Takes the steps of <see cref="CraigSneyd"/>, with the coefficients of each step's middle. An obstacle binds inside the solves along
+/// the first axis. A tangent's step is the difference between the bumped model's step and the model's own.
+/// </summary>
+internal sealed unsafe class CraigSneydStepper : ITimeStepper
+{
+    private const double Theta = 1.0 / 3;
+
+    private readonly GridCoefficients _coefficients;
+    private readonly WorkMeter _meter;
+    private readonly GridTables _tables;
+    private readonly SplitGenerator _generator;
+    private readonly SplitGenerator? _bumped;
+    private readonly double[] _before;
+    private bool _isAssembled;
+
+    public CraigSneydStepper(GridCoefficients coefficients, Direction direction, WorkMeter meter)
+    {
+        (_coefficients, _meter, _tables) = (coefficients, meter, new GridTables(coefficients.Grid, 5));
+        _generator = new SplitGenerator(coefficients.Grid, direction);
+        _bumped = coefficients.Tangents.Length > 0 ? new SplitGenerator(coefficients.Grid, direction) : null;
+        _before = new double[_bumped is null ? 0 : coefficients.Grid.Size];
+    }
+
+    private double* Values => _tables[0];
+
+    private double* Bounds => _tables[1];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Step(double time, double length, GridVectors values, Obstacle? obstacle)
+    {
+        var (span, tangents, isReversed) = (Math.Abs(length), _coefficients.Tangents, obstacle?.IsMetAtLowEnd == true);
+        Assemble(time + (length / 2));
+        _generator.Factor(Theta * span, isReversed);
+        values[0][.._before.Length].CopyTo(_before);
+        for (var vector = 0; vector < values.Count; vector++)
+        {
+            if (vector > 0 && (HasTangent(vector) || !values[vector].ContainsAnyExcept(0)))
+                continue;
+            _tables.Load(Values, values[vector]);
+            if (vector == 0 && obstacle is not null)
+                _tables.Load(Bounds, obstacle.Values[0]);
+            Advance(_generator, span, vector == 0 ? obstacle : null);
+            _tables.Store(Values, values[vector]);
+        }
+
+        for (var i = 0; i < tangents.Length; i++)
+        {
+            var (vector, bump) = (tangents[i].Vector, tangents[i].Bump);
+            _meter.Spend(CraigSneyd.AssemblyCost * _tables.Size);
+            _bumped!.Assemble(_coefficients.OfModel, withSecondAxis: true, _coefficients.Derivatives[i], bump);
+            _bumped.Factor(Theta * span, isReversed);
+            _tables.Load(Values, _before, values[vector], bump);
+            if (obstacle is not null)
+                _tables.Load(Bounds, obstacle.Values[0], obstacle.Values[vector], bump);
+            Advance(_bumped, span, obstacle);
+            _tables.Store(Values, values[vector]);
+            TensorPrimitives.Subtract(values[vector], values[0], values[vector]);
+            TensorPrimitives.Divide(values[vector], bump, values[vector]);
+        }
+    }
+
+    public void AddGenerator(double time, GridVectors values, int source, int target, double factor)
+    {
+        Assemble(time);
+        _tables.Load(Values, values[source]);
+        _generator.Apply(Values, factor, _tables[2]);
+        var product = new double[_coefficients.Grid.Size];
+        _tables.Store(_tables[2], product);
+        TensorPrimitives.Add(values[target], product, values[target]);
+    }
+
+    public void Dispose()
+    {
+        _tables.Dispose();
+        _generator.Dispose();
+        _bumped?.Dispose();
+    }
+
+    private bool HasTangent(int vector)
+    {
+        foreach (var tangent in _coefficients.Tangents)
+        {
+            if (tangent.Vector == vector)
+                return true;
+        }
+
+        return false;
+    }
+
+    private void Assemble(double time)
+    {
+        _coefficients.Evaluate(time);
+        if (_isAssembled && !_coefficients.VariesInTime)
+            return;
+        _meter.Spend(CraigSneyd.AssemblyCost * _tables.Size);
+        _generator.Assemble(_coefficients.OfModel, withSecondAxis: !_isAssembled || _coefficients.OfModel.SecondAxisMayVary);
+        _isAssembled = true;
+    }
+
+    /// <summary>
+    /// With P = (I − θΔA₁)(I − θΔA₂) and r = ΔAu, the predictor is d = P⁻¹r, and u gains P⁻¹(r + Δ(½A₀ + (½ − θ)(A₁ + A₂))d).
+    /// The predictor's second solve already holds θΔA₂d.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Advance(SplitGenerator generator, double span, Obstacle? obstacle)
+    {
+        _meter.Spend(CraigSneyd.StepCost * _tables.Size);
+        double* values = Values, bounds = obstacle is null ? null : Bounds, rate = _tables[2], halfway = _tables[3], change = _tables[4];
+        var (size, isCeiling) = ((nint)_tables.Size, obstacle?.IsCeiling == true);
+        generator.Apply(values, span, rate);
+        for (nint at = 0; bounds != null && at < size; at += Width)
+            (At(bounds + at) - At(values + at)).Store(bounds + at);
+
+        generator.Solve(rate, halfway, change, bounds, isCeiling);
+        for (nint at = 0; at < size; at += Width)
+            Fma(At(change + at) - At(halfway + at), All((0.5 - Theta) / Theta), At(rate + at)).Store(rate + at);
+        generator.Add(change, 0.5 * span, (0.5 - Theta) * span, rate, rate);
+
+        generator.Solve(rate, halfway, change, bounds, isCeiling);
+        for (nint at = 0; at < size; at += Width)
+            (At(values + at) + At(change + at)).Store(values + at);
+    }
+}

@@ -1,0 +1,63 @@
+using AeWeak.Engine.FiniteDifferences.Operators;
+using AeWeak.Engine.Numerics;
+
+namespace AeWeak.Engine.FiniteDifferences.TimeSteppers;
+
+/// <summary>What some work takes, in multiply-adds and in memory.</summary>
+internal readonly record struct Work(double Operations, double Bytes);
+
+/// <summary>The size of one sweep through time, from which a scheme estimates its work.</summary>
+/// <param name="Nodes">Of the grid.</param>
+/// <param name="Columns">The nodes of its second axis, or 1.</param>
+/// <param name="Steps">In time.</param>
+/// <param name="Lengths">How many different lengths the steps have.</param>
+/// <param name="VariesInTime">Whether the coefficients do.</param>
+/// <param name="Vectors">How many are stepped together.</param>
+internal readonly record struct SweepSize(double Nodes, int Columns, int Steps, int Lengths, bool VariesInTime, int Vectors)
+{
+    /// <summary>How many of the vectors are derivatives by a coefficient.</summary>
+    public int Tangents { get; init; }
+}
+
+/// <summary>What a continuous choice pays at the end of a step, which the values may not cross.</summary>
+/// <param name="Values">At each node, and after them their derivatives, in the places of the values' own.</param>
+/// <param name="IsCeiling">Whether the values stay below it, as under an issuer's choice.</param>
+/// <param name="IsMetAtLowEnd">Whether they meet it toward the first axis's low end, as a put's do.</param>
+internal sealed record Obstacle(GridVectors Values, bool IsCeiling, bool IsMetAtLowEnd);
+
+/// <summary>A scheme for ∂u/∂τ = A(τ) u, where A is the generator on a grid or its transpose.</summary>
+internal interface ITimeScheme
+{
+    /// <summary>At which its error falls with the steps, on a smooth problem.</summary>
+    int Order { get; }
+
+    /// <summary>
+    /// Whether its steps must start short after a kink or a jump. Then every date ends a step; otherwise it is an
+    /// <see cref="IDenseStepper"/>.
+    /// </summary>
+    bool GradesSteps { get; }
+
+    /// <summary>A first guess at the steps that bring a European's error to this share of the underlying's deviation.</summary>
+    double StepsFor(double accuracy);
+
+    Work Cost(SweepSize size);
+
+    ITimeStepper Start(GridCoefficients coefficients, Direction direction, int vectors, WorkMeter meter);
+}
+
+/// <summary>A scheme at work on one grid. With tangents, it steps their vectors by the derivative of its own step.</summary>
+internal interface ITimeStepper : IDisposable
+{
+    /// <summary>From a time, in place, with the first vector held within any obstacle. The length is negative in a backward sweep.</summary>
+    void Step(double time, double length, GridVectors values, Obstacle? obstacle);
+
+    /// <summary>Adds a multiple of A at a time, applied to one vector, to another.</summary>
+    void AddGenerator(double time, GridVectors values, int source, int target, double factor);
+}
+
+/// <summary>A stepper that also gives values inside its steps.</summary>
+internal interface IDenseStepper : ITimeStepper
+{
+    /// <summary>Writes the values as they were so far through the latest step.</summary>
+    void Interpolate(double share, GridVectors values);
+}

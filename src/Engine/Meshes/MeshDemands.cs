@@ -1,0 +1,89 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
+
+namespace AeWeak.Engine.Meshes;
+
+/// <summary>A level of the underlying around which values have features as narrow as its deviation over a short time.</summary>
+internal readonly record struct Focus(double Level, double Time);
+
+/// <summary>What a contract's events ask of the underlying's axis.</summary>
+/// <param name="Absorbing">Levels that become its boundaries.</param>
+/// <param name="AtLevels">Around the levels of conditions whose dates are close to today or to each other.</param>
+/// <param name="AtSpot">Around the spot, where a kink of unknown place is close to today; null if none is.</param>
+/// <param name="StaysFixed">Whether the nodes must not move with the drift, because the features do not.</param>
+internal sealed record MeshDemands(AbsorbingLevels Absorbing, Focus[] AtLevels, Focus? AtSpot, bool StaysFixed)
+{
+    /// <summary>A focus reaches so many of its deviations either way.</summary>
+    public const double FocusDeviations = 2.5;
+
+    /// <summary>Of the expiry. Over a longer time the core itself is about as fine as a focus would be.</summary>
+    private const double MostShare = 1 / (4 * FocusDeviations * FocusDeviations);
+
+    /// <summary>A level more deviations away than this on a date cannot matter then.</summary>
+    private const double MostDeviations = 7;
+
+    /// <summary>A drift of more deviations than this over the whole life is better followed by the nodes.</summary>
+    private const double MostDrift = 2;
+
+    /// <summary>Of the expiry: the time whose deviation is about as wide as the layer beside a barrier under stochastic volatility.</summary>
+    private const double LayerShare = 0.005;
+
+    /// <summary>Of today's variance: how little a second state may leave between two dates, with a chance that matters.</summary>
+    private const double QuietShare = 0.15;
+
+    public static MeshDemands None { get; } = new(default, [], null, false);
+
+    /// <summary>Whether events keep making kinks where a second state has turned the noise down, so that they stay sharper than the core's deviation.</summary>
+    public bool FeelsLowNoise { get; private init; }
+
+    /// <param name="contract">One with earlier events.</param>
+    /// <param name="process">Its underlying is a state.</param>
+    /// <param name="fromSpotAlone">Whether today's state is the only start.</param>
+    public static MeshDemands Of(Contract contract, Process process, bool fromSpotAlone)
+    {
+        var (state, expiry, spot) = (process.UnderlyingState, contract.Expiry, process.Underlying);
+        var (drift, variance) = (process.Dynamics.Drift[state].Evaluate(process.Slots), process.Dynamics.Covariance[state][state].Evaluate(process.Slots));
+        var ending = Array.FindAll(contract.EarlierEvents, @event => @event.Ends);
+        var absorbing = AbsorbingLevels.Of(contract);
+
+        List<Focus> atLevels = [];
+        var (repeats, drifts) = (false, Math.Abs(drift) * expiry > MostDrift * Math.Sqrt(variance * expiry));
+        foreach (var @event in ending)
+        {
+            if (Affine.Of(@event.When) is not { Slope: not 0, Root: var level })
+                continue;
+            double[] dates = [.. @event.Times.Dates.Where(date => date > 0)];
+            double[] gaps = [.. dates.Zip(dates.Prepend(0)).Where(span => IsWithinReach(level, span.First)).Select(span => span.First - span.Second)];
+            double[] brief = [.. gaps.Where(gap => gap < MostShare * expiry)];
+            if (process.Dimension > 1 && gaps.Length > 1)
+                brief = [.. gaps.Select(gap => Math.Min(QuietShare * gap, 0.9 * MostShare * expiry))];
+            if (brief.Length > 0)
+                atLevels.Add(new Focus(level, brief.Min()));
+            repeats |= brief.Length > 0 && dates.Last() > MostShare * expiry && (brief.Length > 1 || gaps[0] != brief[0] || dates[0] != brief[0]);
+        }
+
+        // Where a second state turns the noise down, values fall to zero in a thin layer beside a barrier.
+        if (process.Dimension > 1)
+            atLevels.AddRange(new[] { absorbing.Low, absorbing.High }.OfType<double>().Select(level => new Focus(level, LayerShare * expiry)));
+
+        // An exercise leaves a kink, and a dividend moves any event's.
+        var kinks = ending.Where(@event => @event.Choice is not null).SelectMany(@event => @event.Times.Dates)
+            .Concat(ending.Length > 0 ? process.DividendTimes : []);
+        var soonest = kinks.Where(time => time > 0).Append(expiry).Min();
+
+        // A drift that leads away from a free boundary holds the value in a layer σ²/2|b| wide beside it.
+        var payment = contract.HasContinuousChoice ? Affine.Of(ending[^1].Pay) : null;
+        var hasLayer = drifts && variance > 0 && payment?.Slope * drift < 0;
+        soonest = hasLayer ? Math.Min(soonest, variance / (4 * drift * drift)) : soonest;
+        var staysFixed = absorbing != default || (repeats && !drifts) || hasLayer;
+        return new(absorbing, [.. atLevels], soonest < MostShare * expiry ? new Focus(spot, soonest) : null, staysFixed)
+        {
+            FeelsLowNoise = process.Dimension > 1 && ending.Length > 0,
+        };
+
+        bool IsWithinReach(double level, double time) => !fromSpotAlone || process.Dimension > 1 || process.PaysDividendBy(time) || !process.Dynamics.IsPlain
+            || Math.Abs(level - spot) <= (Math.Abs(drift) * time) + (MostDeviations * Math.Sqrt(variance * time) * Math.Max(1, Math.Abs(level / spot)));
+    }
+}

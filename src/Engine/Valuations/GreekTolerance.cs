@@ -1,0 +1,69 @@
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
+
+namespace AeWeak.Engine.Valuations;
+
+/// <summary>
+/// The error allowed in a contract's Greeks: 0.1% of each, or of its size at the money if that is larger, since a Greek
+/// may pass through zero. A price tolerance looser than the default loosens it in proportion.
+/// </summary>
+internal sealed class GreekTolerance
+{
+    public const string WarningCode = "greekUncertain";
+
+    private const double RelativeError = 1e-3;
+
+    /// <summary>An option at the money is worth this many deviations of the underlying, and has this delta.</summary>
+    private const double TimeValue = 0.4, Delta = 0.5;
+
+    /// <summary>A digital's Greeks at the money are about those of so many Europeans for each deviation.</summary>
+    private const double UnitsOfDigital = 0.8;
+
+    private readonly PricingRequest _request;
+    private readonly Risk _atTheMoney;
+    private readonly double _share;
+
+    public GreekTolerance(PricingRequest request, ErrorTolerance tolerance, Contract contract)
+    {
+        var (scales, factors, expiry) = (request.Scales, request.RiskFactors, contract.Expiry);
+        var level = scales.OfUnderlying(expiry);
+        var deviation = scales.Deviation(expiry) is > 0 and var known ? Math.Min(known, level) : level;
+        var units = contract is Vanilla { IsDigital: true } ? UnitsOfDigital / deviation : 1;
+        _atTheMoney = new Risk(factors) { Gamma = units * TimeValue / deviation };
+        foreach (var factor in factors.All)
+        {
+            _atTheMoney[factor] = units * (factor == RiskFactor.Spot ? Delta
+                : factor == RiskFactor.Time ? TimeValue * deviation / (2 * expiry)
+                : factor == RiskFactor.Rate ? Delta * level * expiry
+                : TimeValue * deviation / factors.Size(factor));
+        }
+
+        var looseness = tolerance.Target(contract) / (tolerance.Share * ErrorTolerance.DefaultShare * scales.Of(contract));
+        (_request, _share) = (request, tolerance.Share * RelativeError * Math.Max(1, looseness));
+    }
+
+    public double For(RiskFactor factor, double derivative) => _share * Math.Max(Math.Abs(derivative), _atTheMoney[factor]);
+
+    public double ForGamma(double gamma) => _share * Math.Max(Math.Abs(gamma), _atTheMoney.Gamma);
+
+    /// <summary>The largest error as a share of what is allowed. Derivatives that do not exist are left out.</summary>
+    public double Worst(Risk risk, Risk errors) =>
+        _request.RiskFactors.All.Aggregate(Share(errors.Gamma, ForGamma(risk.Gamma)), (worst, factor) =>
+            Math.Max(worst, Share(errors[factor], For(factor, risk[factor]))));
+
+    /// <summary>With a warning that names each Greek whose error may be more than allowed.</summary>
+    public Valuation Checked(Valuation valuation, Risk errors)
+    {
+        var risk = valuation.Risk!;
+        if (Worst(risk, errors) <= 1)
+            return valuation;
+        var excess = new Risk(_request.RiskFactors) { Gamma = errors.Gamma > ForGamma(risk.Gamma) ? errors.Gamma : 0 };
+        foreach (var factor in _request.RiskFactors.All)
+            excess[factor] = errors[factor] > For(factor, risk[factor]) ? errors[factor] : 0;
+        var named = excess.ToGreeks().Named().Where(greek => greek.Value is not (null or 0))
+            .Select(greek => $"{greek.Key} by {Math.Abs(greek.Value!.Value):G2}");
+        return valuation.Warned(WarningCode, $"These Greeks may be off by more than their tolerance: {string.Join(", ", named)}.");
+    }
+
+    private static double Share(double error, double allowed) => double.IsFinite(error + allowed) ? error / allowed : 0;
+}
