@@ -12,6 +12,7 @@ from pathlib import Path
 import calibration
 import ladder
 import peer
+import peer_americans
 import peer_products
 from service import fresh_service
 
@@ -84,6 +85,15 @@ def compare_products() -> None:
     table(["Product", "AeWeak (error)", "QuantLib's first grid", "Times as fast", "Its first steady grid", "Times as fast"], *map(product_row, ours("products")))
 
 
+def compare_americans() -> None:
+    chain = ours("americans")
+    prices, seconds = peer_americans.priced(chain)
+    difference = max(abs(us - them) for us, them in zip(chain["prices"], prices, strict=True))
+    table(["Each option", "AeWeak", "QuantLib", "Times as fast", "Largest difference"],
+          *([name, duration(chain[key]), duration(seconds), times(seconds / chain[key]), f"{difference:.0e}"]
+            for name, key in (("Alone", "alone"), ("In the chain", "inChain"))))
+
+
 def compare_ladder() -> None:
     with fresh_service() as service:
         ladder.warm(service)
@@ -102,7 +112,8 @@ def compare_calibration() -> None:
           *([name, *(f"{duration(fit.seconds)} ({fit.squared_error:.2f})" for fit in (us, them)), times(them.seconds / us.seconds)] for name, us in fits.items()))
 
 
-PARTS = {"strips": compare_strips, "ratios": compare_ratios, "simulation": compare_simulation, "products": compare_products, "ladder": compare_ladder, "calibration": compare_calibration}
+PARTS = {"strips": compare_strips, "ratios": compare_ratios, "simulation": compare_simulation, "products": compare_products,
+         "americans": compare_americans, "ladder": compare_ladder, "calibration": compare_calibration}
 
 
 def main() -> None:

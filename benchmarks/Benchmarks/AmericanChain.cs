@@ -1,0 +1,32 @@
+namespace AeWeak.Benchmarks;
+
+/// <summary>Calls and puts under Black–Scholes on a spot of 100, at the default tolerance. The comparison script builds QuantLib's from these fields.</summary>
+internal static class AmericanChain
+{
+    private const double Volatility = 0.3, Rate = 0.04, Yield = 0.02;
+
+    private static readonly int[] Days = [7, 30, 91, 182, 365, 730];
+
+    /// <summary>The times are for each option.</summary>
+    public static object Measure()
+    {
+        var terms = (from days in Days
+                     from isCall in Enum.GetValues<Right>().Select(right => right == Right.Call)
+                     from k in Enumerable.Range(0, 16)
+                     select new { Days = days, IsCall = isCall, Strike = 100 * Math.Exp(Volatility * Math.Sqrt(days / 365.0) * (k - 7.5) / 5) }).ToArray();
+        var chain = Array.ConvertAll(terms, Option (term) => new American(term.IsCall ? Right.Call : Right.Put, term.Strike, term.Days / 365.0));
+        return new
+        {
+            Volatility,
+            Rate,
+            Yield,
+            Options = terms,
+            Prices = Price(1, chain),
+            Alone = Stopwatches.Median(factor => Array.ConvertAll(chain, option => Price(factor, [option])), 3) / chain.Length,
+            InChain = Stopwatches.Median(factor => Price(factor, chain), 1) / chain.Length,
+        };
+    }
+
+    private static double[] Price(double factor, Option[] options) =>
+        [.. Pricer.Price(Sde.BlackScholes(Volatility * factor), Market.OfSpot(100, Rate, Yield), options).Select(result => result.Price)];
+}
