@@ -28,6 +28,9 @@ internal sealed class AmericanEstimate
     /// <summary>Of the estimates for theta, whose terms nearly cancel beside the boundary, and for a derivative by a bump.</summary>
     private const double ThetaFactor = 1.6, BumpFactor = 1.4;
 
+    /// <summary>In place of that, for the first estimate of a large or noisy rho. The rate moves the boundary, which coarse meshes place badly.</summary>
+    private const double FirstRhoFactor = 2.8;
+
     /// <summary>In deviations of the underlying: what waiting must cost or gain over the whole life for exercise to be a clear choice.</summary>
     private const double LeastLoss = 0.015;
 
@@ -140,9 +143,11 @@ internal sealed class AmericanEstimate
     private (Risk Risk, Risk Errors) Risk()
     {
         var (risk, errors) = (new Risk(_request.RiskFactors), new Risk(_request.RiskFactors));
-        (risk.Gamma, errors.Gamma) = Limit((_gamma.Value, _noiseOfCurves * _gamma.Error));
+        // Within a cell of the boundary, gamma's error falls at first order.
+        var noise = Math.Abs(_latest.Distance) < _latest.Cell ? NoisierFactor : _noiseOfCurves;
+        (risk.Gamma, errors.Gamma) = Limit((_gamma.Value, noise * _gamma.Error));
         (risk[RiskFactor.Spot], errors[RiskFactor.Spot]) = Limit((_slope.Value, _slope.Error));
-        (risk[RiskFactor.Time], errors[RiskFactor.Time]) = Limit((_decay.Value, ThetaFactor * _noiseOfCurves * _decay.Error));
+        (risk[RiskFactor.Time], errors[RiskFactor.Time]) = Limit((_decay.Value, ThetaFactor * noise * _decay.Error));
         risk[RiskFactor.Spot] += _payment.Slope;
         foreach (var (i, factor) in _bumped.Index())
         {
@@ -161,11 +166,13 @@ internal sealed class AmericanEstimate
         if (_isSettled[bump])
             return Limit((value, error));
         var isNoisier = _latest.IsNearBoundary || _noiseOfCurves > 1 || (_hasNoisierRho && _bumped[bump] == RiskFactor.Rate);
-        return Limit((value, BumpFactor * (isNoisier ? Math.Max(NoisierFactor * error, _byBump[bump].Error) : error)));
+        var isFirstRho = _bumped[bump] == RiskFactor.Rate && _byBump[bump].IsFirstEstimate;
+        var factor = isFirstRho && (_hasNoisierRho || _greeks!.IsLarge(RiskFactor.Rate, value)) ? FirstRhoFactor : BumpFactor;
+        return Limit((value, factor * (isNoisier ? Math.Max(NoisierFactor * error, _byBump[bump].Error) : error)));
     }
 
-    private bool HasNoisyCurves(double expiry) => _request.Process.Curves is not null
-        && (expiry > LongOnCurves || Math.Abs(_request.Process.Carry(expiry) * expiry * _request.Underlying) > StrongCarry * _request.Scales.Deviation(expiry));
+    private bool HasNoisyCurves(double expiry) =>
+        _request.Process.Curves is not null && (expiry > LongOnCurves || _request.CarryInDeviations(expiry) > StrongCarry);
 
     /// <summary>Whether waiting costs so little, at some time, that the boundary is ill defined and a small move of the rate carries it far.</summary>
     private bool IsNearlyIndifferent(double expiry)

@@ -39,4 +39,7 @@ internal sealed class PricingRequest
 
     /// <summary>The same request with the whole work limit to itself.</summary>
     public PricingRequest WithOwnMeter() => new(this);
+
+    /// <summary>How far the carry alone takes the underlying by a time.</summary>
+    public double CarryInDeviations(double time) => Math.Abs(Process.Carry(time) * time * Underlying) / Scales.Deviation(time);
 }

@@ -31,6 +31,9 @@ internal struct RichardsonSequence
         _count < 3 ? double.PositiveInfinity : Math.Max(
             OfNoisyChange * Change(NoisyShareOfStep), Math.Max(OfNoisyStep * Math.Abs(_step), OfNoisyEarlierStep * Math.Abs(_earlierStep))));
 
+    /// <summary>Whether there are just enough meshes for <see cref="Noisy"/>.</summary>
+    public readonly bool IsFirstEstimate => _count == 3;
+
     public void Add(double value, int fineness)
     {
         var ratio = (double)fineness / _fineness;

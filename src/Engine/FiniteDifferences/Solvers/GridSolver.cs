@@ -18,6 +18,9 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
     /// <summary>Below this <see cref="GridDomain.Noisiness"/> the drift outruns the noise, and coarse nodes can give the same error twice.</summary>
     private const double LeastNoisiness = 2.5;
 
+    /// <summary>In deviations. A mesh that moves this far takes its finest nodes away from a barrier's level.</summary>
+    private const double StrongCarry = 1.5;
+
     private readonly bool _variesInTime = plan.Domain.MovingMesh.Of(request.Process).Dynamics.DependsOnTime;
 
     /// <summary>Of the domain before any widening, which would raise it though the drift is as strong as before.</summary>
@@ -102,7 +105,8 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
 
         // Only one state can afford to treat kinks as erratic where a dividend or a strong drift moves them.
         var isNoisy = _noisiness[dimension] >= LeastNoisiness;
-        var isKinked = process.Dynamics.IsKinkedInStates || ((paysDividend || !isNoisy) && process.Dimension == 1 && LeavesKinks);
+        var areMoved = paysDividend || !isNoisy || (LeavesJumps && request.CarryInDeviations(Horizon) > StrongCarry);
+        var isKinked = process.Dynamics.IsKinkedInStates || (areMoved && process.Dimension == 1 && LeavesKinks);
         regularity = isKinked ? Regularity.Erratic : !isNoisy || (LeavesJumps && dimension == State) ? Regularity.Unproven : regularity;
         return new(GridDomain.Growth, OrderInSpace, regularity, FirstFactorInSpace)
         {
