@@ -99,7 +99,7 @@ internal sealed class FiniteDifferenceMethod(PricingRequest request, ErrorTolera
         if (missed.Length == 0 || defects is not null || TimeSchemes.Fallback(request.Process, contracts[0]) is not { } fallback)
             return valuations;
         foreach (var (i, second) in missed.Zip(Solve(Array.ConvertAll(missed, i => contracts[i]), fallback, budget / 2)))
-            valuations[i] = second.ErrorEstimate < valuations[i].ErrorEstimate ? second : valuations[i];
+            valuations[i] = second.ErrorEstimate <= tolerance.Target(contracts[i]) ? second : valuations[i];
         return valuations;
 
         bool IsNearMiss(int i) => valuations[i].ErrorEstimate / tolerance.Target(contracts[i]) is > 1 and < MostMiss;
