@@ -93,7 +93,7 @@ public class ContractTests
 
         var refusal = Assert.Throws<InvalidInputException>(() => Pricer.Price(model, market, [new European(Right.Call, 100, 1)], method));
 
-        Assert.Equal(new InputError("method.type", $"The method {name} cannot follow a cash dividend before an expiry. Use auto."), Assert.Single(refusal.Errors));
+        Assert.Equal(new InputError("method.type", $"The method {name} cannot follow a cash dividend before an expiry. The methods auto and adaptive take it."), Assert.Single(refusal.Errors));
         Assert.InRange(Pricer.Price(model, market, [new European(Right.Call, 100, 0.25)], method)[0].Price, 3.9, 4.1);
     }
 
