@@ -41,7 +41,10 @@ internal sealed record MovingMesh(double[] Rates, int Growing, int Sliding)
 
     /// <summary>Where the nodes stand at a time.</summary>
     public Axis[] At(Axis[] axes, double time) =>
-        !IsMoving && Curved is null ? axes : [.. axes.Select((axis, i) => axis.Mapped(Has(Sliding, i) ? Rates[i] * time : 0, Scale(i, time)))];
+        !IsMoving && Curved is null ? axes : [.. axes.Select((axis, i) => axis.Mapped(MapAt(i, time).Offset, Scale(i, time)))];
+
+    /// <summary>At a time, a node stands at the offset plus the scale times its place today.</summary>
+    public (double Offset, double Scale) MapAt(int state, double time) => (Has(Sliding, state) ? Rates[state] * time : 0, Scale(state, time));
 
     /// <summary>Where the node that stands at a level of a state at some time stands today.</summary>
     public double NodeAt(int state, double level, double time) => (level - (Has(Sliding, state) ? Rates[state] * time : 0)) / Scale(state, time);

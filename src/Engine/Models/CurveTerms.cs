@@ -22,6 +22,9 @@ internal sealed record CurveTerms(int FirstParameter, int RateNodes, int? YieldN
     /// <summary>Whether no other coefficient holds r or q.</summary>
     public bool OnlyCarry { get; private init; }
 
+    /// <summary>Whether the carry is all that depends on time, so that every coefficient is linear in it between the nodes.</summary>
+    public bool AreAllOfTime { get; private init; }
+
     private int Nodes => RateNodes + (YieldNodes ?? 0);
 
     /// <summary>The last parameter is the drift of an implied yield.</summary>
@@ -93,9 +96,13 @@ internal sealed record CurveTerms(int FirstParameter, int RateNodes, int? YieldN
         {
             Dynamics = curved.With(parameterCount: LastParameter + 1),
             Noise = flat.Noise with { Loadings = loadings },
-            CurveTerms = this with { CarriedStates = carried.Sum(state => 1 << state), OnlyCarry = onlyCarry },
+            CurveTerms = this with
+            {
+                CarriedStates = carried.Sum(state => 1 << state),
+                OnlyCarry = onlyCarry,
+                AreAllOfTime = onlyCarry && !dynamics.DependsOnTime,
+            },
         };
-
     }
 
     private sealed record Key(SdeShape Flat, CurveTerms Terms);

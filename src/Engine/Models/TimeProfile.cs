@@ -35,6 +35,7 @@ internal sealed class TimeProfile
     private readonly WorkMeter _meter;
     private readonly double _horizon;
     private readonly bool _isTame;
+    private readonly double[] _slots;
     private readonly double[] _totals;
 
     /// <summary>For each output, the size up to which it is only rounding.</summary>
@@ -44,7 +45,8 @@ internal sealed class TimeProfile
     private TimeProfile(LaneMachine machine, Compiled compiled, Process process, double horizon, WorkMeter meter)
     {
         (_machine, _compiled, _horizon, _meter) = (machine, compiled, horizon, meter);
-        (_isTame, _totals) = (process.Dynamics.IsTame, new double[compiled.Watched]);
+        _isTame = process.Dynamics.IsTame || process.Shape.CurveTerms is { AreAllOfTime: true };
+        (_slots, _totals) = ([.. process.Slots], new double[compiled.Watched]);
         _rounding = new double[compiled.Watched];
         foreach (var (output, state) in Enumerable.Range(0, process.Dimension).Where(i => process.Dynamics.Drift[i].DependsOn(Symbol.Time)).Index())
             _rounding[output] = DriftRounding * Math.Abs(process.Slots[state]);
@@ -170,8 +172,8 @@ internal sealed class TimeProfile
 
         bool IsAbove(double time)
         {
-            Run(LaneMath.All(time));
-            return _machine[output][0] > 0;
+            _slots[Symbol.TimeSlot] = time;
+            return _compiled.Switches[index].Evaluate(_slots) > 0;
         }
     }
 

@@ -55,6 +55,14 @@ internal static class LaneMath
         return Vector512.Create<double>(values);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    public static Lanes Exp(Lanes x) =>
+        Vector512.IsHardwareAccelerated ? Vector512.Exp(x) : Vector512.Create(Vector256.Exp(x.GetLower()), Vector256.Exp(x.GetUpper()));
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    public static Lanes Log(Lanes x) =>
+        Vector512.IsHardwareAccelerated ? Vector512.Log(x) : Vector512.Create(Vector256.Log(x.GetLower()), Vector256.Log(x.GetUpper()));
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes NormalDensity(Lanes x) => Vector512.Exp(x * x * -0.5) * Constants.InvSqrt2Pi;
 

@@ -66,17 +66,26 @@ internal sealed unsafe class LaneMachine : IDisposable
 
         public static Lanes Max(Lanes x, Lanes y) => Vector512.Max(x, y);
 
+        /// <summary>Each function is compiled apart. Together they exhaust what the compiler will inline, and fall back on slow code.</summary>
         public static Lanes Call(Function function, Lanes x) => function switch
         {
-            Function.Exp => Vector512.Exp(x),
-            Function.Log => Vector512.Log(x),
-            Function.Sin => Vector512.Sin(x),
-            Function.Cos => Vector512.Cos(x),
+            Function.Exp => LaneMath.Exp(x),
+            Function.Log => LaneMath.Log(x),
             Function.Abs => Vector512.Abs(x),
-            Function.Step => (Vector512.GreaterThan(x, Lanes.Zero) & Lanes.One) | (Vector512.IsNaN(x) & x),
-            Function.NormalCdf => LaneMath.NormalTail(-x, LaneMath.NormalDensity(x), Lanes.One),
+            Function.Step => Step(x),
+            Function.NormalCdf => NormalCdf(x),
+            Function.Sin or Function.Cos => Wave(function, x),
             _ => EachLane(function, x),
         };
+
+        [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+        private static Lanes Step(Lanes x) => (Vector512.GreaterThan(x, Lanes.Zero) & Lanes.One) | (Vector512.IsNaN(x) & x);
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private static Lanes NormalCdf(Lanes x) => LaneMath.NormalTail(-x, LaneMath.NormalDensity(x), Lanes.One);
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private static Lanes Wave(Function function, Lanes x) => function == Function.Sin ? Vector512.Sin(x) : Vector512.Cos(x);
 
         private static Lanes EachLane(Function function, Lanes x) => LaneMath.Each(x, value => function.At(value));
     }

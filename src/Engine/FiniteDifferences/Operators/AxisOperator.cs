@@ -12,30 +12,37 @@ namespace AeWeak.Engine.FiniteDifferences.Operators;
 /// </summary>
 internal sealed unsafe class AxisOperator : IDisposable
 {
-    private const int Radius = Stencils.Radius, Diagonals = Stencils.Width;
+    public const int Diagonals = Stencils.Width, LowerWidth = Radius + 1, UpperWidth = Radius;
+
+    private const int Radius = Stencils.Radius;
 
     private readonly Stencils _stencils;
     private readonly bool _isTransposed;
-    private bool _isReversed;
     private readonly nint _rows, _columns, _quads;
     private readonly AlignedBuffer _memory;
-
-    /// <summary>Seven entries for each four columns of each row, with rows of zeros around them.</summary>
-    private readonly Quad* _entries;
-
-    /// <summary>Of I − hA in the same places: the lower factor's three, the pivot's inverse, and the upper factor's three, negated.</summary>
-    private readonly Quad* _factors;
+    private bool _isReversed;
 
     public AxisOperator(Stencils stencils, int paddedColumns, Direction direction)
     {
         (_stencils, _isTransposed) = (stencils, direction == Direction.Forward);
         (_rows, _columns, _quads) = (stencils.Gaps.Length, paddedColumns, paddedColumns / Width);
-        var (margin, length) = (Radius * _quads * Diagonals, _rows * _quads * Diagonals);
-        _memory = new AlignedBuffer(((4 * margin) + (2 * length)) * Width);
+        var (margin, length) = (Radius * _quads, (_rows + (2 * Radius)) * _quads);
+        _memory = new AlignedBuffer(2L * Diagonals * length * Width);
         _memory.Span.Clear();
-        _entries = (Quad*)_memory.Pointer + margin;
-        _factors = _entries + length + (2 * margin);
+        var start = (Quad*)_memory.Pointer;
+        Entries = start + (Diagonals * margin);
+        Lower = start + (Diagonals * length) + (LowerWidth * margin);
+        Upper = start + ((Diagonals + LowerWidth) * length) + (UpperWidth * margin);
     }
+
+    /// <summary>Seven for each four columns of each row. These and the factors have three rows of zeros at either end.</summary>
+    public Quad* Entries { get; }
+
+    /// <summary>Of I − hA: the lower factor's three entries, negated, and the pivot's inverse. A solve streams one factor at a time.</summary>
+    public Quad* Lower { get; }
+
+    /// <summary>The upper factor's three entries, negated.</summary>
+    public Quad* Upper { get; }
 
     /// <summary>From tables with the axis down their rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -48,20 +55,20 @@ internal sealed unsafe class AxisOperator : IDisposable
             {
                 var weight = (row * Diagonals) + k;
                 Quad first = All(_stencils.First[weight]), second = All(0.5 * _stencils.Second[weight]), upwind = All(_stencils.Damping[weight]);
-                var entry = _entries + (_isTransposed ? ((row + k - Radius) * rowLength) + Diagonals - 1 - k : (row * rowLength) + k);
+                var entry = Entries + (_isTransposed ? ((row + k - Radius) * rowLength) + Diagonals - 1 - k : (row * rowLength) + k);
                 for (nint at = row * _columns, end = at + _columns; at < end; at += Width, entry += Diagonals)
                     *entry = Fma(At(drift + at), first, Fma(At(variance + at), second, At(damping + at) * upwind));
             }
         }
     }
 
-    /// <summary>Sets the result to a start plus a multiple of A times the values.</summary>
+    /// <summary>On some rows, sets the result to a start plus a multiple of A times the values.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Apply(double* values, double factor, double* start, double* result)
+    public void Apply(double* values, double factor, double* start, double* result, nint firstRow, nint endRow)
     {
         var (c, scale) = (_columns, All(factor));
-        var a = _entries;
-        for (nint at = 0, end = _rows * c; at < end; at += Width, a += Diagonals)
+        var a = Entries + (firstRow * _quads * Diagonals);
+        for (nint at = firstRow * c, end = endRow * c; at < end; at += Width, a += Diagonals)
         {
             var u = values + at;
             var below = Fma(a[0], At(u - (3 * c)), Fma(a[1], At(u - (2 * c)), Fma(a[2], At(u - c), a[3] * At(u))));
@@ -75,25 +82,25 @@ internal sealed unsafe class AxisOperator : IDisposable
     public void Factor(double h, bool isReversed)
     {
         _isReversed = isReversed;
-        var (rowLength, scale) = (_quads * Diagonals, All(h));
-        nint k = isReversed ? -1 : 1, next = k * rowLength;
-        for (nint left = _rows, start = isReversed ? (_rows - 1) * rowLength : 0; left > 0; left--, start += next)
+        var scale = All(h);
+        nint quads = _quads, k = isReversed ? -1 : 1, next = k * quads * UpperWidth;
+        for (nint left = _rows, start = isReversed ? (_rows - 1) * quads : 0; left > 0; left--, start += k * quads)
         {
-            Quad* a = _entries + start + Radius, f = _factors + start;
-            for (var end = f + rowLength; f < end; a += Diagonals, f += Diagonals)
+            Quad* a = Entries + (start * Diagonals) + Radius, lower = Lower + (start * LowerWidth), upper = Upper + (start * UpperWidth);
+            for (var end = a + (quads * Diagonals); a < end; a += Diagonals, lower += LowerWidth, upper += UpperWidth)
             {
-                Quad* one = f - next, two = one - next, three = two - next;
+                Quad* one = upper - next, two = one - next, three = two - next;
                 var l3 = a[-3 * k] * scale;
-                var l2 = Fma(l3, three[4], a[-2 * k] * scale);
-                var l1 = Fma(l2, two[4], Fma(l3, three[5], a[-k] * scale));
-                var pivot = Quad.One / (Quad.One - Fma(l1, one[4], Fma(l2, two[5], Fma(l3, three[6], a[0] * scale))));
-                f[0] = l3;
-                f[1] = l2;
-                f[2] = l1;
-                f[3] = pivot;
-                f[4] = Fma(l1, one[5], Fma(l2, two[6], a[k] * scale)) * pivot;
-                f[5] = Fma(l1, one[6], a[2 * k] * scale) * pivot;
-                f[6] = a[3 * k] * scale * pivot;
+                var l2 = Fma(l3, three[0], a[-2 * k] * scale);
+                var l1 = Fma(l2, two[0], Fma(l3, three[1], a[-k] * scale));
+                var pivot = Quad.One / (Quad.One - Fma(l1, one[0], Fma(l2, two[1], Fma(l3, three[2], a[0] * scale))));
+                lower[0] = l3;
+                lower[1] = l2;
+                lower[2] = l1;
+                lower[3] = pivot;
+                upper[0] = Fma(l1, one[1], Fma(l2, two[2], a[k] * scale)) * pivot;
+                upper[1] = Fma(l1, one[2], a[2 * k] * scale) * pivot;
+                upper[2] = a[3 * k] * scale * pivot;
             }
         }
     }
@@ -108,8 +115,8 @@ internal sealed unsafe class AxisOperator : IDisposable
         nint columns = _columns, c = _isReversed ? -columns : columns, start = _isReversed ? (_rows - 1) * columns : 0;
         for (var left = _rows; left > 0; left--, start += c)
         {
-            var f = _factors + (start / Width * Diagonals);
-            for (nint at = start, end = at + columns; at < end; at += Width, f += Diagonals)
+            var f = Lower + (start / Width * LowerWidth);
+            for (nint at = start, end = at + columns; at < end; at += Width, f += LowerWidth)
             {
                 var u = result + at;
                 (Fma(f[2], At(u - c), Fma(f[1], At(u - (2 * c)), Fma(f[0], At(u - (3 * c)), At(rightSide + at)))) * f[3]).Store(u);
@@ -119,11 +126,11 @@ internal sealed unsafe class AxisOperator : IDisposable
         for (var left = _rows; left > 0; left--)
         {
             start -= c;
-            var f = _factors + (start / Width * Diagonals);
-            for (nint at = start, end = at + columns; at < end; at += Width, f += Diagonals)
+            var f = Upper + (start / Width * UpperWidth);
+            for (nint at = start, end = at + columns; at < end; at += Width, f += UpperWidth)
             {
                 var u = result + at;
-                var value = Fma(f[4], At(u + c), Fma(f[5], At(u + (2 * c)), Fma(f[6], At(u + (3 * c)), At(u))));
+                var value = Fma(f[0], At(u + c), Fma(f[1], At(u + (2 * c)), Fma(f[2], At(u + (3 * c)), At(u))));
                 if (bounds != null)
                     value = holdsBelow ? Vector256.MinNative(value, At(bounds + at)) : Vector256.MaxNative(value, At(bounds + at));
                 value.Store(u);

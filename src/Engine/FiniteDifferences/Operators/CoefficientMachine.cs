@@ -28,6 +28,9 @@ internal sealed unsafe class CoefficientMachine : IDisposable
     /// <summary>The coefficients, in the dynamics' order, at the latest nodes.</summary>
     public ref readonly Lanes this[int coefficient] => ref _ofNode[coefficient];
 
+    /// <summary>Whether <see cref="FirstDrifts"/> gives all that depends on time.</summary>
+    public bool VariesByFirstDriftAlone => _program.VaryingDriftPart is not null;
+
     public double Operations(int lines, int nodes) =>
         _ofTime.Operations + ((((double)_ofLine.Operations * lines) + ((double)_ofNode.Operations * nodes)) / LaneMath.Width);
 
@@ -38,6 +41,14 @@ internal sealed unsafe class CoefficientMachine : IDisposable
         _ofTime.Run();
         for (var part = 0; part < _program.TimeParts; part++)
             _ofLine.Set(_program.FirstInput + _program.LineParts + part, _ofTime[part]);
+    }
+
+    /// <summary>Of eight lines from one.</summary>
+    public Lanes FirstDrifts(double[] firstStates, int line)
+    {
+        _ofLine.Set(0, LaneMath.Load(firstStates, line));
+        _ofLine.Run();
+        return _ofLine[_program.VaryingDriftPart!.Value];
     }
 
     /// <summary>Lines must come in order, as eight are prepared at once.</summary>

@@ -18,6 +18,8 @@ internal sealed class CoefficientProgram : ISized
         OfLine = TaylorExpander.CompileValues([.. ofLine.Parts.Select(ofTime.Hoist)]);
         (OfTime, OfNode) = (TaylorExpander.CompileValues(ofTime.Parts), TaylorExpander.CompileValues(ofNode));
         (LineParts, TimeParts, FirstInput) = (ofLine.Parts.Count, ofTime.Parts.Count, dynamics.SlotCount);
+        if (!dynamics.Coefficients.Skip(1).Any(coefficient => coefficient.DependsOn(Symbol.Time)) && ofNode[0] is Symbol part && part.Slot >= FirstInput)
+            VaryingDriftPart = part.Slot - FirstInput;
         Bytes = OfTime.Bytes + OfLine.Bytes + OfNode.Bytes + dynamics.Bytes;
     }
 
@@ -34,6 +36,9 @@ internal sealed class CoefficientProgram : ISized
 
     /// <summary>Where the parts of a line are read. Those of the time follow them.</summary>
     public int FirstInput { get; }
+
+    /// <summary>The part of a line that is the first state's drift, if no other coefficient depends on time, as on a market's curves.</summary>
+    public int? VaryingDriftPart { get; }
 
     public long Bytes { get; }
 

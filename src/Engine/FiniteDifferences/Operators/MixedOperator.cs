@@ -9,6 +9,9 @@ internal sealed unsafe class MixedOperator : IDisposable
 {
     private const int Radius = Stencils.Radius, Diagonals = Stencils.Width;
 
+    /// <summary>Lines whose slopes are found together, and used while the nearest cache still holds them.</summary>
+    private const int Block = 16;
+
     private readonly GridTables _tables;
     private readonly bool _isTransposed;
     private readonly int _lines;
@@ -48,36 +51,51 @@ internal sealed unsafe class MixedOperator : IDisposable
 
         fixed (double* down = _down, across = _across)
         {
-            for (var line = 0; line < _lines; line++)
+            for (nint first = 0; first < _lines; first += Block)
             {
-                var w = down + (line * Diagonals);
-                var (w0, w1, w2, w3, w4, w5, w6) = (All(w[0]), All(w[1]), All(w[2]), All(w[3]), All(w[4]), All(w[5]), All(w[6]));
-                for (nint at = line * c, end = at + c; at < end; at += Width)
-                {
-                    var u = values + at;
-                    var below = Fma(w0, At(u - (3 * c)), Fma(w1, At(u - (2 * c)), Fma(w2, At(u - c), w3 * At(u))));
-                    (below + Fma(w4, At(u + c), Fma(w5, At(u + (2 * c)), w6 * At(u + (3 * c))))).Store(slopes + at);
-                }
-            }
-
-            var (scale, isTransposed) = (All(factor), _isTransposed);
-            for (nint column = 0; column < c; column += Width)
-            {
-                var w = across + column;
-                var (w0, w1, w2, w3) = (At(w) * scale, At(w + c) * scale, At(w + (2 * c)) * scale, At(w + (3 * c)) * scale);
-                var (w4, w5, w6) = (At(w + (4 * c)) * scale, At(w + (5 * c)) * scale, At(w + (6 * c)) * scale);
-                for (nint at = column, end = _lines * c; at < end; at += c)
-                {
-                    var u = slopes + at;
-                    var left = Fma(w0, At(u - 3), Fma(w1, At(u - 2), Fma(w2, At(u - 1), w3 * At(u))));
-                    var term = left + Fma(w4, At(u + 1), Fma(w5, At(u + 2), w6 * At(u + 3)));
-                    (isTransposed ? term + At(sum + at) : Fma(term, At(covariance + at), At(sum + at))).Store(sum + at);
-                }
+                var lines = Math.Min(Block, _lines - first);
+                Down(down + (first * Diagonals), values + (first * c), slopes, lines);
+                Across(across, slopes, factor, _isTransposed ? null : covariance + (first * c), sum + (first * c), lines);
             }
         }
     }
 
     public void Dispose() => _tables.Dispose();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Down(double* w, double* values, double* slopes, nint lines)
+    {
+        for (nint line = 0, c = _tables.Columns; line < lines; line++, w += Diagonals)
+        {
+            var (w0, w1, w2, w3, w4, w5, w6) = (All(w[0]), All(w[1]), All(w[2]), All(w[3]), All(w[4]), All(w[5]), All(w[6]));
+            for (nint at = line * c, end = at + c; at < end; at += Width)
+            {
+                var u = values + at;
+                var below = Fma(w0, At(u - (3 * c)), Fma(w1, At(u - (2 * c)), Fma(w2, At(u - c), w3 * At(u))));
+                (below + Fma(w4, At(u + c), Fma(w5, At(u + (2 * c)), w6 * At(u + (3 * c))))).Store(slopes + at);
+            }
+        }
+    }
+
+    /// <summary>The covariance is null if the slopes already hold it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Across(double* across, double* slopes, double factor, double* covariance, double* sum, nint lines)
+    {
+        var scale = All(factor);
+        for (nint column = 0, c = _tables.Columns; column < c; column += Width)
+        {
+            var w = across + column;
+            var (w0, w1, w2, w3) = (At(w) * scale, At(w + c) * scale, At(w + (2 * c)) * scale, At(w + (3 * c)) * scale);
+            var (w4, w5, w6) = (At(w + (4 * c)) * scale, At(w + (5 * c)) * scale, At(w + (6 * c)) * scale);
+            for (nint at = column, end = lines * c; at < end; at += c)
+            {
+                var u = slopes + at;
+                var left = Fma(w0, At(u - 3), Fma(w1, At(u - 2), Fma(w2, At(u - 1), w3 * At(u))));
+                var term = left + Fma(w4, At(u + 1), Fma(w5, At(u + 2), w6 * At(u + 3)));
+                (covariance == null ? term + At(sum + at) : Fma(term, At(covariance + at), At(sum + at))).Store(sum + at);
+            }
+        }
+    }
 
     private double Weight(Stencils stencils, int node, int k)
     {

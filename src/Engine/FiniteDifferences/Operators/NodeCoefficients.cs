@@ -7,6 +7,17 @@ using AeWeak.Engine.Numerics;
 
 namespace AeWeak.Engine.FiniteDifferences.Operators;
 
+/// <summary>Which coefficients may differ from those of the evaluation before. Each includes those above it.</summary>
+internal enum Changes
+{
+    FirstDrift,
+
+    /// <summary>With the covariance.</summary>
+    FirstAxis,
+
+    All,
+}
+
 /// <summary>
 /// The drift and covariance at each node, with the boundary conditions applied. On a boundary a state loses its noise and
 /// keeps only a drift that points inward, so it sticks to an absorbing boundary and leaves a square-root one.
@@ -15,6 +26,9 @@ internal sealed class NodeCoefficients : IDisposable
 {
     /// <summary>Where the drift across a cell is this many times the diffusion, the damping is half on.</summary>
     private const double HalfDamped = 6;
+
+    /// <summary>A larger coefficient counts as having no value, since a step's products would overflow.</summary>
+    private const double MostSize = 1e200;
 
     private readonly Grid _grid;
     private readonly Axis[] _axes;
@@ -48,12 +62,14 @@ internal sealed class NodeCoefficients : IDisposable
     /// <summary>The nodes where the model has no value, which hold their probability; null if there are none.</summary>
     public List<int>? Undefined { get; private set; }
 
-    /// <summary>Whether its terms may differ from those of the evaluation before.</summary>
-    public bool SecondAxisMayVary { get; private set; }
+    public Changes Changes { get; private set; }
 
-    public double Operations => _machine.Operations(_grid.Size / _axes[^1].Count, _grid.Size);
+    /// <summary>Of the next evaluation.</summary>
+    public double Operations => _machine.Operations(_grid.Size / _axes[^1].Count, KeepsAllButFirstDrift ? 0 : _grid.Size);
 
     public Span<double> Covariance => Part(3 * _axes.Length);
+
+    private bool KeepsAllButFirstDrift => _hasValues && Undefined is null && _axes.Length == 2 && _machine.VariesByFirstDriftAlone;
 
     public Span<double> Drift(int axis) => Part(3 * axis);
 
@@ -63,17 +79,22 @@ internal sealed class NodeCoefficients : IDisposable
 
     public void Evaluate(double time)
     {
-        var wasUndefined = Undefined is not null;
-        EvaluateFormulas(time);
-        for (var axis = 0; axis < _axes.Length; axis++)
+        _machine.SetTime(time);
+        if (KeepsAllButFirstDrift && EvaluateFirstDrift())
         {
-            ApplyBoundary(axis, 0, 1, _axes[axis].Layout.Low);
-            ApplyBoundary(axis, _axes[axis].Count - 1, -1, _axes[axis].Layout.High);
+            Changes = Changes.FirstDrift;
+            ApplyBoundaries(0);
+            Damp(0);
+            return;
         }
 
+        var wasUndefined = Undefined is not null;
+        EvaluateFormulas();
+        for (var axis = 0; axis < _axes.Length; axis++)
+            ApplyBoundaries(axis);
         FreezeUndefined();
-        SecondAxisMayVary = !_isSecondAxisConstant || !_hasValues || wasUndefined || Undefined is not null;
-        for (var axis = 0; axis < (SecondAxisMayVary ? _axes.Length : 1); axis++)
+        Changes = !_isSecondAxisConstant || !_hasValues || wasUndefined || Undefined is not null ? Changes.All : Changes.FirstAxis;
+        for (var axis = 0; axis < (Changes == Changes.All ? _axes.Length : 1); axis++)
             Damp(axis);
         _hasValues = true;
     }
@@ -96,14 +117,31 @@ internal sealed class NodeCoefficients : IDisposable
 
     private Span<double> Part(int index) => _values.Span.Slice(index * _stride, _stride);
 
+    /// <summary>False if it has no value on some line.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void EvaluateFormulas(double time)
+    private bool EvaluateFirstDrift()
+    {
+        var (axis, columns, size) = (_axes[0], _grid.Columns, 0.0);
+        var drift = Drift(0);
+        Span<double> ofLines = stackalloc double[LaneMath.Width];
+        for (var line = 0; line < axis.Count; line++)
+        {
+            if (line % LaneMath.Width == 0)
+                (_machine.FirstDrifts(axis.Nodes, line) * (1 / axis.Scale)).CopyTo(ofLines);
+            drift.Slice(line * columns, columns).Fill(ofLines[line % LaneMath.Width]);
+            size += Math.Abs(ofLines[line % LaneMath.Width]);
+        }
+
+        return size < MostSize;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void EvaluateFormulas()
     {
         var (first, last) = (_axes[0], _axes[^1]);
         Span<double> drift = Drift(0), variance = Variance(0), covariance = Covariance;
         Span<double> otherDrift = Drift(_axes.Length - 1), otherVariance = Variance(_axes.Length - 1);
         var (overFirst, overLast) = (1 / first.Scale, 1 / last.Scale);
-        _machine.SetTime(time);
         for (var line = 0; line < _grid.Size / last.Count; line++)
         {
             _machine.SetLine(first.Nodes, line);
@@ -124,13 +162,20 @@ internal sealed class NodeCoefficients : IDisposable
         }
     }
 
+    private void ApplyBoundaries(int axis)
+    {
+        ApplyBoundary(axis, 0, 1, _axes[axis].Layout.Low);
+        ApplyBoundary(axis, _axes[axis].Count - 1, -1, _axes[axis].Layout.High);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ApplyBoundary(int axis, int index, int inward, Boundary? boundary)
     {
         var (step, along) = axis == 0 ? (_grid.Columns, 1) : (1, _grid.Columns);
         var gap = _grid.Stencils[axis].Gaps[index];
         Span<double> drift = Drift(axis), variance = Variance(axis), covariance = Covariance;
-        for (int k = 0, node = index * step; k < _grid.Size / _axes[axis].Count; k++, node += along)
+        Span<double> otherDrift = Drift(_axes.Length - 1 - axis), otherVariance = Variance(_axes.Length - 1 - axis);
+        for (int left = _grid.Size / _axes[axis].Count, node = index * step; left > 0; left--, node += along)
         {
             var inside = node + (inward * step);
             var pull = inward * (double.IsInfinity(drift[node]) ? 1e3 * drift[inside] : drift[node]);
@@ -141,8 +186,8 @@ internal sealed class NodeCoefficients : IDisposable
             variance[node] = covariance[node] = 0;
 
             // The other state's noise may be infinite on a boundary that is only ever approached.
-            if (boundary is not null && _axes.Length == 2 && !double.IsFinite(Drift(1 - axis)[node] + Variance(1 - axis)[node]))
-                (Drift(1 - axis)[node], Variance(1 - axis)[node]) = (Drift(1 - axis)[inside], Variance(1 - axis)[inside]);
+            if (boundary is not null && _axes.Length == 2 && !double.IsFinite(otherDrift[node] + otherVariance[node]))
+                (otherDrift[node], otherVariance[node]) = (otherDrift[inside], otherVariance[inside]);
         }
     }
 
@@ -157,7 +202,7 @@ internal sealed class NodeCoefficients : IDisposable
             var size = Vector256.Abs(Vector256.Create(b0[node..])) + Vector256.Abs(Vector256.Create(b1[node..])) + first + second
                 + Vector256.Abs(Vector256.Create(covariance[node..]));
             var isDefined = Vector256.GreaterThanOrEqual(Vector256.MinNative(first, second), Vector256<double>.Zero)
-                & Vector256.LessThan(size, Quads.All(1e200));
+                & Vector256.LessThan(size, Quads.All(MostSize));
             var defined = isDefined.ExtractMostSignificantBits();
             for (var lane = 0; defined != (1 << Quads.Width) - 1 && lane < Quads.Width && node + lane < _grid.Size; lane++)
             {
@@ -176,15 +221,16 @@ internal sealed class NodeCoefficients : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Damp(int axis)
+    private unsafe void Damp(int axis)
     {
-        ReadOnlySpan<double> drift = Drift(axis), variance = Variance(axis), gaps = _gaps[axis];
-        var damping = Damping(axis);
-        for (var node = 0; node < _grid.Size; node += Quads.Width)
+        fixed (double* drift = Drift(axis), variance = Variance(axis), gaps = _gaps[axis], damping = Damping(axis))
         {
-            var speed = Vector256.Abs(Vector256.Create(drift[node..]));
-            var ratio = Vector256.Create(variance[node..]) * HalfDamped / (speed * 2 * Vector256.Create(gaps[node..]));
-            ((speed / (Vector256<double>.One + (ratio * ratio))) & Vector256.GreaterThan(speed, Vector256<double>.Zero)).CopyTo(damping[node..]);
+            for (nint node = 0, size = _grid.Size; node < size; node += Quads.Width)
+            {
+                var speed = Vector256.Abs(Quads.At(drift + node));
+                var ratio = Quads.At(variance + node) * (HalfDamped / 2) / (speed * Quads.At(gaps + node));
+                ((speed / Quads.Fma(ratio, ratio, Vector256<double>.One)) & Vector256.GreaterThan(speed, Vector256<double>.Zero)).Store(damping + node);
+            }
         }
     }
 }

@@ -6,6 +6,7 @@ using AeWeak.Engine.Models;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Valuations;
+using static AeWeak.Engine.Numerics.Quads;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
@@ -23,6 +24,7 @@ internal sealed class ContinuousChoice : IGridEvent, IDisposable
     private readonly Obstacle _obstacle;
     private readonly int _state, _side;
     private readonly double _expiry;
+    private (double Time, double[] Payments) _latest = (double.NaN, []);
 
     public ContinuousChoice(Event choice, double expiry, Process process, MovingMesh movingMesh, Sweep sweep)
     {
@@ -50,24 +52,37 @@ internal sealed class ContinuousChoice : IGridEvent, IDisposable
     /// payment beside a smoothed kink is raised only at that rate, since clipping it would cost the kernel its order.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Obstacle ObstacleOfStep(double from, double to)
+    private unsafe Obstacle ObstacleOfStep(double from, double to)
     {
-        var (grid, later, payments) = (_sweep.Grid, PaymentsAt(from), PaymentsAt(to));
+        var (grid, later, payments) = (_sweep.Grid, _latest.Time == from ? _latest.Payments : PaymentsAt(from), PaymentsAt(to));
+        _latest = (to, payments);
         var nodes = grid.Axes[_state].Nodes;
         var perDrift = (from - to) * (payments[^1] - payments[0]) / (nodes[^1] - nodes[0]);
-        ReadOnlySpan<double> values = _sweep[0], drift = _sweep.Drift(_state);
-        var obstacle = _obstacle.Values[0];
-        for (int line = 0, node = 0, columns = grid.Columns; node < values.Length; line++)
+        Vector256<double> side = All(_side), far = All(-_side * Far);
+        fixed (double* values = _sweep[0], drift = _sweep.Drift(_state), obstacle = _obstacle.Values[0], now = payments, then = later)
         {
-            for (var column = 0; column < columns; column++, node++)
+            for (nint line = 0, columns = grid.Columns, lines = grid.Axes[0].Count; line < lines; line++)
             {
-                var level = _state == 0 ? line : column;
-                var loss = _side * (payments[level] - later[level] - (perDrift * drift[node]));
-                var excess = (_side * (later[level] - values[node])) - loss;
-                obstacle[node] = loss > 0 ? payments[level] - (excess > 0 ? _side * excess : 0) : -_side * Far;
+                // The last four nodes of a line may overlap those before them. A line of one node keeps the first lane.
+                for (nint column = 0; column < columns; column += Width)
+                {
+                    var first = Math.Max(Math.Min(column, columns - Width), 0);
+                    var node = (line * columns) + first;
+                    var payment = _state == 0 ? All(now[line]) : At(now + first);
+                    var laterPayment = _state == 0 ? All(then[line]) : At(then + first);
+                    var loss = side * (payment - laterPayment - (At(drift + node) * perDrift));
+                    var excess = Vector256.MaxNative((side * (laterPayment - At(values + node))) - loss, Vector256<double>.Zero);
+                    var bound = Vector256.ConditionalSelect(Vector256.GreaterThan(loss, Vector256<double>.Zero), payment - (side * excess), far);
+                    if (columns < Width)
+                        obstacle[node] = bound[0];
+                    else
+                        bound.Store(obstacle + node);
+                }
             }
         }
 
+        if (_sweep.Tangents.Length == 0)
+            return _obstacle;
         var growth = DiscountFactor.To(_process, to) / DiscountFactor.To(_process, _expiry);
         foreach (var tangent in _sweep.Tangents.Where(tangent => tangent.Factor.ParameterIndex < 0))
         {
@@ -82,6 +97,10 @@ internal sealed class ContinuousChoice : IGridEvent, IDisposable
     private double[] PaymentsAt(double time)
     {
         var growth = _process.Discount(time) / _process.Discount(_expiry);
-        return Array.ConvertAll(_movingMesh.At(_sweep.Grid.Axes, time)[_state].Nodes, level => growth * _pay.At(level));
+        var (nodes, (offset, scale)) = (_sweep.Grid.Axes[_state].Nodes, _movingMesh.MapAt(_state, time));
+        var payments = new double[nodes.Length];
+        for (var i = 0; i < nodes.Length; i++)
+            payments[i] = growth * _pay.At(offset + (scale * nodes[i]));
+        return payments;
     }
 }

@@ -56,7 +56,7 @@ internal sealed unsafe class CraigSneydStepper : ITimeStepper
         {
             var (vector, bump) = (tangents[i].Vector, tangents[i].Bump);
             _meter.Spend(CraigSneyd.AssemblyCost * _tables.Size);
-            _bumped!.Assemble(_coefficients.OfModel, withSecondAxis: true, _coefficients.Derivatives[i], bump);
+            _bumped!.Assemble(_coefficients.OfModel, Changes.All, _coefficients.Derivatives[i], bump);
             _bumped.Factor(Theta * span, isReversed);
             _tables.Load(Values, _before, values[vector], bump);
             if (obstacle is not null)
@@ -102,7 +102,7 @@ internal sealed unsafe class CraigSneydStepper : ITimeStepper
         if (_isAssembled && !_coefficients.VariesInTime)
             return;
         _meter.Spend(CraigSneyd.AssemblyCost * _tables.Size);
-        _generator.Assemble(_coefficients.OfModel, withSecondAxis: !_isAssembled || _coefficients.OfModel.SecondAxisMayVary);
+        _generator.Assemble(_coefficients.OfModel, _isAssembled ? _coefficients.OfModel.Changes : Changes.All);
         _isAssembled = true;
     }
 
@@ -123,10 +123,10 @@ internal sealed unsafe class CraigSneydStepper : ITimeStepper
         generator.Solve(rate, halfway, change, bounds, isCeiling);
         for (nint at = 0; at < size; at += Width)
             Fma(At(change + at) - At(halfway + at), All((0.5 - Theta) / Theta), At(rate + at)).Store(rate + at);
-        generator.Add(change, 0.5 * span, (0.5 - Theta) * span, rate, rate);
+        generator.Add(change, 0.5 * span, (0.5 - Theta) * span, rate);
 
-        generator.Solve(rate, halfway, change, bounds, isCeiling);
+        generator.Solve(rate, rate, rate, bounds, isCeiling);
         for (nint at = 0; at < size; at += Width)
-            (At(values + at) + At(change + at)).Store(values + at);
+            (At(values + at) + At(rate + at)).Store(values + at);
     }
 }
