@@ -26,6 +26,9 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     /// <summary><see cref="RefinementGoal.LeastShare"/>. One claim's errors from nearby starts are more alike than those of different strikes.</summary>
     private const double LeastShareAmongContracts = 0.03, LeastShareAmongStarts = 0.3;
 
+    /// <summary>Of the target. Where a free boundary falls in its cells moves a value about this much, though two grids agree by luck.</summary>
+    private const double NoiseOfFreeBoundary = 0.35;
+
     private readonly TargetErrors _targets = new(request, tolerance);
     private readonly double _ceiling = request.Meter.Spent + budget;
 
@@ -45,7 +48,10 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         var plan = Plan(starts: null);
         var solver = contracts[0].IsTerminal ? new ForwardSolver(request, contracts, plan, defects) : BackwardSolverFor(request, contracts[0], plan);
         var sizes = Array.ConvertAll(contracts, PayoffSize);
-        var goal = new RefinementGoal((i, value) => _targets.For(contracts[i], value), sizes, LeastShareAmongContracts);
+        var goal = new RefinementGoal((i, value) => _targets.For(contracts[i], value), sizes, LeastShareAmongContracts)
+        {
+            LeastOfTarget = contracts[0].HasContinuousChoice ? NoiseOfFreeBoundary : 0,
+        };
         var affordable = new RefinementBudget(solver, request.Meter, _ceiling, request.WantsGreeks ? RiskRefinement.BudgetsOfRisk * budget : null);
         var refinement = new AdaptiveRefinement(solver, goal, affordable, affordable.Start(request.Process.Dimension));
         var values = refinement.Run();

@@ -1,5 +1,4 @@
 using AeWeak.Engine.Models;
-using MathNet.Numerics.RootFinding;
 
 namespace AeWeak.Engine.Meshes;
 
@@ -15,6 +14,11 @@ internal sealed class AxisLayout
 
     /// <summary>A boundary within this share of the domain's width is a better end than a truncation beside it.</summary>
     private const double NearBoundary = 0.1;
+
+    /// <summary>After a step this short the error is down to rounding, even beside the narrowest focus.</summary>
+    private const double LastNewtonStep = 1e-11;
+
+    private const int MostRounds = 100;
 
     private readonly double _centre, _width, _first, _lowGrading, _highGrading, _beforeHighGrading;
     private readonly Extent[] _foci;
@@ -93,8 +97,30 @@ internal sealed class AxisLayout
 
         // No focus adds more than the logarithm of how much narrower it is.
         var most = _foci.Sum(focus => Math.Log(2 * _width / focus.Width)) + 1e-9;
-        Brent.TryFindRoot(plain => Stretch(_centre + (_width * Math.Sinh(plain))) - position, position - most, position + most, 1e-14, 200, out var root);
-        return _centre + (_width * Math.Sinh(root));
+        var (low, high, plain) = (position - most, position + most, position);
+
+        // Newton's method, with bisection wherever a step would leave the bracket or not halve it.
+        for (var (round, lastStep) = (0, 2 * most); round < MostRounds; round++)
+        {
+            var offset = _width * Math.Sinh(plain);
+            var miss = Stretch(_centre + offset) - position;
+            var step = miss / (StretchSlope(_centre + offset) * double.Hypot(offset, _width));
+            if (Math.Abs(step) < LastNewtonStep)
+                return _centre + (_width * Math.Sinh(plain - step));
+            (low, high) = miss > 0 ? (low, plain) : (plain, high);
+            var next = plain - step > low && plain - step < high && Math.Abs(step) < lastStep / 2 ? plain - step : (low + high) / 2;
+            (plain, lastStep) = (next, Math.Abs(next - plain));
+        }
+
+        return _centre + (_width * Math.Sinh(plain));
+    }
+
+    private double StretchSlope(double coordinate)
+    {
+        var slope = 1 / double.Hypot(coordinate - _centre, _width);
+        foreach (var focus in _foci)
+            slope += (1 / double.Hypot(coordinate - focus.Middle, focus.Width / 2)) - (1 / double.Hypot(coordinate - focus.Middle, _width));
+        return slope;
     }
 
     /// <summary>A square root near zero, and a shift far from it.</summary>

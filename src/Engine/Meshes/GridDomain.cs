@@ -83,6 +83,7 @@ internal sealed class GridDomain
     private readonly (Process Process, Extent[] Core)[] _corners;
     private readonly double[] _spacings;
     private readonly double _horizon;
+    private readonly Dictionary<(int Axis, int Level), Axis> _axes = [];
     private bool[] _carried = [];
     private double[] _crowding = [];
     private double _deviations, _padding = FirstPadding;
@@ -168,7 +169,11 @@ internal sealed class GridDomain
     {
         var axes = new Axis[Layouts.Length];
         for (var i = 0; i < axes.Length; i++)
-            axes[i] = new Axis(Layouts[i], NodeCount(i, levels[i]));
+        {
+            if (!_axes.TryGetValue((i, levels[i]), out axes[i]!))
+                _axes[(i, levels[i])] = axes[i] = new Axis(Layouts[i], NodeCount(i, levels[i]));
+        }
+
         return new Grid(axes);
     }
 
@@ -187,6 +192,7 @@ internal sealed class GridDomain
 
     private void Lay()
     {
+        _axes.Clear();
         var whole = RangeToHorizon(_process, _deviations);
         (Layouts, Noisiness, _carried) = (new AxisLayout[whole.Length], new double[whole.Length], new bool[whole.Length]);
         var others = Array.ConvertAll(_corners, corner => (corner.Process, corner.Core, Whole: RangeToHorizon(corner.Process, _deviations)));

@@ -28,7 +28,7 @@ internal sealed record MeshDemands(AbsorbingLevels Absorbing, Focus[] AtLevels, 
     private const double MostDrift = 2;
 
     /// <summary>Of the expiry: the time whose deviation is about as wide as the layer beside a barrier under stochastic volatility.</summary>
-    private const double LayerShare = 0.005;
+    private const double LayerShare = 0.012;
 
     /// <summary>Of today's variance: how little a second state may leave between two dates, with a chance that matters.</summary>
     private const double QuietShare = 0.15;

@@ -5,11 +5,8 @@ namespace AeWeak.Engine.Meshes;
 /// <summary>The steps from one stop to the next. Equal ones share a factored matrix if the coefficients are constant.</summary>
 internal readonly record struct Leg(double From, double To, int Steps)
 {
-    /// <summary>If given, the time of the latest kink or jump, at or beyond one end. The steps then grow with the time from it.</summary>
+    /// <summary>If given, the time of the latest kink or jump, at or beyond one end. The steps are then equal in the root of the time from it.</summary>
     public double? Origin { get; init; }
-
-    /// <summary>The power of a step's number that its time from the origin goes as.</summary>
-    public double Grading { get; init; } = 2;
 
     /// <summary>Of one step on average; negative in a backward sweep.</summary>
     public double Length => (To - From) / Steps;
@@ -25,10 +22,8 @@ internal readonly record struct Leg(double From, double To, int Steps)
         if (Origin is not { } origin)
             return From + (step * Length);
         var (first, last, share) = (Math.Abs(From - origin), Math.Abs(To - origin), (double)step / Steps);
-        var age = Grading == 2
-            ? Math.Pow(double.Lerp(Math.Sqrt(first), Math.Sqrt(last), share), 2)
-            : Math.Pow(double.Lerp(Math.Pow(first, 1 / Grading), Math.Pow(last, 1 / Grading), share), Grading);
-        return origin + Math.CopySign(age, From + To - (2 * origin));
+        var root = double.Lerp(Math.Sqrt(first), Math.Sqrt(last), share);
+        return origin + Math.CopySign(root * root, From + To - (2 * origin));
     }
 
     public double LengthOf(int step) => Origin is null ? Length : TimeAt(step + 1) - TimeAt(step);
@@ -41,7 +36,6 @@ internal sealed class TimeMesh
 
     /// <summary>Each leg with its steps at level 0, which need not be whole.</summary>
     private readonly List<(Leg Leg, double Steps)> _legs = [];
-    private int _multiple = 1;
 
     /// <summary>Cuts a sweep into legs.</summary>
     /// <param name="start">Where the sweep starts: today, or an expiry.</param>
@@ -100,8 +94,8 @@ internal sealed class TimeMesh
     /// <param name="stops">Other times on which a step must end.</param>
     /// <param name="steps">From a kink to the next date, at level 0.</param>
     /// <param name="pieces">Of coefficients that vary in time.</param>
-    /// <param name="grading"><see cref="Leg.Grading"/>; 1 for equal steps.</param>
-    public static TimeMesh FromKinks(double start, double[] dates, double[] rough, IEnumerable<double> stops, double steps, Piece[]? pieces, double grading)
+    /// <param name="isGraded">Whether the steps start short after each kink.</param>
+    public static TimeMesh FromKinks(double start, double[] dates, double[] rough, IEnumerable<double> stops, double steps, Piece[]? pieces, bool isGraded)
     {
         var (mesh, sign) = (new TimeMesh(dates), Math.Sign(dates[^1] - start));
         var ends = dates.Concat(rough).Concat(stops).Concat((pieces ?? []).Select(piece => piece.To));
@@ -110,30 +104,23 @@ internal sealed class TimeMesh
         {
             var horizon = Math.Abs(dates[next] - origin);
             var (first, last) = (Math.Abs(from - origin) / horizon, Math.Abs(to - origin) / horizon);
-            var share = from == origin && kinks.Contains(to) ? Math.Sqrt(last) : Math.Pow(last, 1 / grading) - Math.Pow(first, 1 / grading);
+            var share = isGraded || (from == origin && kinks.Contains(to)) ? Math.Sqrt(last) - Math.Sqrt(first) : last - first;
             if (pieces?.First(piece => piece.To >= (from + to) / 2) is { } within)
                 share = Math.Max(share, within.Share * Math.Abs(to - from) / (within.To - within.From));
-            mesh._legs.Add((new Leg(from, to, 1) { Origin = grading > 1 ? origin : null, Grading = grading }, Math.Max(steps * share, 1)));
+            mesh._legs.Add((new Leg(from, to, 1) { Origin = isGraded ? origin : null }, Math.Max(steps * share, 1)));
             (from, origin, next) = (to, kinks.Contains(to) ? to : origin, to == dates[next] ? next + 1 : next);
         }
 
         return mesh;
     }
 
-    public IEnumerable<Leg> Legs(int level) => _legs.Select(part => part.Leg with
+    /// <summary>Those of a level, with each step cut in so many.</summary>
+    public IEnumerable<Leg> Legs(int level, int multiple = 1) => _legs.Select(part => part.Leg with
     {
-        Steps = part.Leg.IsInstant ? 1 : _multiple * Math.Max((int)Math.Ceiling(part.Steps * Math.Pow(Growth, level)), 1),
+        Steps = part.Leg.IsInstant ? 1 : multiple * Math.Max((int)Math.Ceiling(part.Steps * Math.Pow(Growth, level)), 1),
     });
 
-    /// <summary>The same mesh with each step cut in two, at every level.</summary>
-    public TimeMesh Halved()
-    {
-        var halved = (TimeMesh)MemberwiseClone();
-        halved._multiple *= 2;
-        return halved;
-    }
-
-    public int Steps(int level) => Legs(level).Sum(leg => leg.Steps);
+    public int Steps(int level, int multiple = 1) => Legs(level, multiple).Sum(leg => leg.Steps);
 
     private static bool DifferInLength(Leg first, Leg second) => Math.Abs((first.Length / second.Length) - 1) > 1e-10;
 }

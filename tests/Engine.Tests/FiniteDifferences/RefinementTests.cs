@@ -85,6 +85,17 @@ public class RefinementTests
         Assert.InRange(value.Error, Math.Abs(value.Value - 1), 1e-5);
     }
 
+    [Fact]
+    public void An_error_that_adding_the_changes_hides_is_refined_away_and_counted()
+    {
+        var problem = new Problem(space => 1e-4 * Math.Pow(2, -4 * space), _ => 0) { Coupling = level => 1e-3 * Math.Pow(2, -level) };
+
+        var (value, at) = Refine(problem, 1e-5);
+
+        Assert.InRange(value.Error, Math.Abs(value.Value - 1), 1e-5);
+        Assert.InRange(at.Time, 7, 9);
+    }
+
     private static (GridValue Value, Resolution At) Refine(Problem problem, double target, double budget = 1e10)
     {
         var affordable = new RefinementBudget(problem, problem.Meter, budget, riskBudget: null);
@@ -97,6 +108,9 @@ public class RefinementTests
         public WorkMeter Meter { get; } = new(default);
 
         public double Truncation { get; set; }
+
+        /// <summary>The error that <see cref="Solve"/> has at level 0, and no refinement of it shows.</summary>
+        public Func<int, double>? Coupling { get; init; }
 
         public int InterpolatedAxis => 0;
 
@@ -111,8 +125,11 @@ public class RefinementTests
         public Reading[] Solve(Resolution at, bool isProvisional)
         {
             Meter.Spend(Cost(at, false).Operations);
-            return [new Reading(1 + inSpace(at[0]) + inTime(at.Time) + Truncation) { TruncationError = Truncation }];
+            return [new Reading(1 + inSpace(at[0]) + inTime(at.Time) + Truncation + (Coupling?.Invoke(0) ?? 0)) { TruncationError = Truncation }];
         }
+
+        public IEnumerable<(int TimeLevel, Reading[] Readings)> SolveCoupled(Resolution at) => Enumerable.Range(1, Coupling is null ? 0 : 100)
+            .Select(level => (level, new[] { new Reading(1 + inSpace(at[0]) + inTime(at.Time) + Coupling!(level)) }));
 
         public void Widen() => Truncation /= 100;
     }

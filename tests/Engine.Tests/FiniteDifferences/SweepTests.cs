@@ -44,12 +44,15 @@ public class SweepTests
             Math.Abs(Backward(process, GridFor(process, [nodes]), new European(Right.Call, strike, 1), steps) - Exact.LognormalCall(100, 0.3, strike)));
     }
 
+    /// <summary>The lines share one system along the second axis unless its noise reads the spot.</summary>
     [Theory]
-    [InlineData(false, 1.8, 2.3)]
-    [InlineData(true, 2.6, 3.6)]
-    public void Adi_approaches_the_unsplit_scheme_at_its_order_in_both_directions(bool isExtrapolated, double leastOrder, double mostOrder)
+    [InlineData("0", "0.4 * sqrt(v)", false, 1.8, 2.3)]
+    [InlineData("0", "0.4 * sqrt(v)", true, 2.6, 3.6)]
+    [InlineData("0.1 * t * S", "0.4 * sqrt(v * 200 / (100 + S))", false, 1.8, 2.3)]
+    public void Adi_approaches_the_unsplit_scheme_at_its_order_in_both_directions(
+        string drift, string secondNoise, bool isExtrapolated, double leastOrder, double mostOrder)
     {
-        var process = Process.Of(Sde.Parse(Typed.Two(("0", "sqrt(v) * S"), ("0.03 + 0.04 * t - v", "0.4 * sqrt(v)"), 0.04, -0.6, 0)), Market.OfSpot(100));
+        var process = Process.Of(Sde.Parse(Typed.Two((drift, "sqrt(v) * S"), ("0.03 + 0.04 * t - v", secondNoise), 0.04, -0.6, 0)), Market.OfSpot(100));
         var (grid, adi) = (GridFor(process, [30, 14]), isExtrapolated ? CraigSneyd.Extrapolated : CraigSneyd.Plain);
         var payoff = Payoff(process, grid, new European(Right.Put, 95, 1));
         var limit = Solve(Sdirk4.Instance, 400);

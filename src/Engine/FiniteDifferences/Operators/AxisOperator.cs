@@ -48,32 +48,42 @@ internal sealed unsafe class AxisOperator : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Assemble(double* drift, double* variance, double* damping)
     {
+        // A row of the transpose's entries is spread over the seven rows around it.
         var rowLength = _quads * Diagonals;
-        for (var row = 0; row < _rows; row++)
+        var (next, offset) = _isTransposed ? (rowLength - 1, Diagonals - 1 - (Radius * rowLength)) : (1, 0);
+        fixed (double* firsts = _stencils.First, seconds = _stencils.Second, upwinds = _stencils.Damping)
         {
-            for (var k = 0; k < Diagonals; k++)
+            var entry = Entries + offset;
+            for (nint row = 0, rows = _rows, at = 0; row < rows; row++)
             {
-                var weight = (row * Diagonals) + k;
-                Quad first = All(_stencils.First[weight]), second = All(0.5 * _stencils.Second[weight]), upwind = All(_stencils.Damping[weight]);
-                var entry = Entries + (_isTransposed ? ((row + k - Radius) * rowLength) + Diagonals - 1 - k : (row * rowLength) + k);
-                for (nint at = row * _columns, end = at + _columns; at < end; at += Width, entry += Diagonals)
-                    *entry = Fma(At(drift + at), first, Fma(At(variance + at), second, At(damping + at) * upwind));
+                double* first = firsts + (row * Diagonals), second = seconds + (row * Diagonals), upwind = upwinds + (row * Diagonals);
+                for (var end = at + _columns; at < end; at += Width, entry += Diagonals)
+                {
+                    Quad b = At(drift + at), a = At(variance + at) * 0.5, c = At(damping + at);
+                    entry[0] = Fma(b, All(first[0]), Fma(a, All(second[0]), c * All(upwind[0])));
+                    entry[next] = Fma(b, All(first[1]), Fma(a, All(second[1]), c * All(upwind[1])));
+                    entry[2 * next] = Fma(b, All(first[2]), Fma(a, All(second[2]), c * All(upwind[2])));
+                    entry[3 * next] = Fma(b, All(first[3]), Fma(a, All(second[3]), c * All(upwind[3])));
+                    entry[4 * next] = Fma(b, All(first[4]), Fma(a, All(second[4]), c * All(upwind[4])));
+                    entry[5 * next] = Fma(b, All(first[5]), Fma(a, All(second[5]), c * All(upwind[5])));
+                    entry[6 * next] = Fma(b, All(first[6]), Fma(a, All(second[6]), c * All(upwind[6])));
+                }
             }
         }
     }
 
-    /// <summary>On some rows, sets the result to a start plus a multiple of A times the values.</summary>
+    /// <summary>Adds a multiple of A times some values to a sum.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Apply(double* values, double factor, double* start, double* result, nint firstRow, nint endRow)
+    public void Add(double* values, double factor, double* sum)
     {
         var (c, scale) = (_columns, All(factor));
-        var a = Entries + (firstRow * _quads * Diagonals);
-        for (nint at = firstRow * c, end = endRow * c; at < end; at += Width, a += Diagonals)
+        var a = Entries;
+        for (nint at = 0, end = _rows * c; at < end; at += Width, a += Diagonals)
         {
             var u = values + at;
             var below = Fma(a[0], At(u - (3 * c)), Fma(a[1], At(u - (2 * c)), Fma(a[2], At(u - c), a[3] * At(u))));
             var above = Fma(a[4], At(u + c), Fma(a[5], At(u + (2 * c)), a[6] * At(u + (3 * c))));
-            Fma(below + above, scale, At(start + at)).Store(result + at);
+            Fma(below + above, scale, At(sum + at)).Store(sum + at);
         }
     }
 

@@ -23,11 +23,10 @@ internal sealed unsafe class SecondAxisOperator : ISecondAxisOperator
 {
     private readonly GridTables _turned;
     private readonly AxisOperator _systems;
-    private readonly int _count;
 
     public SecondAxisOperator(Grid grid, Direction direction)
     {
-        (_turned, _count) = (new GridTables(grid, 3), grid.Columns);
+        _turned = new GridTables(grid, 3);
         _systems = new AxisOperator(grid.Stencils[1], _turned.Rows, direction);
     }
 
@@ -38,7 +37,7 @@ internal sealed unsafe class SecondAxisOperator : ISecondAxisOperator
     public void Apply(double* values, double factor, double constant, double* result)
     {
         new Span<double>(_turned[1], _turned.Size).Fill(constant);
-        _systems.Apply(Turn(values, 0), factor, _turned[1], _turned[1], 0, _count);
+        _systems.Add(Turn(values, 0), factor, _turned[1]);
         Transpose(_turned[1], result, _turned.Columns, _turned.Rows);
     }
 

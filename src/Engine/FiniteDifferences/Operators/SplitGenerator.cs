@@ -79,7 +79,7 @@ internal sealed unsafe class SplitGenerator : IDisposable
     /// <summary>Adds multiples of A₀ and A₁ times some values to a sum.</summary>
     public void Add(double* values, double mixedFactor, double firstFactor, double* sum)
     {
-        _first.Apply(values, firstFactor, sum, sum, 0, _grid.Axes[0].Count);
+        _first.Add(values, firstFactor, sum);
         _mixed?.Add(values, mixedFactor, sum);
     }
 

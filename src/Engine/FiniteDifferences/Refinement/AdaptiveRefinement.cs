@@ -6,7 +6,11 @@ namespace AeWeak.Engine.FiniteDifferences.Refinement;
 /// <param name="Target">The error allowed in the value of an index, given that value.</param>
 /// <param name="Sizes">For each value, the size of the numbers that it is computed from, which sets its rounding.</param>
 /// <param name="LeastShare">An estimate far below the worst of its company is luck, so each is at least this share of that.</param>
-internal sealed record RefinementGoal(Func<int, double, double> Target, double[] Sizes, double LeastShare);
+internal sealed record RefinementGoal(Func<int, double, double> Target, double[] Sizes, double LeastShare)
+{
+    /// <summary>No estimate is below this share of its target.</summary>
+    public double LeastOfTarget { get; init; }
+}
 
 /// <summary>
 /// Refines the axes and the time steps one at a time, always the one that holds the most error, until the target or the
@@ -18,6 +22,9 @@ internal sealed class AdaptiveRefinement(IDiscretization problem, RefinementGoal
 
     /// <summary>Refining goes on until the estimate is this share of the target, so that a slightly low one is no miss.</summary>
     private const double Margin = 0.7;
+
+    /// <summary>The margin once the error of coupling is added, and that error over its last change, which shrinks slowly beside a singularity.</summary>
+    private const double MarginWithCoupling = 0.9, FactorOfCoupling = 1.5;
 
     /// <summary>A refinement that the budget cut short may not have reached the rate that its estimate assumes.</summary>
     private const double FactorIfCutShort = 2;
@@ -31,6 +38,7 @@ internal sealed class AdaptiveRefinement(IDiscretization problem, RefinementGoal
     private readonly AxisHistory[] _histories =
         [.. Enumerable.Range(0, start.Dimensions).Select(dimension => new AxisHistory(problem.Along(dimension)))];
     private double[] _targets = [];
+    private double[]? _coupling;
     private Reading[] _readings = [];
 
     /// <summary>Of the latest solution.</summary>
@@ -50,11 +58,24 @@ internal sealed class AdaptiveRefinement(IDiscretization problem, RefinementGoal
                 Refine(next);
         }
 
-        var worst = Worst(Error);
-        var caution = worst <= Margin && _histories.All(history => history.IsTrusted) ? 1 : FactorIfCutShort;
-        var least = goal.LeastShare * Math.Min(worst, 1);
+        var caution = Worst(Error) <= Margin && _histories.All(history => history.IsTrusted) ? 1 : FactorIfCutShort;
+        Couple();
+        var least = Math.Max(goal.LeastShare * Math.Min(Worst(Error), 1), goal.LeastOfTarget);
         return [.. _readings.Select((reading, i) =>
             new GridValue(reading.Value + _histories.Sum(history => history.Corrections[i]), Math.Max(caution * Error(i), least * _targets[i]), reading))];
+    }
+
+    /// <summary>Takes ever more steps on the finest nodes, until the error of adding up the changes fits in what is left of the target.</summary>
+    private void Couple()
+    {
+        foreach (var (level, coupled) in problem.SolveCoupled(Resolution))
+        {
+            _coupling = [.. coupled.Zip(_readings, (after, before) => FactorOfCoupling * after.Change(before))];
+            _readings = [.. _readings.Zip(coupled, (reading, better) => reading with { Value = better.Value, Slope = better.Slope })];
+            Resolution = Resolution.WithTime(Math.Max(Resolution.Time, level));
+            if (Worst(Error) <= MarginWithCoupling || Worst(i => _coupling[i]) <= LeastShareOfTarget || !budget.Affords(Resolution.WithTime(level + 1)))
+                return;
+        }
     }
 
     /// <summary>Strikes that lay outside the old domain have shown no error yet, so every refinement is tried anew.</summary>
@@ -118,7 +139,7 @@ internal sealed class AdaptiveRefinement(IDiscretization problem, RefinementGoal
         var error = reading.TruncationError + reading.InterpolationError + (Rounding * (Math.Abs(reading.Value) + goal.Sizes[index]));
         foreach (var history in _histories)
             error += history.Errors[index];
-        return error;
+        return error + (_coupling?[index] ?? 0);
     }
 
     /// <summary>As a share of its target.</summary>

@@ -76,7 +76,7 @@ internal sealed class AxisHistory(Convergence convergence)
 
         (_earlier, _latest, _norm, _count, _age) = (_latest, sizes, Math.Sqrt(squares), _count + 1, 0);
 
-        double WithSlope(int i) => double.Hypot(after[i].Value - before[i].Value, after[i].SlopeLength * (after[i].Slope - before[i].Slope));
+        double WithSlope(int i) => after[i].Change(before[i]);
     }
 
     public void OnOtherAxisRefined() => _age += convergence.DependsOnOtherAxes ? 1 : 0;

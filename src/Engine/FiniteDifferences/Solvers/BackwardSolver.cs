@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using AeWeak.Engine.FiniteDifferences.Operators;
+using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;
@@ -9,7 +10,7 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
 /// <summary>
 /// Solves the backward equation for one contract whose events end it. A first passage is an absorbing boundary. Under a scheme
-/// of order 2 it solves with each step and with each half step, and extrapolates the two.
+/// of order 2 its values are <see cref="ExtrapolatedSweeps"/>.
 /// </summary>
 internal sealed class BackwardSolver(PricingRequest request, Contract contract, GridPlan plan) : GridSolver(request, MeshFor(request, contract, plan), plan)
 {
@@ -17,22 +18,26 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
     /// A free boundary leaves a jump in the second derivative, and a barrier a singular corner where the variance vanishes. These are
     /// about the orders that are seen then, after extrapolation.
     /// </summary>
-    private const double ReducedTimeOrder = 2.5, ReducedSpaceOrder = 4;
-
-    /// <summary>Those singularities last as long as the contract, so the steps grow more slowly than a kink at expiry alone would ask.</summary>
-    private const double Grading = 1.4;
+    private const double ReducedTimeOrder = 2.5, ReducedSpaceOrder = 5, TimeOrderOfChoice = 1.8, SpaceOrderOfChoice = 4;
 
     private const int Value = 0, TruncationCost = 1, UndefinedProbability = 2;
 
     private readonly bool _isExtrapolated = plan.Scheme.Order == 2;
 
+    /// <summary>Along the first axis, which several sweeps share.</summary>
+    private readonly Dictionary<Axis, double[]> _payoffs = [];
+
     public override bool HasReducedOrder => _isExtrapolated;
 
     public override bool LeavesKinks => true;
 
-    protected override double TimeOrder => HasReducedOrder ? ReducedTimeOrder : base.TimeOrder;
+    protected override double TimeOrder => contract.HasContinuousChoice ? TimeOrderOfChoice : HasReducedOrder ? ReducedTimeOrder : base.TimeOrder;
 
-    protected override double OrderInSpace => HasReducedOrder ? ReducedSpaceOrder : base.OrderInSpace;
+    protected override double TimeGrowth => _isExtrapolated ? ExtrapolatedSweeps.Growth : base.TimeGrowth;
+
+    protected override bool Combines => _isExtrapolated && Request.Process.Dimension == 2;
+
+    protected override double OrderInSpace => contract.HasContinuousChoice ? SpaceOrderOfChoice : HasReducedOrder ? ReducedSpaceOrder : base.OrderInSpace;
 
     protected override bool ChecksSlope => Request.Process.Dimension == 2 || Domain.Starts.Length > 1;
 
@@ -40,56 +45,69 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
 
     protected override double ReadingOperations => Sweeps * PayoffSmoother.OperationsPerNode / 10;
 
-    protected override int Sweeps => _isExtrapolated ? 3 : 2;
+    protected override int Sweeps => 2;
 
     protected override double Horizon => contract.Expiry;
 
-    public override Reading[] Solve(Resolution at, bool isProvisional)
-    {
-        var grid = GridAt(at);
-        var payoff = Payoff(grid);
-        var readings = Read(grid, payoff, Mesh, at.Time, vectors: isProvisional ? 1 : 2);
-        if (!_isExtrapolated)
-            return readings;
-        var halved = Read(grid, payoff, Mesh.Halved(), at.Time, vectors: 1);
-        return [.. halved.Zip(readings, Extrapolated)];
+    private ExtrapolatedSweeps Extrapolated => field ??= new(Sweep);
 
-        static Reading Extrapolated(Reading fine, Reading coarse) =>
-            coarse with { Value = Limit(fine.Value, coarse.Value), Slope = Limit(fine.Slope, coarse.Slope) };
-    }
+    public override int Steps(int timeLevel) =>
+        _isExtrapolated && ExtrapolatedSweeps.Pair(timeLevel).More is var steps ? Mesh.Steps(steps.Level, steps.Multiple) : base.Steps(timeLevel);
+
+    public override Reading[] Solve(Resolution at, bool isProvisional) =>
+        Combines ? Extrapolated.Combined(at, withTruncation: !isProvisional)
+        : _isExtrapolated ? Extrapolated.InFull(at, withTruncation: !isProvisional)
+        : Sweep(at, new StepCount(at.Time, 1), withTruncation: !isProvisional);
+
+    public override IEnumerable<(int TimeLevel, Reading[] Readings)> SolveCoupled(Resolution at) =>
+        Combines ? Enumerable.InfiniteSequence(Extrapolated.LeastLevel(at), 1).Select(level => (level, Extrapolated.Coupled(at, level))) : [];
+
+    public override Work Cost(Resolution at, bool withRisk) =>
+        base.Cost(Combines ? at.WithTime(Math.Max(at.Time, Extrapolated.LeastLevel(at))) : at, withRisk);
 
     public override Risk[] SolveRisk(Resolution at)
     {
         var grid = GridAt(at);
         var bumped = new BumpedModels(Request, MovingMesh, grid, contract.Expiry);
-        var risk = RiskOn(grid, bumped, Mesh, at.Time);
-        return [_isExtrapolated ? RiskOn(grid, bumped, Mesh.Halved(), at.Time).Combined(risk, Limit) : risk];
+        if (!_isExtrapolated)
+            return [RiskOn(grid, bumped, new StepCount(at.Time, 1))];
+        var (fewer, more) = ExtrapolatedSweeps.Pair(at.Time);
+        return [RiskOn(grid, bumped, fewer).Combined(RiskOn(grid, bumped, more), (a, b) => ExtrapolatedSweeps.Limit(at.Time, a, b))];
     }
 
-    private static double Limit(double fine, double coarse) => fine + ((fine - coarse) / 3);
+    public override void Widen()
+    {
+        base.Widen();
+        Extrapolated.Forget();
+    }
 
     private static TimeMesh MeshFor(PricingRequest request, Contract contract, GridPlan plan)
     {
         var dates = contract.EarlierEvents.SelectMany(@event => @event.Times.Dates).Union(request.Process.DividendTimes);
-        return TimeMesh.FromKinks(contract.Expiry, [0], [.. dates], [], plan.Steps, plan.VaryingPieces(request), plan.Scheme.GradesSteps ? Grading : 1);
+        // A free boundary costs as much at any time as the kink at expiry does, so equal steps serve it best.
+        var isGraded = plan.Scheme.GradesSteps && !contract.HasContinuousChoice;
+        return TimeMesh.FromKinks(contract.Expiry, [0], [.. dates], [], plan.Steps, plan.VaryingPieces(request), isGraded);
     }
 
+    private Reading[] Sweep(Resolution at, StepCount steps, bool withTruncation) => Read(GridAt(at), steps, vectors: withTruncation ? 2 : 1);
+
     /// <summary>From each start, with so many of the three vectors. The third is added if the model has no value somewhere.</summary>
-    private Reading[] Read(Grid grid, double[] payoff, TimeMesh steps, int level, int vectors)
+    private Reading[] Read(Grid grid, StepCount steps, int vectors)
     {
+        var payoff = Payoff(grid);
         using var sweep = StartSweep(grid, Direction.Backward, vectors);
         sweep.PrepareAt(contract.Expiry);
         if (vectors > TruncationCost)
         {
             if (vectors <= UndefinedProbability && sweep.Undefined is not null)
-                return Read(grid, payoff, steps, level, UndefinedProbability + 1);
+                return Read(grid, steps, UndefinedProbability + 1);
             var timeValue = TruncationBoundaries.TimeValueShare * Request.Scales.Deviation(contract.Expiry);
             new TruncationBoundaries(grid, Domain).Mark(payoff, timeValue, sweep[TruncationCost]);
             foreach (var node in sweep.Undefined ?? [])
                 sweep[UndefinedProbability][node] = 1;
         }
 
-        Run(sweep, payoff, steps, level);
+        Run(sweep, payoff, steps);
         return Array.ConvertAll(Domain.Starts, start =>
             (ChecksSlope ? grid.ReadAt(start, State!.Value, sweep[Value]) : new(grid.ValueAt(start, sweep[Value]))) with
             {
@@ -98,11 +116,11 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
             });
     }
 
-    private Risk RiskOn(Grid grid, BumpedModels bumped, TimeMesh steps, int level)
+    private Risk RiskOn(Grid grid, BumpedModels bumped, StepCount steps)
     {
         var factors = Request.RiskFactors;
         using var sweep = StartSweep(grid, Direction.Backward, 1 + factors.Count, bumped.OfCoefficients);
-        Run(sweep, Payoff(grid), steps, level);
+        Run(sweep, Payoff(grid), steps);
         sweep.AddGenerator(0, Value, Tangent.VectorOf(RiskFactor.Time), -1);
 
         var (risk, weights) = (new Risk(factors), WeightsToday(grid));
@@ -126,11 +144,17 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
     {
         var axes = MovingMesh.At(grid.Axes, contract.Expiry);
         var payoff = contract.PayoffIn(Request.Process.Shape);
-        var values = ForwardSolver.Sample(payoff, Request.Process, contract.Expiry, State == 0 ? axes[..1] : axes, Request.Meter);
-        return values.Length == grid.Size ? values : [.. values.SelectMany(value => Enumerable.Repeat(value, grid.Columns))];
+        if (State != 0)
+            return ForwardSolver.Sample(payoff, Request.Process, contract.Expiry, axes, Request.Meter);
+        if (!_payoffs.TryGetValue(grid.Axes[0], out var line))
+            _payoffs[grid.Axes[0]] = line = ForwardSolver.Sample(payoff, Request.Process, contract.Expiry, axes[..1], Request.Meter);
+        var values = new double[grid.Size];
+        for (var i = 0; i < line.Length; i++)
+            values.AsSpan(i * grid.Columns, grid.Columns).Fill(line[i]);
+        return values;
     }
 
-    private void Run(Sweep sweep, double[] payoff, TimeMesh steps, int level)
+    private void Run(Sweep sweep, double[] payoff, StepCount steps)
     {
         payoff.CopyTo(sweep[Value]);
         var betweenSteps = contract.EarlierEvents.Where(@event => !@event.IsFirstPassage);
@@ -141,6 +165,6 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
             @event.Times.IsContinuous ? choice! : new EndingEvent(@event, contract.Expiry, Request.Process, MovingMesh, sweep))];
         var dividends = Dividends(sweep.Grid, Direction.Backward);
         dividends.AbsorbingHigh = State == 0 ? AbsorbingLevels.Of(contract).High : null;
-        BackwardInduction.Run(sweep, [.. steps.Legs(level)], events, dividends);
+        BackwardInduction.Run(sweep, [.. Mesh.Legs(steps.Level, steps.Multiple)], events, dividends);
     }
 }

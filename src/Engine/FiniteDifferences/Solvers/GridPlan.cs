@@ -17,6 +17,6 @@ internal sealed record GridPlan(GridDomain Domain, ITimeScheme Scheme, double St
 
     /// <summary>From today through the dates on which the forward equation is read.</summary>
     public TimeMesh ForwardMesh(PricingRequest request, double[] dates, IEnumerable<double> stops, double steps) => Scheme.GradesSteps
-        ? TimeMesh.FromKinks(0, dates, [], stops, steps, VaryingPieces(request), grading: 2)
+        ? TimeMesh.FromKinks(0, dates, [], stops, steps, VaryingPieces(request), isGraded: true)
         : new TimeMesh(0, dates, stops, steps, VaryingPieces(request));
 }

@@ -51,6 +51,11 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
 
     protected virtual double TimeOrder => Scheme.Order;
 
+    protected virtual double TimeGrowth => TimeMesh.Growth;
+
+    /// <summary>Whether it has a <see cref="SolveCoupled"/>, which shows the error in time that only finer nodes have.</summary>
+    protected virtual bool Combines => false;
+
     protected virtual double OrderInSpace => SpaceOrder;
 
     /// <summary>Whether the payoffs are those of calls, puts and digitals, read with their slopes, so that one change shows the error.</summary>
@@ -72,6 +77,8 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
 
     public abstract Reading[] Solve(Resolution at, bool isProvisional);
 
+    public virtual IEnumerable<(int TimeLevel, Reading[] Readings)> SolveCoupled(Resolution at) => [];
+
     /// <summary>Of each undiscounted value.</summary>
     public abstract Risk[] SolveRisk(Resolution at);
 
@@ -79,7 +86,7 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
 
     public int Nodes(int axis, int level) => plan.Domain.NodeCount(axis, level);
 
-    public void Widen() => plan.Domain.Widen();
+    public virtual void Widen() => plan.Domain.Widen();
 
     public MethodRun Describe(Resolution at) =>
         new("adaptive") { Steps = Steps(at.Time), Nodes = [.. Enumerable.Range(0, at.Axes).Select(axis => Nodes(axis, at[axis]))] };
@@ -95,12 +102,11 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
         // With two states, a second round of refinements costs several times the first.
         var mayStopEarly = isPlain && process.Dimension == 2 && ChecksSlope;
 
-        // An error in time can show late: a dividend stretches a peak that coarse nodes could not see, and ADI damps finer waves less.
+        // An error in time can show late: a dividend stretches a peak that coarse nodes could not see.
         if (dimension == process.Dimension)
         {
-            var firstFactor = FirstMarginInTime / (Math.Pow(TimeMesh.Growth, TimeOrder) - 1);
-            var showsLate = paysDividend || (HasReducedOrder && process.Dimension == 2);
-            return new(TimeMesh.Growth, TimeOrder, regularity, firstFactor) { MayStopEarly = mayStopEarly, DependsOnOtherAxes = showsLate };
+            var firstFactor = FirstMarginInTime / (Math.Pow(TimeGrowth, TimeOrder) - 1);
+            return new(TimeGrowth, TimeOrder, regularity, firstFactor) { MayStopEarly = mayStopEarly, DependsOnOtherAxes = paysDividend && !Combines };
         }
 
         // Only one state can afford to treat kinks as erratic where a dividend or a strong drift moves them.
@@ -119,7 +125,7 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
     {
         var vectors = withRisk ? request.RiskFactors.Count + 2 : 1;
         var (nodes, columns) = SizeAt(at);
-        var size = new SweepSize(nodes, columns, Sweeps * mesh.Steps(at.Time), Sweeps * mesh.Lengths, _variesInTime, vectors);
+        var size = new SweepSize(nodes, columns, Sweeps * Steps(at.Time), Sweeps * mesh.Lengths, _variesInTime, vectors);
         var work = Scheme.Cost(size with { Tangents = withRisk ? request.RiskFactors.Count - 1 : 0 });
         return work with { Operations = work.Operations + (nodes * (ReadingOperations + (10 * mesh.Dates.Length * vectors))) };
     }

@@ -20,6 +20,8 @@ internal sealed class Resolution(int[] levels)
 
     public Resolution Raised(int dimension, int by = 1) => new([.. levels.Select((level, d) => d == dimension ? level + by : level)]);
 
+    public Resolution WithTime(int level) => Raised(Axes, level - Time);
+
     public Resolution AllRaised(int by) => new(Array.ConvertAll(levels, level => level + by));
 }
 
@@ -73,6 +75,9 @@ internal readonly record struct Reading(double Value)
 
     /// <summary>The underlying's mean, where a solver finds it.</summary>
     public double? Forward { get; init; }
+
+    /// <summary>From an earlier reading, with the slope's.</summary>
+    public double Change(Reading before) => double.Hypot(Value - before.Value, SlopeLength * (Slope - before.Slope));
 }
 
 /// <summary>Some values that can be computed at any resolution. Adaptive refinement sees only this.</summary>
@@ -91,6 +96,12 @@ internal interface IDiscretization
 
     /// <summary>A provisional solution is sure to be followed by another, so it may leave out its truncation error.</summary>
     Reading[] Solve(Resolution at, bool isProvisional);
+
+    /// <summary>
+    /// Where <see cref="Solve"/> only adds up what finer nodes and finer steps each change: values that take ever more of the steps on
+    /// the finest nodes, with the level of those steps. Otherwise there are none.
+    /// </summary>
+    IEnumerable<(int TimeLevel, Reading[] Readings)> SolveCoupled(Resolution at) => [];
 
     /// <summary>Moves the truncation boundaries outward.</summary>
     void Widen();

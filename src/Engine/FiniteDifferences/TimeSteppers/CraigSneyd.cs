@@ -25,7 +25,7 @@ internal sealed class CraigSneyd : ITimeScheme
 
     public bool GradesSteps => true;
 
-    public double StepsFor(double accuracy) => (_isExtrapolated ? 3.5 : 13) * Math.Cbrt(1e-4 / accuracy);
+    public double StepsFor(double accuracy) => (_isExtrapolated ? 3.5 : 11.5) * Math.Cbrt(1e-4 / accuracy);
 
     public Work Cost(SweepSize size)
     {

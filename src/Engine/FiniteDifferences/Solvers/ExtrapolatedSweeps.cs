@@ -1,0 +1,97 @@
+namespace AeWeak.Engine.FiniteDifferences.Solvers;
+
+/// <summary>The steps of one sweep: those of a level of its time mesh, each cut in so many.</summary>
+internal readonly record struct StepCount(int Level, int Multiple);
+
+/// <summary>
+/// Values from a scheme of order 2 in time, each extrapolated from two sweeps. The errors of space and time nearly add, so time is
+/// refined on the first grid alone, and a finer grid takes one sweep: the combination technique (Griebel, Schneider and Zenger, 1992).
+/// </summary>
+/// <param name="sweep">Solves on a resolution's grid, with its truncation error if the flag is set.</param>
+internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Reading[]> sweep)
+{
+    /// <summary>Of the steps from one level to the next, on average.</summary>
+    public static readonly double Growth = Math.Sqrt(2);
+
+    /// <summary>The level of the time mesh whose steps are cut, so that level 0 has about as many as the plan.</summary>
+    private const int MeshLevel = -2;
+
+    /// <summary>So many levels of nodes past the first grid's need no more steps than it does.</summary>
+    private const int SpareLevels = 3;
+
+    private readonly Dictionary<(int First, int Last, StepCount Steps), (Reading[] Readings, bool HasTruncation)> _sweeps = [];
+    private Resolution? _first;
+
+    /// <summary>Neighbours in Bulirsch's sequence 2, 3, 4, 6, 8, 12, so that each sweep serves two levels.</summary>
+    public static (StepCount Fewer, StepCount More) Pair(int level)
+    {
+        if (level < 0)
+            return (new(MeshLevel + level + 1, 1), new(MeshLevel + level + 1, 2));
+        return (Member(level), Member(level + 1));
+
+        static StepCount Member(int index) => new(MeshLevel, (2 + (index % 2)) << (index / 2));
+    }
+
+    /// <summary>Richardson's limit, from the values of a level's two sweeps.</summary>
+    public static double Limit(int level, double ofFewer, double ofMore)
+    {
+        var (fewer, more) = Pair(level);
+        var ratio = (double)more.Multiple / fewer.Multiple;
+        return ofMore + ((ofMore - ofFewer) / ((ratio * ratio) - 1));
+    }
+
+    /// <summary>Both sweeps on the resolution's own grid.</summary>
+    public Reading[] InFull(Resolution at, bool withTruncation = false)
+    {
+        var (fewer, more) = Pair(at.Time);
+        return [.. Sweep(at, fewer, withTruncation).Zip(Sweep(at, more), (a, b) =>
+            a with { Value = Limit(at.Time, a.Value, b.Value), Slope = Limit(at.Time, a.Slope, b.Slope) })];
+    }
+
+    public Reading[] Combined(Resolution at, bool withTruncation)
+    {
+        _first ??= at;
+        var steps = Pair(LeastLevel(at)).More;
+        var readings = Combine(Sweep(_first, steps), Sweep(at, steps), InFull(_first.WithTime(at.Time)));
+        if (!withTruncation)
+            return readings;
+
+        // Few steps show it, but not the few nodes of a second state's tail, whose ripples would count as probability.
+        var truncated = Sweep(at.Raised(0, _first[0] - at[0] - 1), new StepCount(MeshLevel, 2), withTruncation: true);
+        return [.. truncated.Zip(readings, (costs, reading) =>
+            reading with { TruncationError = costs.TruncationError, UndefinedProbability = costs.UndefinedProbability })];
+    }
+
+    /// <summary>
+    /// Of the steps on a finer grid. ADI hardly damps a wave that is stiff along both axes, as in the corner of a barrier and a
+    /// variance's floor. With too few steps for the nodes, such waves would show as errors in space.
+    /// </summary>
+    public int LeastLevel(Resolution at) =>
+        1 + (_first is null ? 0 : Math.Max(Math.Max(at[0] - _first[0], at[1] - _first[1]) - SpareLevels, 0));
+
+    /// <summary>As <see cref="Combined"/>, but the finer grid takes both sweeps of a level, which leaves less to the first grid.</summary>
+    public Reading[] Coupled(Resolution at, int level) =>
+        Combine(InFull(_first!.WithTime(level)), InFull(at.WithTime(level)), InFull(_first.WithTime(Math.Max(at.Time, level))));
+
+    /// <summary>After the domain has changed.</summary>
+    public void Forget()
+    {
+        _sweeps.Clear();
+        _first = null;
+    }
+
+    private static Reading[] Combine(Reading[] shared, Reading[] finerInSpace, Reading[] finerInTime) => [.. shared.Select((reading, i) => reading with
+    {
+        Value = finerInSpace[i].Value + finerInTime[i].Value - reading.Value,
+        Slope = finerInSpace[i].Slope + finerInTime[i].Slope - reading.Slope,
+        SlopeLength = finerInSpace[i].SlopeLength,
+    })];
+
+    private Reading[] Sweep(Resolution at, StepCount steps, bool withTruncation = false)
+    {
+        var key = (at[0], at[at.Axes - 1], steps);
+        if (!_sweeps.TryGetValue(key, out var known) || (withTruncation && !known.HasTruncation))
+            _sweeps[key] = known = (sweep(at, steps, withTruncation), withTruncation);
+        return known.Readings;
+    }
+}
