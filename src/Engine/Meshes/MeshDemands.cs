@@ -33,6 +33,9 @@ internal sealed record MeshDemands(AbsorbingLevels Absorbing, Focus[] AtLevels, 
     /// <summary>Of today's variance: how little a second state may leave between two dates, with a chance that matters.</summary>
     private const double QuietShare = 0.15;
 
+    /// <summary>A dividend spans so many deviations of its focus. One that would need under this share of the time to it is too small to matter.</summary>
+    private const double KinkDeviations = 2, LeastKinkShare = 0.04;
+
     public static MeshDemands None { get; } = new(default, [], null, false);
 
     /// <summary>Whether events keep making kinks where a second state has turned the noise down, so that they stay sharper than the core's deviation.</summary>
@@ -67,6 +70,10 @@ internal sealed record MeshDemands(AbsorbingLevels Absorbing, Focus[] AtLevels, 
         // Where a second state turns the noise down, values fall to zero in a thin layer beside a barrier.
         if (process.Dimension > 1)
             atLevels.AddRange(new[] { absorbing.Low, absorbing.High }.OfType<double>().Select(level => new Focus(level, LayerShare * expiry)));
+
+        // A dividend leaves a kink its own size above a lower barrier, and one within a few cells of a boundary cannot be smoothed.
+        if (process.Dimension == 1 && absorbing.Low is { } low && process.Dividends is [var first, ..] && first.Time < MostShare * expiry)
+            atLevels.Add(new Focus(low, Math.Clamp(Math.Pow(first.Amount / KinkDeviations, 2) / variance, LeastKinkShare * first.Time, first.Time)));
 
         // An exercise leaves a kink, and a dividend moves any event's.
         var kinks = ending.Where(@event => @event.Choice is not null).SelectMany(@event => @event.Times.Dates)
