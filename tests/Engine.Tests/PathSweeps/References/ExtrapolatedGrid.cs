@@ -14,11 +14,10 @@ internal static class ExtrapolatedGrid
 
     public static Reference Value(BlackScholesCase one, int coarsest = 4, int finest = 64)
     {
-        var (coarse, middle) = (new PlainGrid(one, coarsest).Read(), new PlainGrid(one, 2 * coarsest).Read());
+        var (coarse, middle) = (Solve(one, coarsest).Values, Solve(one, 2 * coarsest).Values);
         for (var refinement = 4 * coarsest; ; refinement *= 2)
         {
-            var grid = new PlainGrid(one, refinement);
-            var fine = grid.Read();
+            var (fine, isBesideBoundary) = Solve(one, refinement);
             var found = Reference.Between(Extrapolate(coarse, middle), Extrapolate(middle, fine));
             var isSure = true;
             foreach (var measure in Reference.Measures)
@@ -26,7 +25,7 @@ internal static class ExtrapolatedGrid
                 var (index, promise) = ((int)measure, one.Promise(measure, found[measure].Value));
                 var (floor, target) = measure == Measure.Price ? (PriceFloor, PriceTarget) : (GreekFloor, GreekTarget);
                 found.Uncertainties[index] += (Distrust * Math.Abs(found.Values[index] - fine[index])) + (floor * promise);
-                if (grid.IsBesideBoundary && measure != Measure.Price)
+                if (isBesideBoundary && measure != Measure.Price)
                     found.Uncertainties[index] = double.PositiveInfinity;
                 isSure &= found.Uncertainties[index] <= target * promise;
             }
@@ -35,6 +34,17 @@ internal static class ExtrapolatedGrid
                 return found;
             (coarse, middle) = (middle, fine);
         }
+    }
+
+    /// <summary>Where waiting costs next to nothing, an American's rho changes so fast with the rate that it needs a central difference.</summary>
+    private static (double[] Values, bool IsBesideBoundary) Solve(BlackScholesCase one, int refinement)
+    {
+        const int Rho = (int)Measure.Rho;
+        var grid = new PlainGrid(one, refinement);
+        var values = grid.Read();
+        if (one.Terms.Product == Product.American)
+            values[Rho] = (values[Rho] + new PlainGrid(one, refinement, -PlainGrid.RateBump).Read()[Rho]) / 2;
+        return (values, grid.IsBesideBoundary);
     }
 
     private static double[] Extrapolate(double[] coarse, double[] fine) => [.. coarse.Zip(fine, (a, b) => b + ((b - a) / 3))];

@@ -10,7 +10,9 @@ namespace AeWeak.Engine.Tests.PathSweeps.References;
 /// </summary>
 internal sealed class PlainGrid
 {
-    private const double SigmaBump = 2e-6, RateBump = 2e-7, AgeBump = 1e-5;
+    public const double RateBump = 2e-7;
+
+    private const double SigmaBump = 2e-6, AgeBump = 1e-5;
 
     /// <summary>Of the coarsest grid, in a period as long as the option's life.</summary>
     private const double Steps = 10;
@@ -18,6 +20,7 @@ internal sealed class PlainGrid
     private readonly BlackScholesCase _one;
     private readonly int _refinement, _today;
     private readonly bool _isAmerican;
+    private readonly double _rateBump;
     private readonly double[] _levels;
     private readonly Stencil[] _stencils;
     private readonly Lanes _variance;
@@ -27,9 +30,9 @@ internal sealed class PlainGrid
     /// <summary>Until a yield is negative, the value less the intrinsic is monotone, and there is one exercise boundary at most.</summary>
     private bool _mayHaveTwoBoundaries;
 
-    public PlainGrid(BlackScholesCase one, int refinement)
+    public PlainGrid(BlackScholesCase one, int refinement, double rateBump = RateBump)
     {
-        (_one, _refinement, _isAmerican) = (one, refinement, one.Terms.Product == Product.American);
+        (_one, _refinement, _rateBump, _isAmerican) = (one, refinement, rateBump, one.Terms.Product == Product.American);
         (_levels, _today) = SpotMesh.Of(one, refinement);
         var count = _levels.Length;
         _stencils = [default, .. Enumerable.Range(1, count - 2).Select(node => Stencil.At(_levels, node)), default];
@@ -54,7 +57,7 @@ internal sealed class PlainGrid
         var delta = ((stencil.DriftDown * down) + (stencil.DriftUp * up)) / spot;
         var gamma = 2 * ((stencil.NoiseDown * down) + (stencil.NoiseUp * up)) / (spot * spot);
         var theta = _one.Decay(value[0], delta, gamma) + ((value[3] - value[0]) / AgeBump);
-        return [value[0], delta, gamma, theta, (value[2] - value[0]) / RateBump, (value[1] - value[0]) / (SigmaBump * _one.Sigma)];
+        return [value[0], delta, gamma, theta, (value[2] - value[0]) / _rateBump, (value[1] - value[0]) / (SigmaBump * _one.Sigma)];
     }
 
     /// <summary>The mean of max(x, 0) over a cell across which x changes by so much. With it, a kink's error does not depend on its place.</summary>
@@ -150,7 +153,7 @@ internal sealed class PlainGrid
         {
             var done = (double)step / steps;
             var earlier = double.Lerp(end, start, done * done * (start == 0 ? 2.8 - (1.8 * done) : 2 - done));
-            var (length, rate, yield) = (time - earlier, Integral(market.Rates, earlier, time, RateBump), Integral(market.Yields, earlier, time, 0));
+            var (length, rate, yield) = (time - earlier, Integral(market.Rates, earlier, time, _rateBump), Integral(market.Yields, earlier, time, 0));
             _mayHaveTwoBoundaries |= _isAmerican && yield[0] < 0;
 
             // The first step has no history, and is implicit Euler.
