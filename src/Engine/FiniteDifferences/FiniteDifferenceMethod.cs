@@ -92,7 +92,7 @@ internal sealed class FiniteDifferenceMethod(PricingRequest request, ErrorTolera
     private Valuation[] PriceOnOneGrid(PricingRequest own, Contract[] contracts, double budget)
     {
         double[] expiries = [.. contracts.Select(contract => contract.Expiry).Distinct()];
-        var share = contracts.Min(contract => tolerance.Target(contract) / request.Scales.Of(contract));
+        var share = tolerance.TightestShare(contracts);
         var defects = MartingaleDefect.Shares(own, expiries, DefectToleranceShare * share, DefectBudgetShare * budget);
         var valuations = Solve(contracts, scheme: null, budget);
         int[] missed = [.. Enumerable.Range(0, contracts.Length).Where(IsNearMiss)];

@@ -23,7 +23,10 @@ internal sealed class FreeBoundaryMethod(PricingRequest request, ErrorTolerance 
     /// <summary>The domain's ends may cost this share of the tolerance.</summary>
     private const double TruncationShare = 0.01;
 
-    /// <summary>An error estimate needs so many. The coarsest is left out for the bumped models.</summary>
+    /// <summary>The bump of the rate times the expiry, and that of time over the expiry. Each moves a price by far more than its rounding.</summary>
+    private const double RateBump = 1e-7, TimeBump = 1e-6;
+
+    /// <summary>An error estimate needs so many.</summary>
     private const int LeastMeshes = 4;
 
     /// <summary>Each about half as fine again as the one before.</summary>
@@ -54,8 +57,7 @@ internal sealed class FreeBoundaryMethod(PricingRequest request, ErrorTolerance 
         var (expiry, sign) = (contracts[0].Expiry, (int)Affine.Of(contracts[0].EarlierEvents[0].Pay)!.Value.Slope);
 
         // The chance of reaching an end is below exp(−z²/2), and a path that stops there loses less than the contract's scale.
-        var tightest = contracts.Min(contract => tolerance.Target(contract) / own.Scales.Of(contract));
-        var truncation = TruncationShare * Math.Min(tightest, ErrorTolerance.DefaultShare);
+        var truncation = TruncationShare * Math.Min(tolerance.TightestShare(contracts), ErrorTolerance.DefaultShare);
         var mesh = ExerciseMesh.For(own, expiry, sign, deviations: Math.Sqrt(-2 * Math.Log(truncation)) - 0.7);
         if (mesh is null || (sign > 0 && !mesh.IsScaleFree && MartingaleDefect.IsPossible(own, expiry)))
             return new Valuation?[contracts.Length];
@@ -70,32 +72,28 @@ internal sealed class FreeBoundaryMethod(PricingRequest request, ErrorTolerance 
         {
             if (level >= LeastMeshes && own.Meter.Spent + Cost(Finenesses[level]) > budget)
                 break;
-            Refine(new ExerciseSolver(mesh, Finenesses[level], dates, own.Meter), open, level > 0 ? bumps : []);
+            Refine(new ExerciseSolver(mesh, Finenesses[level], dates, own.Meter), open, bumps);
             open = Array.FindAll(open, estimate => !estimate.IsDone && !estimate.IsDeclined);
         }
 
         return Array.ConvertAll(estimates, estimate => estimate.IsDeclined ? null : estimate.ToValuation());
 
-        double Cost(int fineness) => (1 + bumps.Length) * ExerciseSolver.Operations(mesh, fineness, open.Length);
+        double Cost(int fineness) => ExerciseSolver.Operations(mesh, fineness, open.Length, bumps.Length);
     }
 
     private void Refine(ExerciseSolver solver, AmericanEstimate[] open, (RiskFactor Factor, Process? Process, double Bump)[] bumps)
     {
-        var readings = solver.Solve(request.Process, Array.ConvertAll(open, estimate => estimate.Intercept));
-        for (var i = 0; i < open.Length; i++)
-            open[i].Add(readings[i], solver.Fineness, solver.Run);
-
-        foreach (var (index, (_, process, bump)) in bumps.Index())
+        int[] needed = [.. Enumerable.Range(0, bumps.Length).Where(bump => bumps[bump].Process is not null && open.Any(estimate => estimate.Needs(bump)))];
+        var bumped = Array.ConvertAll(needed, bump => bumps[bump].Process!);
+        var readings = solver.Solve(request.Process, bumped, Array.ConvertAll(open, estimate => estimate.Intercept));
+        var derivatives = new double[bumps.Length];
+        Array.Fill(derivatives, double.NaN);
+        foreach (var (estimate, reading) in open.Zip(readings))
         {
-            var wanting = Array.FindAll(open, estimate => estimate.Needs(index));
-            readings = process is null || wanting.Length == 0
-                ? new SpotReading?[wanting.Length]
-                : solver.Solve(process, Array.ConvertAll(wanting, estimate => estimate.Intercept));
-            for (var i = 0; i < wanting.Length; i++)
-                wanting[i].AddBumped(index, readings[i], bump);
+            for (var k = 0; k < needed.Length; k++)
+                derivatives[needed[k]] = reading?.Changes[k] / bumps[needed[k]].Bump ?? double.NaN;
+            estimate.Add(reading, derivatives, solver.Fineness, solver.Run);
         }
-
-        Array.ForEach(open, estimate => estimate.Review());
     }
 
     /// <summary>The model bumped by each factor but the spot, and by time only if that ages a curve; null where the mesh cannot follow the bump.</summary>
@@ -104,7 +102,9 @@ internal sealed class FreeBoundaryMethod(PricingRequest request, ErrorTolerance 
         var (process, factors) = (request.Process, request.RiskFactors);
         return [.. BumpedModels.FactorsOf(request).Select(factor =>
         {
-            var bump = BumpedModels.BumpOf(factors, factor);
+            var bump = factor == RiskFactor.Rate ? RateBump / mesh.Expiry
+                : factor == RiskFactor.Time ? TimeBump * mesh.Expiry
+                : BumpedModels.BumpOf(factors, factor);
             var bumped = factors.Bumped(factor, bump);
             var movesFloor = mesh.EndsOnFloor && bumped.LowerBound(0) != process.LowerBound(0);
             return (factor, movesFloor || BumpedModels.IsInsideAJump(process, factor) ? null : bumped, bump);

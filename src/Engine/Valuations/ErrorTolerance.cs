@@ -45,6 +45,9 @@ internal sealed record ErrorTolerance(Scales Scales, double? Absolute)
         return Math.Max(allowed, contract is Vanilla { Kind: StrikeKind.Density } ? 0 : LeastShare * Scales.Of(contract));
     }
 
+    /// <summary>The least of some contracts' targets, as a share of its contract's scale.</summary>
+    public double TightestShare(Contract[] contracts) => contracts.Min(contract => Target(contract) / Scales.Of(contract));
+
     public Valuation Checked(Contract contract, Valuation valuation)
     {
         var allowed = For(contract, valuation.Price);

@@ -44,9 +44,6 @@ internal sealed class GreekTolerance
 
     public double For(RiskFactor factor, double derivative) => _share * Math.Max(Math.Abs(derivative), _atTheMoney[factor]);
 
-    /// <summary>Whether a derivative is larger than at the money.</summary>
-    public bool IsLarge(RiskFactor factor, double derivative) => Math.Abs(derivative) > _atTheMoney[factor];
-
     public double ForGamma(double gamma) => _share * Math.Max(Math.Abs(gamma), _atTheMoney.Gamma);
 
     /// <summary>The largest error as a share of what is allowed. Derivatives that do not exist are left out.</summary>

@@ -42,6 +42,8 @@ internal static class Sweep
         bool IsChosen(Product product) => product.ToString().Contains(kind, StringComparison.OrdinalIgnoreCase);
     }
 
+    public static Verdict[] Judge(SweepRequest request) => Judge(request, [.. Enumerable.Range(0, request.Options.Length)]);
+
     public static Verdict Judge(SweepRequest request, int option, Valuation found)
     {
         var terms = request.Options[option];

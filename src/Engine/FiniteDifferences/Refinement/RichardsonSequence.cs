@@ -12,10 +12,13 @@ internal struct RichardsonSequence
     /// <summary>So the change before counts too, by about what one refinement shrinks it; and so does the extrapolation's own step.</summary>
     private const double OfEarlierChange = 0.25, OfStep = 0.2;
 
-    /// <summary>A derivative's error is partly noise from where the boundary falls in its cell, which extrapolation would only magnify.</summary>
-    private const double NoisyShareOfStep = 0.6, OfNoisyChange = 0.7, OfNoisyStep = 0.6, OfNoisyEarlierStep = 0.1;
+    /// <summary>
+    /// A derivative's error is partly noise from where the boundary falls in its cell, so meshes agree by luck more often. Its estimate is
+    /// so many times a value's. The noise is of the same order as the extrapolation's steps, so it is also at least these shares of the last two.
+    /// </summary>
+    private const double OfDerivative = 1.25, NoiseOfStep = 0.8, NoiseOfEarlierStep = 0.4;
 
-    private double _latest, _step, _earlierStep, _difference, _earlierChange;
+    private double _latest, _step, _earlierStep, _change, _earlierChange;
     private int _fineness, _count;
 
     public readonly double Value => _latest + _step;
@@ -23,25 +26,18 @@ internal struct RichardsonSequence
     /// <summary>Infinite until there are four meshes.</summary>
     public readonly double Error => _count < 4
         ? double.PositiveInfinity
-        : Math.Max(Math.Max(OfChange * Change(1), OfEarlierChange * _earlierChange), OfStep * Math.Abs(_step));
+        : Math.Max(Math.Max(OfChange * _change, OfEarlierChange * _earlierChange), OfStep * Math.Abs(_step));
 
-    /// <summary>For a number whose error is partly noise. Its error is infinite until there are three meshes.</summary>
-    public readonly (double Value, double Error) Noisy => (
-        _latest + (NoisyShareOfStep * _step),
-        _count < 3 ? double.PositiveInfinity : Math.Max(
-            OfNoisyChange * Change(NoisyShareOfStep), Math.Max(OfNoisyStep * Math.Abs(_step), OfNoisyEarlierStep * Math.Abs(_earlierStep))));
-
-    /// <summary>Whether there are just enough meshes for <see cref="Noisy"/>.</summary>
-    public readonly bool IsFirstEstimate => _count == 3;
+    /// <summary>In place of that, if the number is a Greek.</summary>
+    public readonly double DerivativeError =>
+        Math.Max(OfDerivative * Error, Math.Max(NoiseOfStep * Math.Abs(_step), NoiseOfEarlierStep * Math.Abs(_earlierStep)));
 
     public void Add(double value, int fineness)
     {
-        var ratio = (double)fineness / _fineness;
-        (_earlierChange, _earlierStep, _difference) = (Change(1), _step, _count == 0 ? 0 : value - _latest);
-        _step = _count == 0 ? 0 : _difference / ((ratio * ratio) - 1);
+        var (ratio, earlier) = ((double)fineness / _fineness, Value);
+        (_earlierChange, _earlierStep) = (_change, _step);
+        _step = _count == 0 ? 0 : (value - _latest) / ((ratio * ratio) - 1);
         (_latest, _fineness, _count) = (value, fineness, _count + 1);
+        _change = Math.Abs(Value - earlier);
     }
-
-    /// <summary>The latest one of the value that takes a share of the extrapolation's step.</summary>
-    private readonly double Change(double share) => Math.Abs(_difference + (share * (_step - _earlierStep)));
 }

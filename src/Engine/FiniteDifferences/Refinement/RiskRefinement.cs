@@ -4,7 +4,10 @@ using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.FiniteDifferences.Refinement;
 
-/// <summary>Solves for the Greeks at a price's resolution and one level below it, and refines everything together until they agree.</summary>
+/// <summary>
+/// Solves for the Greeks at a price's resolution and one level below it, and refines everything together until they agree. Where events
+/// leave kinks on one state, a third level below those must agree too.
+/// </summary>
 internal sealed class RiskRefinement(GridSolver solver, WorkMeter meter, double ceiling)
 {
     /// <summary>The Greeks may take so many times the price's budget.</summary>

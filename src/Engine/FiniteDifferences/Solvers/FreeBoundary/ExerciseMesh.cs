@@ -23,6 +23,12 @@ internal sealed class ExerciseMesh
     /// </summary>
     private const double ApproachShare = 0.12;
 
+    /// <summary>
+    /// Of the even part's width and of those last steps, if Greeks are wanted. Within a few cells of the boundary their errors follow no
+    /// order, so it pays to make the cells there small: the nodes grow only as the logarithm of this.
+    /// </summary>
+    private const double NarrowingForGreeks = 0.3;
+
     /// <summary>The short rate's jump at a node, times the expiry, below which a step across it errs by under a tenth of the default tolerance.</summary>
     private const double LeastKink = 2e-3;
 
@@ -63,10 +69,10 @@ internal sealed class ExerciseMesh
     public bool IsScaleFree { get; private init; }
 
     /// <summary>
-    /// Whether it stretches with the whole carry. Otherwise it follows only the curves' departure from their mean, and the exercise
-    /// boundary stays put.
+    /// Null if it stretches with the whole carry. Otherwise it follows only the curves' departure from their mean up to this time, and the
+    /// exercise boundary stays put.
     /// </summary>
-    public bool FollowsForward { get; private init; }
+    public double? CarryHorizon { get; private init; }
 
     /// <summary>Whether the lowest node is a bound of the model.</summary>
     public bool EndsOnFloor => _floor is not null;
@@ -81,6 +87,7 @@ internal sealed class ExerciseMesh
         var process = request.Process;
         var variance = process.Dynamics.Covariance[0][0].Evaluate(process.Slots);
         var horizon = process.PaysDividendBy(expiry) ? Math.Min(expiry, FirstDeviations * FirstDeviations * process.Dividends[0].Time) : expiry;
+        horizon = Math.Min(horizon, Narrowing(process) * Narrowing(process) * expiry);
         return HasFreeScale(request)
             ? InLogarithms(process, expiry, sign, deviations, Math.Sqrt(variance) / process.Slots[0], horizon)
             : InLamperti(request, expiry, sign, deviations, variance, horizon);
@@ -106,6 +113,8 @@ internal sealed class ExerciseMesh
         return nodes;
     }
 
+    private static double Narrowing(Process process) => process.IsBumped ? NarrowingForGreeks : 1;
+
     private static bool HasFreeScale(PricingRequest request)
     {
         var (process, spot) = (request.Process, Symbol.State(0));
@@ -121,7 +130,9 @@ internal sealed class ExerciseMesh
         // A carry that leads away from exercise holds the value in a layer beside the boundary, which a fixed mesh resolves.
         var follows = sign * carry >= 0 || deviation == LeastDeviation;
         var layer = follows ? double.PositiveInfinity : volatility * volatility / (2 * Math.Abs(carry));
-        var (drift, reach) = (follows ? 0 : carry * expiry, (deviations * deviation) + (deviation * deviation / 2));
+        // A path leaves that layer in about this time, so only the carry until then matters in it.
+        double? carryHorizon = follows ? null : Math.Min(expiry, Math.Pow(volatility / carry, 2));
+        var (drift, reach) = (carryHorizon is { } until ? process.Carry(until) * expiry : 0, (deviations * deviation) + (deviation * deviation / 2));
         var paid = process.Dividends.Where(dividend => dividend.Time <= expiry)
             .Sum(dividend => dividend.Amount / process.Slots[0] * Math.Exp(((drift / expiry) - process.Carry(dividend.Time)) * dividend.Time));
         var lowest = Math.Exp(Math.Min(drift, 0) - reach);
@@ -129,8 +140,8 @@ internal sealed class ExerciseMesh
         var transform = new LampertiTransform(new NaturalEnd(0, 1), null, process.Slots[0]);
         var centre = transform.Of(process.Slots[0]);
         var domain = new Extent(centre + Math.Log(Math.Max(lowest - paid, LeastShareLeft * lowest)), centre + Math.Max(drift, 0) + reach);
-        var width = Math.Min(Math.Min(Math.Max(deviation * Math.Sqrt(horizon / expiry), LeastDeviation), Layers * layer), 1);
-        return new(process, transform, domain, width, null, LegsOf(process, expiry, [])) { Sign = sign, IsScaleFree = true, FollowsForward = follows };
+        var width = Math.Min(Math.Min(Math.Max(deviation * Math.Sqrt(horizon / expiry), LeastDeviation), Narrowing(process) * Layers * layer), 1);
+        return new(process, transform, domain, width, null, LegsOf(process, expiry, [])) { Sign = sign, IsScaleFree = true, CarryHorizon = carryHorizon };
     }
 
     private static ExerciseMesh? InLamperti(PricingRequest request, double expiry, int sign, double deviations, double variance, double horizon)
@@ -144,7 +155,7 @@ internal sealed class ExerciseMesh
         var domain = QuantileRange.Of(process, [range], pieces, expiry, deviations)[0];
         var (drift, slope) = (process.Dynamics.Drift[0].Evaluate(process.Slots), transform.Slope(spot));
         var layer = sign * drift < 0 ? slope * variance / (2 * Math.Abs(drift)) : double.PositiveInfinity;
-        var width = Math.Min(Math.Min(slope * Math.Sqrt(variance * horizon), Layers * layer), domain.Width / (2 * deviations));
+        var width = Math.Min(Math.Min(slope * Math.Sqrt(variance * horizon), Narrowing(process) * Layers * layer), domain.Width / (2 * deviations));
 
         // The mesh reaches a cell past the domain, and a drift may hold the domain on one side of the spot.
         var centre = transform.Of(spot);
@@ -167,8 +178,12 @@ internal sealed class ExerciseMesh
     private static Leg[] LegsOf(Process process, double expiry, Piece[] pieces)
     {
         double[] dividends = [.. process.DividendTimes.Where(time => time < expiry)];
-        var approach = ApproachShare * dividends.DefaultIfEmpty(expiry).First();
+        var approach = Narrowing(process) * ApproachShare * dividends.DefaultIfEmpty(expiry).First();
         var cuts = pieces.Length > 0 ? pieces.Select(piece => piece.From) : SharpKnots(process.Curves, approach, expiry);
+        // Beside the boundary theta is a small difference of terms in today's short rate, so the last steps must see that rate alone.
+        var firstKnot = process.Curves?.Knots.Where(time => time > 0).DefaultIfEmpty(expiry).Min();
+        if (process.IsBumped && firstKnot < approach)
+            cuts = cuts.Append(firstKnot.Value);
         List<Leg> legs = [];
         var (from, origin) = (expiry, expiry);
         foreach (var to in dividends.Union(cuts).Union([approach, 0]).OrderDescending())

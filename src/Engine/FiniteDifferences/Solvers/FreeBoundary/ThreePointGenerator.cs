@@ -38,11 +38,12 @@ internal sealed class ThreePointGenerator : IDisposable
     /// <summary>False once the model has had no value at a node.</summary>
     public bool IsDefined { get; private set; } = true;
 
+    /// <summary>Returns whether the weights may have changed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Assemble(double time)
+    public bool Assemble(double time)
     {
         if (_isAssembled && !_variesInTime)
-            return;
+            return false;
         _isAssembled = true;
         Evaluate(time);
         var (x, total) = (_nodes, 0.0);
@@ -60,6 +61,7 @@ internal sealed class ThreePointGenerator : IDisposable
         After[0] = _endsOnFloor && x[0] < x[1] ? 0 : Math.Max(_drifts[0] / (x[1] - x[0]), 0);
         Before[^1] = _endsOnFloor && x[0] > x[1] ? 0 : Math.Max(_drifts[^1] / (x[^2] - x[^1]), 0);
         IsDefined &= double.IsFinite(total + After[0] + Before[^1]);
+        return true;
     }
 
     public void Dispose() => _machine?.Dispose();

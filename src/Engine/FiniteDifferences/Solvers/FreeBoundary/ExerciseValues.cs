@@ -1,0 +1,133 @@
+using System.Runtime.CompilerServices;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Products.Contracts;
+
+namespace AeWeak.Engine.FiniteDifferences.Solvers.FreeBoundary;
+
+/// <summary>
+/// The values of Americans on one mesh under one model, one in each SIMD lane, in the expiry's money. It applies what happens between
+/// steps. Exercise pays an intercept plus the mesh's sign times the spot.
+/// </summary>
+internal sealed unsafe class ExerciseValues : IDisposable
+{
+    private readonly ExerciseMesh _mesh;
+    private readonly Process _process;
+    private readonly double[] _nodes, _intercepts;
+    private readonly AlignedBuffer _memory;
+    private readonly Lanes*[] _blocks;
+    private readonly double _meshDrift, _logScaleToday, _discountToExpiry;
+    private Lanes* _spare;
+    private (double Growth, double Slope) _atStage, _atEnd;
+
+    public ExerciseValues(ExerciseMesh mesh, double[] nodes, Process process, double[] intercepts)
+    {
+        (_mesh, _nodes, _process, _intercepts) = (mesh, nodes, process, intercepts);
+        (_meshDrift, _logScaleToday) = (mesh.CarryHorizon is { } horizon ? process.Carry(horizon) : 0, LogForward(0));
+        _discountToExpiry = process.Discount(mesh.Expiry);
+        _atEnd = PaymentAt(mesh.Expiry);
+        Generator = new ThreePointGenerator(mesh, nodes, process, _meshDrift);
+        _blocks = new Lanes*[(intercepts.Length + LaneMath.Width - 1) / LaneMath.Width];
+
+        // A three-point stencil may read one node past a vector, with no weight.
+        _memory = new AlignedBuffer((((Blocks + 2L) * nodes.Length) + 2) * LaneMath.Width);
+        _memory.Span.Clear();
+        Stage = (Lanes*)_memory.Pointer + 1;
+        _spare = Stage + nodes.Length;
+        for (var block = 0; block < Blocks; block++)
+            _blocks[block] = _spare + ((block + 1L) * nodes.Length);
+    }
+
+    public ThreePointGenerator Generator { get; }
+
+    /// <summary>Each holds as many contracts as there are lanes.</summary>
+    public int Blocks => _blocks.Length;
+
+    /// <summary>The result of a step's first stage, and scratch between steps.</summary>
+    private Lanes* Stage { get; }
+
+    /// <summary>
+    /// Given the times of a step's two stages, and the first one's share of the step. That stage is an implicit Euler step, and its obstacle
+    /// gets the same error. The exact one would lower the order beside the boundary, as any moving boundary value does.
+    /// </summary>
+    public void BeginStep(double stage, double end, double share)
+    {
+        var (atStart, exact) = (_atEnd, PaymentAt(stage));
+        _atEnd = PaymentAt(end);
+        _atStage = (AsByEuler(atStart.Growth, exact.Growth, _atEnd.Growth), AsByEuler(atStart.Slope, exact.Slope, _atEnd.Slope));
+
+        double AsByEuler(double first, double middle, double last) => middle + (share / (1 - share) * ((share * (last - first)) - (middle - first)));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ObstacleProblem FirstStage(int block) => new(_blocks[block], _blocks[block], 0, Intercepts(block) * _atStage.Growth, _atStage.Slope, Stage);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ObstacleProblem SecondStage(int block, double blend) => new(_blocks[block], Stage, blend, Intercepts(block) * _atEnd.Growth, _atEnd.Slope, _spare);
+
+    /// <summary>The second stage's result becomes a block's values.</summary>
+    public void EndStep(int block)
+    {
+        var old = _blocks[block];
+        _blocks[block] = _spare;
+        _spare = old;
+    }
+
+    /// <summary>At expiry and before a dividend exercise leaves a kink, which is averaged over each cell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Exercise(double time)
+    {
+        var (growth, slope) = PaymentAt(time);
+        for (var block = 0; block < Blocks; block++)
+        {
+            var (intercepts, last) = (Intercepts(block) * growth, _nodes.Length - 1);
+            Lanes* values = _blocks[block], gains = Stage;
+            for (var j = 0; j <= last; j++)
+                gains[j] = intercepts + LaneMath.All(slope * _nodes[j]) - values[j];
+            for (var j = 0; j <= last; j++)
+            {
+                var (gain, acrossCell) = (gains[j], j == 0 || j == last ? Lanes.Zero : Vector512.Abs(gains[j + 1] - gains[j - 1]) * 0.5);
+                var inside = gain + (acrossCell * 0.5);
+                var holdsKink = Vector512.LessThan(Vector512.Abs(gain) * 2, acrossCell);
+                values[j] += Vector512.ConditionalSelect(holdsKink, inside * inside / (acrossCell * 2), Vector512.MaxNative(gain, Lanes.Zero));
+            }
+        }
+    }
+
+    public void PayDividend(EventDate date, DividendLandings landings)
+    {
+        landings.Find(new Dividend(date.Time, date.Dividend / Scale(date.Time)));
+        for (var block = 0; block < Blocks; block++)
+        {
+            landings.Read(_blocks[block], _spare);
+            EndStep(block);
+        }
+    }
+
+    /// <summary>Once the sweep has reached today: by how much a contract's price exceeds exercising, at so many nodes from a first one.</summary>
+    public void ReadTimeValues(int contract, int first, Span<double> timeValues)
+    {
+        var (growth, slope) = PaymentAt(0);
+        var values = (double*)(_blocks[contract / LaneMath.Width] + first) + (contract % LaneMath.Width);
+        for (var k = 0; k < timeValues.Length; k++)
+            timeValues[k] = (values[k * LaneMath.Width] - ((_intercepts[contract] * growth) + (slope * _nodes[first + k]))) / growth;
+    }
+
+    public void Dispose()
+    {
+        Generator.Dispose();
+        _memory.Dispose();
+    }
+
+    private Lanes Intercepts(int block) => LaneMath.Load(_intercepts, block * LaneMath.Width);
+
+    private double LogForward(double time) => _process.Carry(time) * (time - _process.Today);
+
+    /// <summary>The spot at a node over the node.</summary>
+    private double Scale(double time) => _mesh.IsScaleFree ? Math.Exp(LogForward(time) - _logScaleToday - (_meshDrift * time)) : 1;
+
+    /// <summary>The factors of an intercept and of a node in what exercise pays.</summary>
+    private (double Growth, double Slope) PaymentAt(double time) => _process.Discount(time) / _discountToExpiry is var growth
+        ? (growth, _mesh.Sign * growth * Scale(time))
+        : default;
+}
