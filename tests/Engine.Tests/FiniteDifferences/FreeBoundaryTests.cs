@@ -24,6 +24,19 @@ public class FreeBoundaryTests
         }
     }
 
+    /// <summary>The premium for early exercise vanishes faster than the rate does, so even rho is the European's.</summary>
+    [Theory]
+    [InlineData(Right.Call, 80)]
+    [InlineData(Right.Put, 125)]
+    public void With_no_rates_an_american_has_its_europeans_rho(Right right, double strike)
+    {
+        Option[] options = [new American(right, strike, 1), new European(right, strike, 1)];
+        var results = Pricer.Price(Sde.BlackScholes(0.3), Market.OfSpot(100), options, outputs: Outputs.Greeks);
+
+        Assert.Empty(results[0].Warnings);
+        Assert.Equal(1, results[0].Greeks!.Rho!.Value / results[1].Greeks!.Rho!.Value, 1e-3);
+    }
+
     [Fact]
     public void A_put_that_is_exercised_has_the_greeks_of_its_payment()
     {

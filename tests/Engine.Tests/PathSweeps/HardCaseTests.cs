@@ -12,6 +12,7 @@ public class HardCaseTests
     [InlineData(2825, "theta in the thin layer of a strong carry on curves")]
     [InlineData(7198, "vega within a cell of the exercise boundary")]
     [InlineData(205059, "rho where the short rate passes through zero")]
+    [InlineData(103201, "rho where the time value is close to rounding")]
     [InlineData(105031, "rho where waiting costs next to nothing")]
     public void A_hard_request_is_right_without_a_warning(int seed, string kind) =>
         Assert.Empty(Sweep.Judge(OneStateRequests.Of(seed)).SelectMany(verdict => verdict.Remarks.Select(remark => $"{kind}: {remark}")));

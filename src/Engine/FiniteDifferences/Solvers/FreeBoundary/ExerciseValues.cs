@@ -11,9 +11,15 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers.FreeBoundary;
 /// </summary>
 internal sealed unsafe class ExerciseValues : IDisposable
 {
+    /// <summary>
+    /// Of the payment's terms: how far the steps' obstacle is lowered for Greeks. With no rates a value can equal the payment to rounding
+    /// though exercise gains nothing, and a bump must not be held in that contact.
+    /// </summary>
+    private const double Slack = 1e-11;
+
     private readonly ExerciseMesh _mesh;
     private readonly Process _process;
-    private readonly double[] _nodes, _intercepts;
+    private readonly double[] _nodes, _intercepts, _obstacles;
     private readonly AlignedBuffer _memory;
     private readonly Lanes*[] _blocks;
     private readonly double _meshDrift, _logScaleToday, _discountToExpiry;
@@ -25,6 +31,8 @@ internal sealed unsafe class ExerciseValues : IDisposable
         (_mesh, _nodes, _process, _intercepts) = (mesh, nodes, process, intercepts);
         (_meshDrift, _logScaleToday) = (mesh.CarryHorizon is { } horizon ? process.Carry(horizon) : 0, LogForward(0));
         _discountToExpiry = process.Discount(mesh.Expiry);
+        var spot = Math.Abs(process.Slots[0]);
+        _obstacles = process.IsBumped ? Array.ConvertAll(intercepts, intercept => intercept - (Slack * (Math.Abs(intercept) + spot))) : intercepts;
         _atEnd = PaymentAt(mesh.Expiry);
         Generator = new ThreePointGenerator(mesh, nodes, process, _meshDrift);
         _blocks = new Lanes*[(intercepts.Length + LaneMath.Width - 1) / LaneMath.Width];
@@ -60,10 +68,10 @@ internal sealed unsafe class ExerciseValues : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ObstacleProblem FirstStage(int block) => new(_blocks[block], _blocks[block], 0, Intercepts(block) * _atStage.Growth, _atStage.Slope, Stage);
+    public ObstacleProblem FirstStage(int block) => new(_blocks[block], _blocks[block], 0, Obstacles(block) * _atStage.Growth, _atStage.Slope, Stage);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ObstacleProblem SecondStage(int block, double blend) => new(_blocks[block], Stage, blend, Intercepts(block) * _atEnd.Growth, _atEnd.Slope, _spare);
+    public ObstacleProblem SecondStage(int block, double blend) => new(_blocks[block], Stage, blend, Obstacles(block) * _atEnd.Growth, _atEnd.Slope, _spare);
 
     /// <summary>The second stage's result becomes a block's values.</summary>
     public void EndStep(int block)
@@ -104,13 +112,13 @@ internal sealed unsafe class ExerciseValues : IDisposable
         }
     }
 
-    /// <summary>Once the sweep has reached today: by how much a contract's price exceeds exercising, at so many nodes from a first one.</summary>
+    /// <summary>Once the sweep has reached today: by how much a contract's price exceeds the obstacle, at so many nodes from a first one.</summary>
     public void ReadTimeValues(int contract, int first, Span<double> timeValues)
     {
         var (growth, slope) = PaymentAt(0);
         var values = (double*)(_blocks[contract / LaneMath.Width] + first) + (contract % LaneMath.Width);
         for (var k = 0; k < timeValues.Length; k++)
-            timeValues[k] = (values[k * LaneMath.Width] - ((_intercepts[contract] * growth) + (slope * _nodes[first + k]))) / growth;
+            timeValues[k] = (values[k * LaneMath.Width] - ((_obstacles[contract] * growth) + (slope * _nodes[first + k]))) / growth;
     }
 
     public void Dispose()
@@ -120,6 +128,8 @@ internal sealed unsafe class ExerciseValues : IDisposable
     }
 
     private Lanes Intercepts(int block) => LaneMath.Load(_intercepts, block * LaneMath.Width);
+
+    private Lanes Obstacles(int block) => LaneMath.Load(_obstacles, block * LaneMath.Width);
 
     private double LogForward(double time) => _process.Carry(time) * (time - _process.Today);
 
