@@ -17,9 +17,6 @@ internal sealed class FiniteDifferenceMethod(PricingRequest request, ErrorTolera
     /// <summary>Of the budget, and of the tolerance, that the martingale defect may take.</summary>
     private const double DefectBudgetShare = 1.0 / 3, DefectToleranceShare = 0.25;
 
-    /// <summary>In tolerances: about what a grid too large to factor can still gain.</summary>
-    private const double MostMiss = 30;
-
     public string Name => "The grid";
 
     public ModelFeatures Knows => ModelFeatures.Curves | ModelFeatures.CashDividends;
@@ -94,21 +91,41 @@ internal sealed class FiniteDifferenceMethod(PricingRequest request, ErrorTolera
         double[] expiries = [.. contracts.Select(contract => contract.Expiry).Distinct()];
         var share = tolerance.TightestShare(contracts);
         var defects = MartingaleDefect.Shares(own, expiries, DefectToleranceShare * share, DefectBudgetShare * budget);
-        var valuations = Solve(contracts, scheme: null, budget);
-        int[] missed = [.. Enumerable.Range(0, contracts.Length).Where(IsNearMiss)];
-        if (missed.Length == 0 || defects is not null || TimeSchemes.Fallback(request.Process, contracts[0]) is not { } fallback)
-            return valuations;
-        foreach (var (i, second) in missed.Zip(Solve(Array.ConvertAll(missed, i => contracts[i]), fallback, budget / 2)))
-            valuations[i] = second.ErrorEstimate <= tolerance.Target(contracts[i]) ? second : valuations[i];
-        return valuations;
-
-        bool IsNearMiss(int i) => valuations[i].ErrorEstimate / tolerance.Target(contracts[i]) is > 1 and < MostMiss;
-
-        Valuation[] Solve(Contract[] chosen, ITimeScheme? scheme, double allowance)
+        var first = new GridProblem(own, tolerance, contracts, budget);
+        Valuation[]? found = null;
+        try
         {
-            var (values, run) = new GridProblem(own, tolerance, chosen, allowance) { Scheme = scheme }.Solve(defects);
-            var describer = new GridValuations(own, tolerance, run);
-            return [.. chosen.Select((contract, i) => describer.Of(contract, values[i], defects?[Array.BinarySearch(expiries, contract.Expiry)]))];
+            found = Solve(first);
+            if (!first.HasSecondTry || found.Zip(contracts).All(pair => IsWithinTolerance(pair.First, pair.Second)))
+                return found;
         }
+        catch (NumericalFailureException) when (first.HasSecondTry)
+        {
+            // An unstable splitting overflows, and the second scheme is not split.
+        }
+
+        var again = own.WithOwnMeter();
+        try
+        {
+            var second = Solve(new GridProblem(again, tolerance, contracts, budget) { IsSecondTry = true });
+            return found is null ? second : [.. found.Zip(second, (one, other) => other.ErrorEstimate < one.ErrorEstimate ? other : one)];
+        }
+        catch (Exception failure) when (found is not null && Refusals.Is(failure))
+        {
+            return found;
+        }
+        finally
+        {
+            own.Meter.Record(again.Meter.Spent);
+        }
+
+        Valuation[] Solve(GridProblem problem)
+        {
+            var (values, run) = problem.Solve(defects);
+            var describer = new GridValuations(own, tolerance, run);
+            return [.. contracts.Select((contract, i) => describer.Of(contract, values[i], defects?[Array.BinarySearch(expiries, contract.Expiry)]))];
+        }
+
+        bool IsWithinTolerance(Valuation valuation, Contract contract) => valuation.ErrorEstimate <= tolerance.Target(contract, valuation.Price);
     }
 }

@@ -20,14 +20,17 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     /// <summary>Two states seldom get past this accuracy, and setting out for more would spend the budget in the wrong places.</summary>
     private const double BestAccuracyOfTwoStates = 1e-6;
 
-    /// <summary>Of the first steps. A single state has one axis fewer to share the error with.</summary>
-    private const double OneStateSteps = 0.75;
+    /// <summary>Of the first steps. A single state has one axis fewer to share the error with, and a payment at expiry has no singularity.</summary>
+    private const double OneStateSteps = 0.75, TerminalSteps = 0.6;
+
+    /// <summary>A faster mean reversion is left to refinement.</summary>
+    private const double MostStepsForReversion = 200;
 
     /// <summary><see cref="RefinementGoal.LeastShare"/>. One claim's errors from nearby starts are more alike than those of different strikes.</summary>
     private const double LeastShareAmongContracts = 0.03, LeastShareAmongStarts = 0.3;
 
     /// <summary>Of the target. Where a free boundary falls in its cells moves a value about this much, though two grids agree by luck.</summary>
-    private const double NoiseOfFreeBoundary = 0.35;
+    private const double NoiseOfFreeBoundary = 0.5;
 
     private readonly TargetErrors _targets = new(request, tolerance);
     private readonly double _ceiling = request.Meter.Spent + budget;
@@ -35,8 +38,11 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     /// <summary>A level of the underlying that the domain must cover, however unlikely it seems.</summary>
     public double? RequiredLevel { get; init; }
 
-    /// <summary>In place of the one that <see cref="TimeSchemes"/> picks.</summary>
-    public ITimeScheme? Scheme { get; init; }
+    /// <summary>Whether it takes the last of its <see cref="TimeSchemes"/>, and not the first.</summary>
+    public bool IsSecondTry { get; init; }
+
+    /// <summary>Known once it is solved.</summary>
+    public bool HasSecondTry { get; private set; }
 
     /// <summary>The solver for a contract with earlier events, by the pattern that they form.</summary>
     public static GridSolver BackwardSolverFor(PricingRequest request, Contract contract, GridPlan plan) =>
@@ -95,6 +101,10 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         };
     }
 
+    /// <summary>The time constants of the fastest mean reversion. ADI turns unstable on steps that span many of them.</summary>
+    private double Reversions(double horizon) =>
+        Enumerable.Range(0, request.Process.Dimension).Aggregate(0.0, (most, state) => double.MaxNumber(most, request.Process.Stiffness(state) * horizon));
+
     private GridPlan Plan(double[][]? starts)
     {
         var process = request.Process;
@@ -111,8 +121,13 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         var pieces = TimeProfile.Of(process, expiries[^1], request.Meter);
         var demands = contracts[0].IsTerminal ? null : MeshDemands.Of(contracts[0], process, fromSpotAlone: starts is null);
         var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, RequiredLevel, demands, starts);
-        var scheme = Scheme ?? TimeSchemes.For(domain.MovingMesh.Of(process), contracts[0]);
-        var steps = (process.Dimension == 1 ? OneStateSteps : 1) * scheme.StepsFor(Math.Clamp(accuracy, 1e-8, 1e-4));
+        var schemes = TimeSchemes.For(domain.MovingMesh.Of(process), contracts[0], expiries.Length, explodes: RequiredLevel is not null);
+        (var scheme, HasSecondTry) = (IsSecondTry ? schemes[^1] : schemes[0], schemes.Length > 1);
+        var steps = scheme.StepsFor(Math.Clamp(accuracy, 1e-8, 1e-4));
+        if (process.Dimension == 1)
+            steps *= OneStateSteps;
+        else if (scheme == CraigSneyd.Plain)
+            steps = Math.Max(steps * (contracts[0].IsTerminal ? TerminalSteps : 1), Math.Min(Reversions(expiries[^1]), MostStepsForReversion));
         return new GridPlan(domain, scheme, steps, pieces);
     }
 }

@@ -70,10 +70,10 @@ internal sealed class GridDomain
     private const double LeastFocus = 1e-5;
 
     /// <summary>
-    /// Of the even part's width: what is left of it under <see cref="MeshDemands.FeelsLowNoise"/>, and a focus at a floor. Both are
-    /// empirical.
+    /// Of the even part's width: what is left of it under <see cref="MeshDemands.FeelsLowNoise"/>, and a focus on a smooth axis.
+    /// Both are empirical.
     /// </summary>
-    private const double LowNoiseWidth = 0.4, FloorFocus = 0.2;
+    private const double LowNoiseWidth = 0.4, SmoothFocus = 0.2;
 
     private readonly Process _process;
     private readonly MeshDemands _demands;
@@ -142,6 +142,9 @@ internal sealed class GridDomain
     public double? RequiredLevel { get; }
 
     public double[][] Starts { get; }
+
+    /// <inheritdoc cref="MeshDemands.IsNearExercise"/>
+    public bool IsNearExercise => _demands.IsNearExercise;
 
     public AxisLayout[] Layouts { get; private set; } = [];
 
@@ -227,15 +230,19 @@ internal sealed class GridDomain
             _crowding[i] = IsKinked[i] && core.Width > width ? core.Width / width : 1;
             var evenWidth = Math.Max(width, core.Width) / 2 * (IsKinked[i] ? KinkedWidth : SmoothWidth);
             evenWidth *= _demands.FeelsLowNoise && _demands.Absorbing == default ? LowNoiseWidth : 1;
-            var foci = IsKinked[i] ? Foci(i, width / 2, evenWidth) : FociAtFloor(i, evenWidth);
+            var foci = IsKinked[i] ? Foci(i, width / 2, evenWidth) : FociOfSmoothAxis(i, evenWidth);
             Layouts[i] = new AxisLayout(_ranges[i], new Extent(low, high), core.Middle, evenWidth, graded: true, foci);
         }
     }
 
-    /// <summary>A barrier meets the floor of a variance in a singular corner, so nodes crowd toward that as they do toward the barrier.</summary>
-    private Extent[] FociAtFloor(int state, double evenWidth) => _demands.Absorbing != default && _ranges[state].Low is { } floor
-        ? [new Extent(_ranges[state].Map.Of(floor.Level) - (FloorFocus * evenWidth), _ranges[state].Map.Of(floor.Level) + (FloorFocus * evenWidth))]
-        : [];
+    /// <summary>Nodes crowd toward the floor of a variance, which meets a barrier in a singular corner, or toward a start beside a free boundary.</summary>
+    private Extent[] FociOfSmoothAxis(int state, double evenWidth)
+    {
+        var level = _demands.Absorbing != default ? _ranges[state].Low?.Level : _demands.IsNearExercise ? _process.Slots[state] : null;
+        return level is { } at && _ranges[state].Map.Of(at) is var middle && double.IsFinite(middle)
+            ? [new Extent(middle - (SmoothFocus * evenWidth), middle + (SmoothFocus * evenWidth))]
+            : [];
+    }
 
     /// <summary>A focus near today is placed where its level stands on the moving mesh then.</summary>
     private Extent[] Foci(int state, double deviation, double evenWidth)

@@ -30,6 +30,9 @@ internal sealed record MeshDemands(AbsorbingLevels Absorbing, Focus[] AtLevels, 
     /// <summary>Of the expiry: the time whose deviation is about as wide as the layer beside a barrier under stochastic volatility.</summary>
     private const double LayerShare = 0.012;
 
+    /// <summary>From so many deviations in the money, the spot gets the focus of this share of the expiry.</summary>
+    private const double DepthNearExercise = 0.2, ShareNearExercise = 0.002;
+
     /// <summary>Of today's variance: how little a second state may leave between two dates, with a chance that matters.</summary>
     private const double QuietShare = 0.15;
 
@@ -40,6 +43,9 @@ internal sealed record MeshDemands(AbsorbingLevels Absorbing, Focus[] AtLevels, 
 
     /// <summary>Whether events keep making kinks where a second state has turned the noise down, so that they stay sharper than the core's deviation.</summary>
     public bool FeelsLowNoise { get; private init; }
+
+    /// <summary>Whether a free boundary may lie beside today's state, along either axis of two.</summary>
+    public bool IsNearExercise { get; private init; }
 
     /// <param name="contract">One with earlier events.</param>
     /// <param name="process">Its underlying is a state.</param>
@@ -84,10 +90,14 @@ internal sealed record MeshDemands(AbsorbingLevels Absorbing, Focus[] AtLevels, 
         var payment = contract.HasContinuousChoice ? Affine.Of(ending[^1].Pay) : null;
         var hasLayer = drifts && variance > 0 && payment?.Slope * drift < 0;
         soonest = hasLayer ? Math.Min(soonest, variance / (4 * drift * drift)) : soonest;
+        // In the money, the exercise boundary may lie beside the spot, and its error goes as the square of the cells there.
+        var isNearExercise = process.Dimension > 1 && payment?.At(spot) > DepthNearExercise * Math.Abs(payment?.Slope ?? 0) * Math.Sqrt(variance * expiry);
+        soonest = isNearExercise ? Math.Min(soonest, ShareNearExercise * expiry) : soonest;
         var staysFixed = absorbing != default || (repeats && !drifts) || hasLayer;
         return new(absorbing, [.. atLevels], soonest < MostShare * expiry ? new Focus(spot, soonest) : null, staysFixed)
         {
             FeelsLowNoise = process.Dimension > 1 && ending.Length > 0,
+            IsNearExercise = isNearExercise,
         };
 
         bool IsWithinReach(double level, double time) => !fromSpotAlone || process.Dimension > 1 || process.PaysDividendBy(time) || !process.Dynamics.IsPlain

@@ -33,7 +33,7 @@ internal static class Grouping
         var valuations = new Valuation?[contracts.Length];
         for (var b = 0; b < batches.Length; b++)
         {
-            request.Meter.Record(requests[b].Own.Meter.Spent);
+            request.Meter.Record(requests[b].Own.Meter.Spent + requests[b].Own.Meter.SpentElsewhere);
             for (var k = 0; k < batches[b].Length; k++)
                 valuations[batches[b][k]] = priced[b][k];
         }

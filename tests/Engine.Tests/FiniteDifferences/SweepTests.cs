@@ -24,7 +24,7 @@ public class SweepTests
 
         using var forward = new Sweep(Sdirk4.Instance, grid, process, Direction.Forward, 1, Meter);
         grid.AddPoint(process.Start, 1, forward[0]);
-        ForwardEquation.Run(forward, new TimeMesh(0, [1], stops, 24), 0, _ => { });
+        ForwardEquation.Run(forward, new TimeMesh(0, [1], stops, 24), new StepCount(0, 1), _ => { });
         using var backward = new Sweep(Sdirk4.Instance, grid, process, Direction.Backward, 1, Meter);
         payoff.CopyTo(backward[0]);
         StepBack(backward, new TimeMesh(1, [0], stops, 24));
@@ -61,7 +61,7 @@ public class SweepTests
 
         using var forward = new Sweep(adi, grid, process, Direction.Forward, 1, Meter);
         grid.AddPoint(process.Start, 1, forward[0]);
-        ForwardEquation.Run(forward, new TimeMesh(0, [1], [], 400), 0, _ => { });
+        ForwardEquation.Run(forward, new TimeMesh(0, [1], [], 400), new StepCount(0, 1), _ => { });
         Assert.Equal(limit, TensorPrimitives.Dot(forward[0], payoff), 1e-5);
 
         double Solve(ITimeScheme scheme, int steps)

@@ -8,11 +8,8 @@ using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
-/// <summary>
-/// Solves the backward equation for one contract whose events end it. A first passage is an absorbing boundary. Under a scheme
-/// of order 2 its values are <see cref="ExtrapolatedSweeps"/>.
-/// </summary>
-internal sealed class BackwardSolver(PricingRequest request, Contract contract, GridPlan plan) : GridSolver(request, MeshFor(request, contract, plan), plan)
+/// <summary>Solves the backward equation for one contract whose events end it. A first passage is an absorbing boundary.</summary>
+internal sealed class BackwardSolver(PricingRequest request, Contract contract, GridPlan plan) : SweepSolver(request, MeshFor(request, contract, plan), plan)
 {
     /// <summary>
     /// A free boundary leaves a jump in the second derivative, and a barrier a singular corner where the variance vanishes. These are
@@ -22,20 +19,14 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
 
     private const int Value = 0, TruncationCost = 1, UndefinedProbability = 2;
 
-    private readonly bool _isExtrapolated = plan.Scheme.Order == 2;
-
     /// <summary>Along the first axis, which several sweeps share.</summary>
     private readonly Dictionary<Axis, double[]> _payoffs = [];
 
-    public override bool HasReducedOrder => _isExtrapolated;
+    public override bool HasReducedOrder => IsExtrapolated;
 
     public override bool LeavesKinks => true;
 
     protected override double TimeOrder => contract.HasContinuousChoice ? TimeOrderOfChoice : HasReducedOrder ? ReducedTimeOrder : base.TimeOrder;
-
-    protected override double TimeGrowth => _isExtrapolated ? ExtrapolatedSweeps.Growth : base.TimeGrowth;
-
-    protected override bool Combines => _isExtrapolated && Request.Process.Dimension == 2;
 
     protected override double OrderInSpace => contract.HasContinuousChoice ? SpaceOrderOfChoice : HasReducedOrder ? ReducedSpaceOrder : base.OrderInSpace;
 
@@ -49,37 +40,9 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
 
     protected override double Horizon => contract.Expiry;
 
-    private ExtrapolatedSweeps Extrapolated => field ??= new(Sweep);
+    protected override Reading[] Sweep(Resolution at, StepCount steps, bool withTruncation) => Read(GridAt(at), steps, vectors: withTruncation ? 2 : 1);
 
-    public override int Steps(int timeLevel) =>
-        _isExtrapolated && ExtrapolatedSweeps.Pair(timeLevel).More is var steps ? Mesh.Steps(steps.Level, steps.Multiple) : base.Steps(timeLevel);
-
-    public override Reading[] Solve(Resolution at, bool isProvisional) =>
-        Combines ? Extrapolated.Combined(at, withTruncation: !isProvisional)
-        : _isExtrapolated ? Extrapolated.InFull(at, withTruncation: !isProvisional)
-        : Sweep(at, new StepCount(at.Time, 1), withTruncation: !isProvisional);
-
-    public override IEnumerable<(int TimeLevel, Reading[] Readings)> SolveCoupled(Resolution at) =>
-        Combines ? Enumerable.InfiniteSequence(Extrapolated.LeastLevel(at), 1).Select(level => (level, Extrapolated.Coupled(at, level))) : [];
-
-    public override Work Cost(Resolution at, bool withRisk) =>
-        base.Cost(Combines ? at.WithTime(Math.Max(at.Time, Extrapolated.LeastLevel(at))) : at, withRisk);
-
-    public override Risk[] SolveRisk(Resolution at)
-    {
-        var grid = GridAt(at);
-        var bumped = new BumpedModels(Request, MovingMesh, grid, contract.Expiry);
-        if (!_isExtrapolated)
-            return [RiskOn(grid, bumped, new StepCount(at.Time, 1))];
-        var (fewer, more) = ExtrapolatedSweeps.Pair(at.Time);
-        return [RiskOn(grid, bumped, fewer).Combined(RiskOn(grid, bumped, more), (a, b) => ExtrapolatedSweeps.Limit(at.Time, a, b))];
-    }
-
-    public override void Widen()
-    {
-        base.Widen();
-        Extrapolated.Forget();
-    }
+    protected override Risk[] SweepRisk(Resolution at, StepCount steps) => [RiskOn(GridAt(at), steps)];
 
     private static TimeMesh MeshFor(PricingRequest request, Contract contract, GridPlan plan)
     {
@@ -88,8 +51,6 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
         var isGraded = plan.Scheme.GradesSteps && !contract.HasContinuousChoice;
         return TimeMesh.FromKinks(contract.Expiry, [0], [.. dates], [], plan.Steps, plan.VaryingPieces(request), isGraded);
     }
-
-    private Reading[] Sweep(Resolution at, StepCount steps, bool withTruncation) => Read(GridAt(at), steps, vectors: withTruncation ? 2 : 1);
 
     /// <summary>From each start, with so many of the three vectors. The third is added if the model has no value somewhere.</summary>
     private Reading[] Read(Grid grid, StepCount steps, int vectors)
@@ -116,9 +77,9 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
             });
     }
 
-    private Risk RiskOn(Grid grid, BumpedModels bumped, StepCount steps)
+    private Risk RiskOn(Grid grid, StepCount steps)
     {
-        var factors = Request.RiskFactors;
+        var (factors, bumped) = (Request.RiskFactors, new BumpedModels(Request, MovingMesh, grid, contract.Expiry));
         using var sweep = StartSweep(grid, Direction.Backward, 1 + factors.Count, bumped.OfCoefficients);
         Run(sweep, Payoff(grid), steps);
         sweep.AddGenerator(0, Value, Tangent.VectorOf(RiskFactor.Time), -1);
@@ -165,6 +126,6 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
             @event.Times.IsContinuous ? choice! : new EndingEvent(@event, contract.Expiry, Request.Process, MovingMesh, sweep))];
         var dividends = Dividends(sweep.Grid, Direction.Backward);
         dividends.AbsorbingHigh = State == 0 ? AbsorbingLevels.Of(contract).High : null;
-        BackwardInduction.Run(sweep, [.. Mesh.Legs(steps.Level, steps.Multiple)], events, dividends);
+        BackwardInduction.Run(sweep, [.. steps.LegsOf(Mesh)], events, dividends);
     }
 }

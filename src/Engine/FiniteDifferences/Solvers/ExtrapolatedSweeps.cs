@@ -1,7 +1,12 @@
+using AeWeak.Engine.Meshes;
+
 namespace AeWeak.Engine.FiniteDifferences.Solvers;
 
 /// <summary>The steps of one sweep: those of a level of its time mesh, each cut in so many.</summary>
-internal readonly record struct StepCount(int Level, int Multiple);
+internal readonly record struct StepCount(int Level, int Multiple)
+{
+    public IEnumerable<Leg> LegsOf(TimeMesh mesh) => mesh.Legs(Level, Multiple);
+}
 
 /// <summary>
 /// Values from a scheme of order 2 in time, each extrapolated from two sweeps. The errors of space and time nearly add, so time is
@@ -16,7 +21,7 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
     /// <summary>The level of the time mesh whose steps are cut, so that level 0 has about as many as the plan.</summary>
     private const int MeshLevel = -2;
 
-    /// <summary>So many levels of nodes past the first grid's need no more steps than it does.</summary>
+    /// <summary>A finer grid's steps stay as they are for so many refinements of an axis, or of time.</summary>
     private const int SpareLevels = 3;
 
     private readonly Dictionary<(int First, int Last, StepCount Steps), (Reading[] Readings, bool HasTruncation)> _sweeps = [];
@@ -67,7 +72,7 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
     /// variance's floor. With too few steps for the nodes, such waves would show as errors in space.
     /// </summary>
     public int LeastLevel(Resolution at) =>
-        1 + (_first is null ? 0 : Math.Max(Math.Max(at[0] - _first[0], at[1] - _first[1]) - SpareLevels, 0));
+        1 + (_first is null ? 0 : Math.Max(Math.Max(Math.Max(at[0] - _first[0], at[1] - _first[1]), at.Time - 1) - SpareLevels, 0));
 
     /// <summary>As <see cref="Combined"/>, but the finer grid takes both sweeps of a level, which leaves less to the first grid.</summary>
     public Reading[] Coupled(Resolution at, int level) =>
@@ -80,11 +85,10 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
         _first = null;
     }
 
-    private static Reading[] Combine(Reading[] shared, Reading[] finerInSpace, Reading[] finerInTime) => [.. shared.Select((reading, i) => reading with
+    private static Reading[] Combine(Reading[] shared, Reading[] finerInSpace, Reading[] finerInTime) => [.. finerInSpace.Select((reading, i) => reading with
     {
-        Value = finerInSpace[i].Value + finerInTime[i].Value - reading.Value,
-        Slope = finerInSpace[i].Slope + finerInTime[i].Slope - reading.Slope,
-        SlopeLength = finerInSpace[i].SlopeLength,
+        Value = reading.Value + finerInTime[i].Value - shared[i].Value,
+        Slope = reading.Slope + finerInTime[i].Slope - shared[i].Slope,
     })];
 
     private Reading[] Sweep(Resolution at, StepCount steps, bool withTruncation = false)

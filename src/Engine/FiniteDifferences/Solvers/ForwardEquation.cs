@@ -7,13 +7,13 @@ internal static class ForwardEquation
 {
     /// <param name="sweep">Holds today's probabilities.</param>
     /// <param name="mesh">Each dividend's time ends one of its steps.</param>
-    /// <param name="level">Of the mesh's refinement.</param>
+    /// <param name="steps">Of the mesh.</param>
     /// <param name="onDate">Gets each date's index when the vectors stand there, which may be inside a step.</param>
     /// <param name="afterStep">Gets the time at which each step ends, before any date is read there. It pays the dividends.</param>
-    public static void Run(Sweep sweep, TimeMesh mesh, int level, Action<int> onDate, Action<double>? afterStep = null)
+    public static void Run(Sweep sweep, TimeMesh mesh, StepCount steps, Action<int> onDate, Action<double>? afterStep = null)
     {
         var next = 0;
-        foreach (var leg in mesh.Legs(level))
+        foreach (var leg in steps.LegsOf(mesh))
         {
             for (var step = 0; step < leg.Steps; step++)
             {

@@ -24,12 +24,12 @@ internal sealed class ForwardGreeks(PricingRequest request, ForwardSolver solver
     /// <summary>After the probabilities and their derivatives comes their second derivative by the spot.</summary>
     private int GammaVector => 1 + _factors.Count;
 
-    public Risk[] Solve(int timeLevel, DividendDrop dividends)
+    public Risk[] Solve(StepCount steps, DividendDrop dividends)
     {
         using var sweep = solver.StartSweep(grid, Direction.Forward, GammaVector + 1, _bumped.OfCoefficients);
         Start(sweep);
         var (risks, next) = (new Risk[solver.Contracts.Length], 0);
-        ForwardEquation.Run(sweep, solver.Mesh, timeLevel, ReadDate, time => dividends.Apply(sweep, time));
+        ForwardEquation.Run(sweep, solver.Mesh, steps, ReadDate, time => dividends.Apply(sweep, time));
         return risks;
 
         void ReadDate(int date)

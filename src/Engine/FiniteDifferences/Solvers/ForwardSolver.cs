@@ -16,7 +16,7 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers;
 /// <param name="plan">The domain and the steps.</param>
 /// <param name="defects">For each expiry, the martingale defect as a share of the forward.</param>
 internal sealed class ForwardSolver(PricingRequest request, Contract[] contracts, GridPlan plan, GridValue[]? defects)
-    : GridSolver(request, MeshFor(request, contracts, plan), plan)
+    : SweepSolver(request, MeshFor(request, contracts, plan), plan)
 {
     /// <summary>In a layout's positions: about a sixth of an error's wavelength.</summary>
     private const double SlopeLength = 0.25;
@@ -38,6 +38,10 @@ internal sealed class ForwardSolver(PricingRequest request, Contract[] contracts
 
     protected override double ReadingOperations => Payoffs.Count(payoff => payoff is not null) * PayoffSmoother.OperationsPerNode;
 
+    protected override bool WatchesTruncation => true;
+
+    protected override int Sweeps => IsExtrapolated ? 2 : 1;
+
     protected override double Horizon => contracts[^1].Expiry;
 
     /// <summary>A node where the payoff has no value counts as zero, and is listed.</summary>
@@ -55,20 +59,20 @@ internal sealed class ForwardSolver(PricingRequest request, Contract[] contracts
         return values;
     }
 
-    public override Risk[] SolveRisk(Resolution at)
+    protected override Risk[] SweepRisk(Resolution at, StepCount steps)
     {
         var grid = GridAt(at);
-        return new ForwardGreeks(Request, this, grid).Solve(at.Time, Dividends(grid, Direction.Forward));
+        return new ForwardGreeks(Request, this, grid).Solve(steps, Dividends(grid, Direction.Forward));
     }
 
-    public override Reading[] Solve(Resolution at, bool isProvisional)
+    protected override Reading[] Sweep(Resolution at, StepCount steps, bool withTruncation)
     {
         var grid = GridAt(at);
         using var sweep = StartSweep(grid, Direction.Forward, 1);
         grid.AddPoint(_process.Start, 1, sweep[0]);
         var (readings, boundaries, next) = (new Reading[contracts.Length], new TruncationBoundaries(grid, Domain), 0);
         var dividends = Dividends(grid, Direction.Forward);
-        ForwardEquation.Run(sweep, Mesh, at.Time, ReadDate, time =>
+        ForwardEquation.Run(sweep, Mesh, steps, ReadDate, time =>
         {
             dividends.Apply(sweep, time);
             boundaries.Watch(sweep[0], sweep.Undefined);

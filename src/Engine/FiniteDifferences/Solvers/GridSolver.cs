@@ -102,6 +102,9 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
         // With two states, a second round of refinements costs several times the first.
         var mayStopEarly = isPlain && process.Dimension == 2 && ChecksSlope;
 
+        // Beside a free boundary, errors of two signs can hold a value still for a level.
+        regularity = Domain.IsNearExercise ? Regularity.Unproven : regularity;
+
         // An error in time can show late: a dividend stretches a peak that coarse nodes could not see.
         if (dimension == process.Dimension)
         {

@@ -15,7 +15,7 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers;
 /// <param name="payoffs">In order of expiry.</param>
 /// <param name="plan">The domain, with its starts, and the steps.</param>
 internal sealed class PortfolioSolver(PricingRequest request, ExpiringPayoff[] payoffs, GridPlan plan)
-    : GridSolver(request, MeshFor(request, payoffs, plan), plan)
+    : SweepSolver(request, MeshFor(request, payoffs, plan), plan)
 {
     private const int TimeNodes = 6;
 
@@ -31,16 +31,19 @@ internal sealed class PortfolioSolver(PricingRequest request, ExpiringPayoff[] p
 
     protected override double ReadingOperations => 0;
 
+    /// <summary>The cost of reading strikes between nodes shows only on a sweep's own grid, so each sweep carries all the vectors.</summary>
+    protected override bool WatchesTruncation => true;
+
     protected override int Sweeps => 2;
 
     protected override double Horizon => payoffs[^1].Expiry;
 
-    public override Risk[] SolveRisk(Resolution at) => throw new NotSupportedException("Scenarios with Greeks are priced one by one.");
+    protected override Risk[] SweepRisk(Resolution at, StepCount steps) => throw new NotSupportedException("Scenarios with Greeks are priced one by one.");
 
-    public override Reading[] Solve(Resolution at, bool isProvisional)
+    protected override Reading[] Sweep(Resolution at, StepCount steps, bool withTruncation)
     {
-        var grid = GridAt(at);
-        Leg[] legs = [.. Mesh.Legs(at.Time)];
+        var (grid, isProvisional) = (GridAt(at), !withTruncation && !Combines);
+        Leg[] legs = [.. steps.LegsOf(Mesh)];
         double[] times = [.. legs.SelectMany(EndsOfSteps)];
         var due = DueAt(times, grid, isProvisional);
         var vectors = isProvisional ? 1 : due.Values.Any(lines => lines[InterpolationCost].AsSpan().ContainsAnyExcept(0)) ? 3 : 2;

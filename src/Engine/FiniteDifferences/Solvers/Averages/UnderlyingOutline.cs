@@ -22,7 +22,7 @@ internal sealed class UnderlyingOutline
         grid.AddPoint(request.Process.Start, 1, sweep[0]);
         List<double> times = [0], means = [request.Underlying], variances = [0];
         var dividends = new DividendDrop(request.Process.Dividends, grid, movingMesh, Direction.Forward, request.Meter);
-        ForwardEquation.Run(sweep, new TimeMesh(0, [horizon], request.Process.DividendTimes, Steps, pieces), 0, _ => { }, time =>
+        ForwardEquation.Run(sweep, new TimeMesh(0, [horizon], request.Process.DividendTimes, Steps, pieces), new StepCount(0, 1), _ => { }, time =>
         {
             Record(time * (1 - LeastGap));
             if (dividends.Apply(sweep, time))
