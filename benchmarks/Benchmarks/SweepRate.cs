@@ -28,7 +28,7 @@ internal static class SweepRate
         {
             using var sweep = new Sweep(Sdirk4.Instance, grid, process, Direction.Forward, 1, meter);
             grid.AddPoint(process.Start, 1, sweep[0]);
-            ForwardEquation.Run(sweep, new TimeMesh(0, [5], [], Steps), 0, _ => { });
+            ForwardEquation.Run(sweep, new TimeMesh(0, [5], [], Steps), new(0, 1), _ => { });
             return sweep[0][0];
         }
     }

@@ -1,6 +1,5 @@
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.FiniteDifferences.Solvers;
-using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;
@@ -91,41 +90,6 @@ internal sealed class FiniteDifferenceMethod(PricingRequest request, ErrorTolera
         double[] expiries = [.. contracts.Select(contract => contract.Expiry).Distinct()];
         var share = tolerance.TightestShare(contracts);
         var defects = MartingaleDefect.Shares(own, expiries, DefectToleranceShare * share, DefectBudgetShare * budget);
-        var first = new GridProblem(own, tolerance, contracts, budget);
-        Valuation[]? found = null;
-        try
-        {
-            found = Solve(first);
-            if (!first.HasSecondTry || found.Zip(contracts).All(pair => IsWithinTolerance(pair.First, pair.Second)))
-                return found;
-        }
-        catch (NumericalFailureException) when (first.HasSecondTry)
-        {
-            // An unstable splitting overflows, and the second scheme is not split.
-        }
-
-        var again = own.WithOwnMeter();
-        try
-        {
-            var second = Solve(new GridProblem(again, tolerance, contracts, budget) { IsSecondTry = true });
-            return found is null ? second : [.. found.Zip(second, (one, other) => other.ErrorEstimate < one.ErrorEstimate ? other : one)];
-        }
-        catch (Exception failure) when (found is not null && Refusals.Is(failure))
-        {
-            return found;
-        }
-        finally
-        {
-            own.Meter.Record(again.Meter.Spent);
-        }
-
-        Valuation[] Solve(GridProblem problem)
-        {
-            var (values, run) = problem.Solve(defects);
-            var describer = new GridValuations(own, tolerance, run);
-            return [.. contracts.Select((contract, i) => describer.Of(contract, values[i], defects?[Array.BinarySearch(expiries, contract.Expiry)]))];
-        }
-
-        bool IsWithinTolerance(Valuation valuation, Contract contract) => valuation.ErrorEstimate <= tolerance.Target(contract, valuation.Price);
+        return new GridAttempts(own, tolerance, contracts, defects).Price(budget);
     }
 }

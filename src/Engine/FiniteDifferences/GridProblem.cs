@@ -32,17 +32,22 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     /// <summary>Of the target. Where a free boundary falls in its cells moves a value about this much, though two grids agree by luck.</summary>
     private const double NoiseOfFreeBoundary = 0.5;
 
+    /// <summary>Multiply-adds, where another scheme follows. A problem that takes ADI longer is mostly one that it does poorly.</summary>
+    private const double MostWorkOfFirstAttempt = 1.5e9;
+
     private readonly TargetErrors _targets = new(request, tolerance);
     private readonly double _ceiling = request.Meter.Spent + budget;
 
     /// <summary>A level of the underlying that the domain must cover, however unlikely it seems.</summary>
     public double? RequiredLevel { get; init; }
 
-    /// <summary>Whether it takes the last of its <see cref="TimeSchemes"/>, and not the first.</summary>
-    public bool IsSecondTry { get; init; }
+    /// <summary>Which of its <see cref="TimeSchemes"/> it takes.</summary>
+    public int Attempt { get; init; }
 
-    /// <summary>Known once it is solved.</summary>
-    public bool HasSecondTry { get; private set; }
+    /// <summary>Known once a solution has begun, as <see cref="IsLastAttempt"/> is.</summary>
+    public ITimeScheme? Scheme { get; private set; }
+
+    public bool IsLastAttempt { get; private set; } = true;
 
     /// <summary>The solver for a contract with earlier events, by the pattern that they form.</summary>
     public static GridSolver BackwardSolverFor(PricingRequest request, Contract contract, GridPlan plan) =>
@@ -58,7 +63,8 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         {
             LeastOfTarget = contracts[0].HasContinuousChoice ? NoiseOfFreeBoundary : 0,
         };
-        var affordable = new RefinementBudget(solver, request.Meter, _ceiling, request.WantsGreeks ? RiskRefinement.BudgetsOfRisk * budget : null);
+        var priceCeiling = Attempt == 0 && !IsLastAttempt ? Math.Min(_ceiling, request.Meter.Spent + MostWorkOfFirstAttempt) : _ceiling;
+        var affordable = new RefinementBudget(solver, request.Meter, priceCeiling, request.WantsGreeks ? RiskRefinement.BudgetsOfRisk * budget : null);
         var refinement = new AdaptiveRefinement(solver, goal, affordable, affordable.Start(request.Process.Dimension));
         var values = refinement.Run();
         if (request.WantsGreeks)
@@ -122,7 +128,8 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         var demands = contracts[0].IsTerminal ? null : MeshDemands.Of(contracts[0], process, fromSpotAlone: starts is null);
         var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, RequiredLevel, demands, starts);
         var schemes = TimeSchemes.For(domain.MovingMesh.Of(process), contracts[0], expiries.Length, explodes: RequiredLevel is not null);
-        (var scheme, HasSecondTry) = (IsSecondTry ? schemes[^1] : schemes[0], schemes.Length > 1);
+        var scheme = schemes[Attempt];
+        (Scheme, IsLastAttempt) = (scheme, Attempt == schemes.Length - 1);
         var steps = scheme.StepsFor(Math.Clamp(accuracy, 1e-8, 1e-4));
         if (process.Dimension == 1)
             steps *= OneStateSteps;

@@ -43,7 +43,7 @@ public class ExtrapolatedSweepsTests
         sweeps.Combined(Start, withTruncation: false);
 
         Assert.Equal(1.125, sweeps.Combined(Fine, withTruncation: false)[0].Value, 1e-14);
-        Assert.Equal(1, sweeps.Coupled(Fine, sweeps.LeastLevel(Fine))[0].Value, 1e-14);
+        Assert.Equal(1, sweeps.Coupled(Fine).First().Readings[0].Value, 1e-14);
     }
 
     private static double InSpace(Resolution at) => Math.Pow(5, -at[0]) - Math.Pow(4, -at[1]);

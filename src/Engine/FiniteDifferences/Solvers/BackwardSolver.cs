@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using AeWeak.Engine.FiniteDifferences.Operators;
-using AeWeak.Engine.FiniteDifferences.TimeSteppers;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;

@@ -21,7 +21,7 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
     /// <summary>The level of the time mesh whose steps are cut, so that level 0 has about as many as the plan.</summary>
     private const int MeshLevel = -2;
 
-    /// <summary>A finer grid's steps stay as they are for so many refinements of an axis, or of time.</summary>
+    /// <summary>The first grid serves for so many refinements of an axis, and two more of time. Then each resolution is solved in full.</summary>
     private const int SpareLevels = 3;
 
     private readonly Dictionary<(int First, int Last, StepCount Steps), (Reading[] Readings, bool HasTruncation)> _sweeps = [];
@@ -56,8 +56,10 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
     public Reading[] Combined(Resolution at, bool withTruncation)
     {
         _first ??= at;
-        var steps = Pair(LeastLevel(at)).More;
-        var readings = Combine(Sweep(_first, steps), Sweep(at, steps), InFull(_first.WithTime(at.Time)));
+        var steps = Pair(1).More;
+        var readings = Excess(at) > 0
+            ? InFull(at.WithTime(Math.Max(at.Time, LeastLevel(at))))
+            : Combine(Sweep(_first, steps), Sweep(at, steps), InFull(_first.WithTime(at.Time)));
         if (!withTruncation)
             return readings;
 
@@ -71,12 +73,18 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
     /// Of the steps on a finer grid. ADI hardly damps a wave that is stiff along both axes, as in the corner of a barrier and a
     /// variance's floor. With too few steps for the nodes, such waves would show as errors in space.
     /// </summary>
-    public int LeastLevel(Resolution at) =>
-        1 + (_first is null ? 0 : Math.Max(Math.Max(Math.Max(at[0] - _first[0], at[1] - _first[1]), at.Time - 1) - SpareLevels, 0));
+    public int LeastLevel(Resolution at) => 1 + ((Excess(at) + 1) / 2);
 
-    /// <summary>As <see cref="Combined"/>, but the finer grid takes both sweeps of a level, which leaves less to the first grid.</summary>
-    public Reading[] Coupled(Resolution at, int level) =>
-        Combine(InFull(_first!.WithTime(level)), InFull(at.WithTime(level)), InFull(_first.WithTime(Math.Max(at.Time, level))));
+    /// <summary>Ever closer to the full solution than <see cref="Combined"/>: the finer grid takes both sweeps of one level after another.</summary>
+    public IEnumerable<(int TimeLevel, Reading[] Readings)> Coupled(Resolution at)
+    {
+        var isInFull = Excess(at) > 0;
+        for (var level = isInFull ? Math.Max(at.Time, LeastLevel(at)) + 1 : 1; ; level++)
+        {
+            var own = InFull(at.WithTime(level));
+            yield return (level, isInFull ? own : Combine(InFull(_first!.WithTime(level)), own, InFull(_first.WithTime(Math.Max(at.Time, level)))));
+        }
+    }
 
     /// <summary>After the domain has changed.</summary>
     public void Forget()
@@ -90,6 +98,10 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
         Value = reading.Value + finerInTime[i].Value - shared[i].Value,
         Slope = reading.Slope + finerInTime[i].Slope - shared[i].Slope,
     })];
+
+    /// <summary>By how many levels the first grid is too coarse to tell anything of a resolution.</summary>
+    private int Excess(Resolution at) =>
+        _first is null ? 0 : Math.Max(Math.Max(Math.Max(at[0] - _first[0], at[1] - _first[1]), at.Time - _first.Time - 2) - SpareLevels, 0);
 
     private Reading[] Sweep(Resolution at, StepCount steps, bool withTruncation = false)
     {

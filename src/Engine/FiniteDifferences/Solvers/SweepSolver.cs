@@ -34,8 +34,7 @@ internal abstract class SweepSolver(PricingRequest request, TimeMesh mesh, GridP
         : IsExtrapolated ? Extrapolated.InFull(at, withTruncation: !isProvisional)
         : Sweep(at, new StepCount(at.Time, 1), withTruncation: !isProvisional);
 
-    public override IEnumerable<(int TimeLevel, Reading[] Readings)> SolveCoupled(Resolution at) =>
-        Combines ? Enumerable.InfiniteSequence(Extrapolated.LeastLevel(at), 1).Select(level => (level, Extrapolated.Coupled(at, level))) : [];
+    public override IEnumerable<(int TimeLevel, Reading[] Readings)> SolveCoupled(Resolution at) => Combines ? Extrapolated.Coupled(at) : [];
 
     public override Risk[] SolveRisk(Resolution at)
     {

@@ -12,7 +12,8 @@ internal static class TimeSchemes
 
     /// <summary>
     /// In the order in which to try them. On two states a banded factorization costs as much as a hundred ADI steps, so it is
-    /// affordable only where a few serve a whole solution. There it settles sharp ridges that ADI does not.
+    /// affordable only where a few serve a whole solution. There it settles sharp ridges that a short attempt by ADI does not,
+    /// and a long attempt by ADI then affords grids that are too large to factor.
     /// </summary>
     /// <param name="onMesh">The model as the moving mesh sees it.</param>
     /// <param name="contract">Any of those that are solved together.</param>
@@ -24,5 +25,5 @@ internal static class TimeSchemes
         : RunningAverage.Of(contract) is not null ? [CraigSneyd.Extrapolated]
         : !contract.IsTerminal || onMesh.Dynamics.DependsOnTime ? [CraigSneyd.Plain]
         : explodes || expiries > MostExpiriesOfAdi ? [Sdirk4.Instance]
-        : [CraigSneyd.Plain, Sdirk4.Instance];
+        : [CraigSneyd.Plain, Sdirk4.Instance, CraigSneyd.Plain];
 }

@@ -1,0 +1,62 @@
+using AeWeak.Engine.Errors;
+using AeWeak.Engine.FiniteDifferences.Solvers;
+using AeWeak.Engine.FiniteDifferences.TimeSteppers;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Valuations;
+
+namespace AeWeak.Engine.FiniteDifferences;
+
+/// <summary>Prices the contracts of one grid by one of their <see cref="TimeSchemes"/> after another, until each meets its tolerance.</summary>
+/// <param name="request">The model, and a meter that counts all the attempts.</param>
+/// <param name="tolerance">Of the discounted prices.</param>
+/// <param name="contracts">As for a <see cref="GridProblem"/>.</param>
+/// <param name="defects">For each expiry, the martingale defect.</param>
+internal sealed class GridAttempts(PricingRequest request, ErrorTolerance tolerance, Contract[] contracts, GridValue[]? defects)
+{
+    /// <summary>Of two prices that both miss, one by ADI is mostly the further off, unless the other's estimate is so many times as large.</summary>
+    private const double DoubtOfSplitting = 10;
+
+    /// <summary>In tolerances: about what a third attempt, on grids too large to factor, can still gain.</summary>
+    private const double MostMiss = 30;
+
+    private readonly double[] _expiries = [.. contracts.Select(contract => contract.Expiry).Distinct()];
+    private readonly Valuation?[] _best = new Valuation?[contracts.Length];
+    private readonly double[] _misses = [.. contracts.Select(_ => double.PositiveInfinity)];
+
+    public Valuation[] Price(double budget)
+    {
+        for (var (attempt, isLast) = (0, false); !isLast && _misses.Any(miss => miss > 1 && (attempt < 2 || miss < MostMiss)); attempt++)
+        {
+            var own = attempt == 0 ? request : request.WithOwnMeter();
+            var problem = new GridProblem(own, tolerance, contracts, budget) { Attempt = attempt };
+            try
+            {
+                Keep(problem, own);
+            }
+            catch (Exception failure) when (Refusals.Is(failure) && (_best[0] is not null || (attempt == 0 && !problem.IsLastAttempt)))
+            {
+                // Splitting may overflow where the next scheme does not, and a later attempt that fails leaves the earlier prices.
+            }
+
+            request.Meter.Record(attempt == 0 ? 0 : own.Meter.Spent);
+            isLast = problem.IsLastAttempt;
+        }
+
+        return _best!;
+    }
+
+    private void Keep(GridProblem problem, PricingRequest own)
+    {
+        var (values, run) = problem.Solve(defects);
+        var describer = new GridValuations(own, tolerance, run);
+        Valuation[] found = [.. contracts.Select((contract, i) =>
+            describer.Of(contract, values[i], defects?[Array.BinarySearch(_expiries, contract.Expiry)]))];
+        foreach (var (i, valuation) in found.Index())
+        {
+            var share = valuation.ErrorEstimate!.Value / tolerance.Target(contracts[i], valuation.Price);
+            var miss = share > 1 && problem.Scheme is CraigSneyd ? DoubtOfSplitting * share : share;
+            if (_best[i] is null || (_misses[i] > 1 && miss < _misses[i]))
+                (_best[i], _misses[i]) = (valuation, miss);
+        }
+    }
+}
