@@ -136,6 +136,9 @@ public sealed record MethodReport
 
     /// <summary>The grid's nodes along each state; left out where no grid was needed.</summary>
     public IReadOnlyList<int>? Nodes { get; init; }
+
+    /// <summary>At how many frequencies a Fourier transform was found; left out for any other scheme. A state that it covers has 0 nodes.</summary>
+    public int? Frequencies { get; init; }
 }
 
 /// <summary>A reason to doubt a result.</summary>

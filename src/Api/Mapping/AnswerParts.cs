@@ -32,6 +32,7 @@ internal static class AnswerParts
         Seed = run.Seed,
         Sampling = run.Sampling switch { null => null, Sampling.Sobol => SamplingKind.Sobol, _ => SamplingKind.PseudoRandom },
         Nodes = run.Nodes,
+        Frequencies = run.Frequencies,
     };
 
     public static Warning[] ToWarnings(IReadOnlyList<PricingWarning> warnings) => [.. warnings.Select(warning => new Warning { Code = warning.Code, Message = warning.Message })];

@@ -14,7 +14,7 @@ internal struct FilonPanel
     public const int Order = 32;
 
     private static readonly GaussLegendreRule Rule = new(-1, 1, Order);
-    private static readonly double[] Projection = Project();
+    private static readonly double[] Projection = Project(Rule);
 
     private Series _re, _im;
 
@@ -54,15 +54,16 @@ internal struct FilonPanel
         return (re * (2 * factor.Real)) - (im * (2 * factor.Imaginary));
     }
 
-    private static double[] Project()
+    /// <summary>By degree and then node, the weights that give a Legendre coefficient from a function's values at a rule's nodes.</summary>
+    public static double[] Project(GaussLegendreRule rule)
     {
-        var projection = new double[Order * Order];
-        for (var node = 0; node < Order; node++)
+        var projection = new double[rule.Order * rule.Order];
+        for (var node = 0; node < rule.Order; node++)
         {
-            double x = Rule.GetAbscissa(node), below = 0, legendre = 1;
-            for (var n = 0; n < Order; n++)
+            double x = rule.GetAbscissa(node), below = 0, legendre = 1;
+            for (var n = 0; n < rule.Order; n++)
             {
-                projection[(n * Order) + node] = (n + 0.5) * Rule.GetWeight(node) * legendre;
+                projection[(n * rule.Order) + node] = (n + 0.5) * rule.GetWeight(node) * legendre;
                 (below, legendre) = (legendre, ((((2 * n) + 1) * x * legendre) - (n * below)) / (n + 1));
             }
         }

@@ -49,10 +49,13 @@ internal static class Rewriting
     /// <summary>Like factors cancel in it, so sqrt(v) times the derivative of sqrt(v) is ½ even at zero.</summary>
     public static Expr Derivative(this Expr formula, Symbol variable) => formula switch
     {
-        _ when !formula.DependsOn(variable) => Expr.Zero,
+        _ when !(variable.IsParameter ? formula.Parts().Contains(variable) : formula.DependsOn(variable)) => Expr.Zero,
         Sum sum => Algebra.Add(sum.Terms.Select(term => Algebra.Scale(term.Coefficient, term.Term.Derivative(variable)))),
         Product product => Algebra.Add(product.Factors.Select(factor =>
-            Algebra.Multiply([product, factor.Exponent, Algebra.Power(factor.Base, -1), factor.Base.Derivative(variable)]))),
+            Algebra.Multiply([product, factor.Exponent, Algebra.Power(factor.Base, -1), factor.Base.Derivative(variable)])
+            + (factor.Exponent.Derivative(variable) is { IsZero: false } slope
+                ? Algebra.Multiply([product, slope, Algebra.Apply(Function.Log, factor.Base)])
+                : Expr.Zero))),
         Call { Arguments: [var x, var y] } => y.Derivative(variable) + (Algebra.Apply(Function.Step, x - y) * (x - y).Derivative(variable)),
         Call { Arguments: [var x] } call => x.Derivative(variable) * call.Function switch
         {

@@ -19,6 +19,11 @@ internal static unsafe class Quads
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<double> Fma(Vector256<double> x, Vector256<double> y, Vector256<double> addend) => Vector256.MultiplyAddEstimate(x, y, addend);
 
+    /// <summary>The addend less x y.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<double> Fnma(Vector256<double> x, Vector256<double> y, Vector256<double> addend) =>
+        System.Runtime.Intrinsics.X86.Fma.IsSupported ? System.Runtime.Intrinsics.X86.Fma.MultiplyAddNegated(x, y, addend) : Fma(-x, y, addend);
+
     /// <summary>Both sizes are multiples of four.</summary>
     public static void Transpose(double* source, double* target, nint rows, nint columns) => Transpose(source, columns, target, rows, rows, columns);
 

@@ -1,6 +1,7 @@
 using AeWeak.Engine.Analytic;
 using AeWeak.Engine.Expansions;
 using AeWeak.Engine.FiniteDifferences;
+using AeWeak.Engine.Fourier;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Simulation;
@@ -25,30 +26,30 @@ internal sealed record RoutingTable(IMethod[] Shortcuts, IMethod[] General)
         method switch
         {
             Auto => new(
-                [
-                    new ClosedForms(request),
-
-                    // On many states the simulation settles these itself, so that one request names one method.
-                    new KnownOutcome(request, AdaptiveRun, errorEstimate: 0) { Knows = ModelFeatures.Curves | ModelFeatures.CashDividends },
-                    new DriftFlow(request),
-                    new AdaptiveExpansionMethod(request, tolerance!),
-                    new InOutParity(request, tolerance!, priceParts),
-                    new FreeBoundaryMethod(request, tolerance!),
-                ],
+                [new ClosedForms(request), .. AdaptiveShortcuts(request, tolerance!, priceParts, ModelFeatures.ManyStates)],
                 [new FiniteDifferenceMethod(request, tolerance!), new SimulationMethod(request, method, tolerance)]),
-            Adaptive => new(
-                [
-                    new KnownOutcome(request, AdaptiveRun, errorEstimate: 0),
-                    new DriftFlow(request),
-                    new AdaptiveExpansionMethod(request, tolerance!),
-                    new InOutParity(request, tolerance!, priceParts),
-                    new FreeBoundaryMethod(request, tolerance!),
-                ],
-                [new FiniteDifferenceMethod(request, tolerance!)]),
+            Adaptive => new(AdaptiveShortcuts(request, tolerance!, priceParts, ModelFeatures.None), [new FiniteDifferenceMethod(request, tolerance!)]),
             ClosedForm => new([], [new ClosedForms(request)]),
             Hagan => new([], [new HaganFormula(request)]),
             Expansion expansion => new([], [new LiteralOperator(request, expansion)]),
             MonteCarlo or Euler or Cubature => new([], [new SimulationMethod(request, method, tolerance)]),
             _ => throw new System.Diagnostics.UnreachableException(),
         };
+
+    /// <summary>
+    /// The transform may try the features that a simulation stands behind, since what it passes on is still priced. On many states the
+    /// simulation settles known outcomes itself, so that one request names one method.
+    /// </summary>
+    private static IMethod[] AdaptiveShortcuts(
+        PricingRequest request, ErrorTolerance tolerance, Func<Contract[], Valuation[]> priceParts, ModelFeatures simulated) =>
+    [
+        simulated == ModelFeatures.None
+            ? new KnownOutcome(request, AdaptiveRun, errorEstimate: 0)
+            : new KnownOutcome(request, AdaptiveRun, errorEstimate: 0) { Knows = ModelFeatures.Curves | ModelFeatures.CashDividends },
+        new DriftFlow(request),
+        new AdaptiveExpansionMethod(request, tolerance),
+        new FourierMethod(request, tolerance) { Knows = ModelFeatures.Curves | simulated },
+        new InOutParity(request, tolerance, priceParts),
+        new FreeBoundaryMethod(request, tolerance),
+    ];
 }

@@ -87,5 +87,8 @@ public sealed record MethodRun(string Type)
 
     /// <summary>The grid's nodes along each state; null where no grid was needed.</summary>
     public IReadOnlyList<int>? Nodes { get; init; }
+
+    /// <summary>At how many frequencies a Fourier transform was found; null for any other scheme. A state that it covers has 0 nodes.</summary>
+    public int? Frequencies { get; init; }
 }
 

@@ -23,6 +23,9 @@ internal static class Rules
         ["Expansions/Weights"],
         ["Expansions/Composition"],
         ["Expansions"],
+        ["Fourier/Structure"],
+        ["Fourier/Factors"],
+        ["Fourier"],
         ["FiniteDifferences/Operators"],
         ["FiniteDifferences/TimeSteppers"],
         ["FiniteDifferences/Solvers"],
@@ -37,7 +40,7 @@ internal static class Rules
     private static readonly Dictionary<string, int> Ranks =
         Layers.SelectMany((folders, rank) => folders.Select(folder => (folder, rank))).ToDictionary();
 
-    private static readonly string[] SolverFolders = ["Meshes", "Expansions", "FiniteDifferences", "Simulation"];
+    private static readonly string[] SolverFolders = ["Meshes", "Expansions", "Fourier", "FiniteDifferences", "Simulation"];
 
     public static IEnumerable<string> FilesInNoLayer(SourceCode code) => code.Files.Where(file => LayerOf(file) is null);
 

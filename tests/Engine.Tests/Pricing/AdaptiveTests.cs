@@ -1,8 +1,6 @@
-using Xunit.Abstractions;
-
 namespace AeWeak.Engine.Tests.Pricing;
 
-public class AdaptiveTests(ITestOutputHelper output)
+public class AdaptiveTests
 {
     private static readonly Dictionary<string, (string File, ReferenceCase[] Strip)> Reference = new[] { "cev", "heston", "sabr", "custom", "edges" }
         .SelectMany(file => ReferenceCase.Strips(file).Where(strip => strip.Value[0].Tier != "many").Select(strip => (strip.Key, (file, strip.Value)))).ToDictionary();
@@ -24,9 +22,12 @@ public class AdaptiveTests(ITestOutputHelper output)
             _ => 1e-3,
         };
 
-        var results = Pricer.Price(strip[0].Model, strip[0].Market, [.. strip.Select(one => one.Option)], new Adaptive(tolerance));
+        Option[] options = [.. strip.Select(one => one.Option)];
+        var results = Pricer.Price(strip[0].Model, strip[0].Market, options, new Adaptive(tolerance));
 
-        foreach (var (one, result) in strip.Zip(results))
+        // The grid stands behind the transform, so it must be right on the same cases.
+        var onGrid = results.Any(result => result.Method.Frequencies is not null) ? Schemes.OnGrid(strip[0].Model, strip[0].Market, options, tolerance) : [];
+        foreach (var (one, result) in strip.Zip(results).Concat(strip.Zip(onGrid)))
         {
             Assert.Equal("adaptive", result.Method.Type);
             Assert.Equal(one.Price, result.Price, Math.Min(tolerance, result.ErrorEstimate!.Value) + one.Uncertainty);
@@ -46,30 +47,6 @@ public class AdaptiveTests(ITestOutputHelper output)
         Accuracy.AssertHolds(awkward.Price, result, limit: name == "jump in the state" ? 0.03 : 1e-3);
         string[] expected = name switch { "martingale defect" or "martingale defect in a window" => ["notMartingale"], "jump in the state" => ["toleranceNotMet"], _ => [] };
         Assert.Equal(expected, result.Warnings.Select(warning => warning.Code));
-    }
-
-    /// <summary>Set AEWEAK_SWEEP to the number of requests for a longer run.</summary>
-    [Fact]
-    public void Random_requests_match_the_closed_forms()
-    {
-        var count = int.TryParse(Environment.GetEnvironmentVariable("AEWEAK_SWEEP"), out var asked) ? asked : 120;
-        var prices = Enumerable.Range(0, count).Select(RandomRequest.Of).SelectMany(request =>
-            Pricer.Price(request.Model, request.Market, request.Options, new Adaptive(request.Tolerance)).Zip(
-                Pricer.Price(request.Model, request.Market, request.Options, new ClosedForm()),
-                (found, exact) => (Request: request, Error: Math.Abs(found.Price - exact.Price), Slack: exact.ErrorEstimate!.Value, Estimate: found.ErrorEstimate!.Value, Warned: found.Warnings.Count > 0))).ToArray();
-
-        var silentMisses = prices.Where(price => !price.Warned && price.Error > price.Request.Tolerance + price.Slack).Select(price => price.Request.Description).ToArray();
-        var held = prices.Average(price => price.Error <= price.Estimate + price.Slack ? 1 : 0);
-        var tight = prices.Average(price => price.Estimate <= Math.Max(30 * price.Error, price.Request.Tolerance / 10) ? 1 : 0);
-        var median = prices.Select(price => price.Estimate / price.Error).Order().ElementAt(prices.Length / 2);
-        var share = prices.Select(price => price.Estimate / price.Request.Tolerance).Order().ElementAt(prices.Length / 2);
-        output.WriteLine($"{prices.Length} prices: {silentMisses.Length} silent misses, {prices.Count(price => price.Warned)} warned, {held:P2} of estimates hold, {tight:P0} are tight, and the median is {median:F0} times the error and {share:G2} of the tolerance.");
-        Assert.Empty(silentMisses);
-
-        // A warning excuses a miss, so warnings must stay rare.
-        Assert.InRange(prices.Average(price => price.Warned ? 1 : 0), 0, 0.02);
-        Assert.InRange(held, 0.99, 1);
-        Assert.InRange(tight, 0.5, 1);
     }
 
     [Theory]

@@ -68,7 +68,7 @@ internal sealed record WeightProgram(
     /// For k = 1 and 2 the proxy keeps the start's coefficients, so each P_j is a polynomial in time and integrates
     /// exactly. Time is measured in steps, which moves the step's length into the Taylor coefficients.
     /// </summary>
-    private static RawStep FrozenStep(ProgramBuilder builder, WeightShape shape)
+    public static RawStep FrozenStep(ProgramBuilder builder, WeightShape shape)
     {
         var dynamics = shape.Dynamics;
         var length = builder.Input(dynamics.SlotCount);

@@ -1,0 +1,14 @@
+using AeWeak.Engine.Numerics;
+
+namespace AeWeak.Engine.Fourier.Factors;
+
+/// <summary>One factor's part of E exp(λ (X at expiry − X today)), at one resolution.</summary>
+internal interface IFactorTransform : IDisposable
+{
+    int Nodes { get; }
+
+    /// <summary>For four values of λ.</summary>
+    /// <param name="lambda">With real parts from 0 to 1.</param>
+    /// <param name="derivatives">Empty, or zeros to which the derivative by each risk factor is added.</param>
+    ComplexQuad At(ComplexQuad lambda, Span<ComplexQuad> derivatives);
+}

@@ -1,0 +1,162 @@
+using AeWeak.Engine.Numerics;
+
+namespace AeWeak.Engine.Fourier;
+
+/// <summary>
+/// Integrates over the frequencies, one panel after another until the rest is negligible. Each panel takes the level of resolution and the
+/// width that it needs. Errors are integrals of sizes, so they hold for every strike.
+/// </summary>
+internal sealed class FourierIntegral
+{
+    /// <summary>The first panel's width in inverse deviations, and each later one's over the frequency at which it starts. Empirical.</summary>
+    private const double FirstWidth = 2.5, WidthPerStart = 2;
+
+    /// <summary>Of the error that is still allowed: what the location, a panel's level and its series may each take.</summary>
+    private const double LocationShare = 0.2, LevelShare = 0.5, SeriesShare = 0.2;
+
+    /// <summary>A series' last terms are far larger than what it leaves out of an integral, so only this share of them counts. Empirical.</summary>
+    private const double ErrorPerLastTerms = 0.05;
+
+    /// <summary>An error that falls three times with each level is half of its last change. This has a margin on that.</summary>
+    private const double ErrorPerChange = 0.6;
+
+    /// <summary>About what one level gains. A panel with so much to spare lets the next start a level lower.</summary>
+    private const double LevelGain = 8;
+
+    /// <summary>A transform that needs more tries than this decays too slowly, as that of a law with an atom does.</summary>
+    private const int MostTries = 40;
+
+    private readonly Integrands _integrands;
+    private readonly double[] _allowed;
+    private readonly List<FrequencyPanel> _panels = [];
+
+    private FourierIntegral(Integrands integrands, double[] allowed) =>
+        (_integrands, _allowed, Errors) = (integrands, allowed, new double[allowed.Length]);
+
+    /// <summary>Of each function's integral.</summary>
+    public double[] Errors { get; }
+
+    /// <summary>The highest that was used.</summary>
+    public int Level { get; private set; } = 1;
+
+    public int Frequencies => _panels.Count * FrequencyPanel.Nodes;
+
+    /// <summary>Null if some function's error cannot be brought within what is allowed.</summary>
+    public static FourierIntegral? Of(Integrands integrands, double[] allowed)
+    {
+        var integral = new FourierIntegral(integrands, allowed);
+        return integral.FindLocation() && integral.AddPanels() ? integral : null;
+    }
+
+    /// <summary>The real part of each function's integral against exp(i u k).</summary>
+    public void At(double k, Span<double> integrals)
+    {
+        foreach (var panel in _panels)
+            panel.Integrate(k, integrals);
+    }
+
+    /// <summary>Under a martingale every level has the exact forward. Any other needs refining like the rest.</summary>
+    private bool FindLocation()
+    {
+        var errors = new double[Errors.Length];
+        for (var scale = ErrorPerChange * _integrands.LocationSensitivity; Level < _integrands.Scheme.Levels; Level++)
+        {
+            var (coarse, fine) = (_integrands.Transform(Level - 1), _integrands.Transform(Level));
+            errors[0] = scale * Math.Abs(fine.Location - coarse.Location);
+            for (var i = 0; i < fine.LocationSlopes.Length; i++)
+                errors[1 + i] = scale * Math.Abs(fine.LocationSlopes[i] - coarse.LocationSlopes[i]);
+            if (ShareOfRest(errors) <= LocationShare)
+                return Spend(errors);
+        }
+
+        return false;
+    }
+
+    private bool AddPanels()
+    {
+        var (from, width, level) = (0.0, FirstWidth / _integrands.Deviation, Level);
+        double[] ofLevel = new double[Errors.Length], ofSeries = new double[Errors.Length], ofTail = new double[Errors.Length];
+        for (var tries = 0; tries < MostTries; tries++)
+        {
+            // The coarser level already shows a panel that is far too wide.
+            var coarse = _integrands.At(level - 1, from, width);
+            if (SeriesErrors(new FrequencyPanel(from, width, coarse), ofSeries) > SeriesShare)
+            {
+                width /= 2;
+                continue;
+            }
+
+            if (Refine(from, width, coarse, ref level, ofLevel) is not { } values)
+                return false;
+            var panel = new FrequencyPanel(from, width, values);
+            for (var function = 0; function < Errors.Length; function++)
+            ofTail[function] = Tail(values, function, from + width);
+            var seriesShare = SeriesErrors(panel, ofSeries);
+
+            if (!(seriesShare <= SeriesShare))
+            {
+                width /= 2;
+                continue;
+            }
+
+            (Level, level) = (Math.Max(Level, level), LevelGain * ShareOfRest(ofLevel) < LevelShare ? Math.Max(level - 1, 1) : level);
+            _panels.Add(panel);
+            Spend(ofLevel);
+            Spend(ofSeries);
+            from += width;
+            if (from * _integrands.Deviation >= FirstWidth && ShareOfRest(ofTail) <= 1)
+                return Spend(ofTail);
+            width = WidthPerStart * from;
+        }
+
+        return false;
+    }
+
+    /// <summary>The values at the first level, from a given one, that is near enough to the level before; null if none is.</summary>
+    private ComplexQuad[]? Refine(double from, double width, ComplexQuad[] coarse, ref int level, double[] errors)
+    {
+        for (; level < _integrands.Scheme.Levels; level++)
+        {
+            var fine = _integrands.At(level, from, width);
+            for (var function = 0; function < errors.Length; function++)
+                errors[function] = ErrorPerChange * FrequencyPanel.Distance(width, coarse, fine, function);
+            var excess = ShareOfRest(errors) / LevelShare;
+            if (excess <= 1)
+                return fine;
+            if (excess > Math.Pow(_integrands.Scheme.MostGain, _integrands.Scheme.Levels - 1 - level))
+                return null;
+            coarse = fine;
+        }
+
+        return null;
+    }
+
+    private double SeriesErrors(FrequencyPanel panel, double[] errors)
+    {
+        for (var function = 0; function < errors.Length; function++)
+            errors[function] = ErrorPerLastTerms * panel.Unresolved(function);
+        return ShareOfRest(errors);
+    }
+
+    /// <summary>The integral past a panel's end, if the function falls from its last nodes only as fast as a European's payoff makes it.</summary>
+    private static double Tail(ComplexQuad[] values, int function, double end)
+    {
+        var last = values[((function + 1) * FrequencyPanel.Vectors) - 1].Magnitude;
+        return end * Math.Max(last[Quads.Width - 1], last[Quads.Width - 2]);
+    }
+
+    /// <summary>The largest error as a share of what its function has left; NaN if one is.</summary>
+    private double ShareOfRest(double[] errors)
+    {
+        double most = 0;
+        for (var function = 0; function < errors.Length; function++)
+            most = Math.Max(most, errors[function] == 0 ? 0 : errors[function] / (_allowed[function] - Errors[function]));
+        return most;
+    }
+
+    private bool Spend(double[] errors)
+    {
+        System.Numerics.Tensors.TensorPrimitives.Add(Errors, errors, Errors);
+        return true;
+    }
+}
