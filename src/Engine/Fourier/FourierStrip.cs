@@ -19,6 +19,9 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
     /// <summary>Of each tolerance, what the integral may take. The rest is for rounding and the neglected chance.</summary>
     private const double IntegralShare = 0.9;
 
+    /// <summary>A Greek's tolerance is set by a size at the money, which most parameters' Greeks are far under. So it takes only this share.</summary>
+    private const double GreekShare = 0.25;
+
     /// <summary>Relative to the forward and the strike, for the rounding that some hundred solves gather.</summary>
     private const double Rounding = 2e-14;
 
@@ -143,7 +146,7 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
                 continue;
             var greeks = new GreekTolerance(request, tolerance, contracts[i]);
             foreach (var factor in request.RiskFactors.All)
-                allowed[1 + factor.Index] = Math.Min(allowed[1 + factor.Index], unit * greeks.For(factor, 0));
+                allowed[1 + factor.Index] = Math.Min(allowed[1 + factor.Index], unit * greeks.For(factor, 0) * (factor.ParameterIndex < 0 ? 1 : GreekShare));
             allowed[^1] = Math.Min(allowed[^1], unit * greeks.ForGamma(0));
         }
 

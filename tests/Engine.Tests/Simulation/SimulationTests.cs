@@ -110,13 +110,13 @@ public class SimulationTests
 
         foreach (var (one, result) in strip.Zip(results))
         {
-            Assert.Equal(id.Contains("heston") ? "momentMatching" : "monteCarlo", result.Method.Type);
+            Assert.Equal(id.Contains("heston") ? "adaptive" : "monteCarlo", result.Method.Type);
             Assert.Empty(result.Warnings);
             Assert.Equal(one.Price, result.Price, result.ErrorEstimate!.Value);
         }
     }
 
-    /// <summary>A third state that nothing depends on sends a model with a closed form down the simulation's road.</summary>
+    /// <summary>A third state that next to nothing depends on sends a model with a closed form down the simulation's road.</summary>
     [Theory]
     [InlineData("sqrt(v) * S", "0.5 * (0.04 - v)", "sqrt(v)")]
     [InlineData("sqrt(v) * S", "0.3 * (0.04 - v)", "0.01 * sqrt(v)")]
@@ -125,7 +125,8 @@ public class SimulationTests
     public void Auto_counts_its_bias(string noise, string varianceDrift, string varianceNoise)
     {
         var two = Typed.Two(("0", noise), (varianceDrift, varianceNoise), 0.04, -0.7, 0);
-        var three = new SdeDefinition([.. two.State.Select(state => state with { Diffusion = [.. state.Diffusion, "0"] }), new("idle", "0", ["0", "0", "1"]) { Initial = 0 }])
+        StateDefinition[] coupled = [two.State[0], two.State[1] with { Drift = $"{varianceDrift} + 1e-12 * idle" }];
+        var three = new SdeDefinition([.. coupled.Select(state => state with { Diffusion = [.. state.Diffusion, "0"] }), new("idle", "0", ["0", "0", "1"]) { Initial = 0 }])
         {
             Correlation = [[1, -0.7, 0], [-0.7, 1, 0], [0, 0, 1]],
         };
@@ -138,7 +139,7 @@ public class SimulationTests
     [Fact]
     public void Shards_in_any_order_give_the_same_digits_as_threads()
     {
-        (Sde Model, PricingMethod Method)[] requests = [(Sde.Cev(4, 0.5), new Euler(50, 70_001, seed: 7)), (ManyStates.Values.First()[0].Model, new Auto(0.2))];
+        (Sde Model, PricingMethod Method)[] requests = [(Sde.Cev(4, 0.5), new Euler(50, 70_001, seed: 7)), (ManyStates.First(strip => !strip.Key.Contains("heston")).Value[0].Model, new Auto(0.2))];
         foreach (var (model, method) in requests)
         {
             var finished = new Dictionary<string, double[]>();
