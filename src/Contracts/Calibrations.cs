@@ -26,6 +26,9 @@ public sealed record CalibrationRequest
     /// <summary>If left out, one model is fitted to all the quotes.</summary>
     public QuoteGrouping? GroupBy { get; init; }
 
+    /// <summary>Whose prices are fitted. If left out, the model's true ones.</summary>
+    public FitMethod? Method { get; init; }
+
     /// <summary>Ignored, so that the whole answer of <c>/v1/quotes</c> may be sent.</summary>
     public IReadOnlyList<SkippedRow>? Skipped { get; init; }
 
@@ -34,6 +37,26 @@ public sealed record CalibrationRequest
 
     /// <summary>Ignored, as <c>skipped</c> is.</summary>
     public IReadOnlyList<Warning>? Warnings { get; init; }
+}
+
+/// <summary>The prices that a calibration fits.</summary>
+public sealed record FitMethod
+{
+    /// <summary>Price the fitted model by the method of the same name.</summary>
+    public required FitMethodType Type { get; init; }
+}
+
+/// <summary>The methods by which a model can be fitted.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<FitMethodType>))]
+public enum FitMethodType
+{
+    /// <summary>The model's true prices.</summary>
+    [JsonStringEnumMemberName("auto")]
+    Auto,
+
+    /// <summary>Hagan's formula for <c>sabr</c>, for desks that quote with it.</summary>
+    [JsonStringEnumMemberName("hagan")]
+    Hagan,
 }
 
 /// <summary>Which quotes share a fit.</summary>

@@ -32,7 +32,8 @@ internal sealed record CalibrationInputs(CalibrationRequest Request, FreeParamet
     }
 
     /// <summary>The work is the multiply-adds that all its searches may do.</summary>
-    public CalibrationPlan Plan(double work) => new(Parameters, Market, Quotes, byExpiry: Request.GroupBy is not null, work);
+    public CalibrationPlan Plan(double work) =>
+        new(Parameters, Market, Quotes, byExpiry: Request.GroupBy is not null, work, Request.Method?.Type == FitMethodType.Hagan ? new Hagan() : null);
 
     private static FreeParameters ToParameters(CalibrationRequest request)
     {

@@ -1,5 +1,6 @@
 using System.Globalization;
 using AeWeak.Engine.Errors;
+using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Sharding;
 
 namespace AeWeak.Engine.Calibration;
@@ -35,7 +36,8 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
     /// <param name="quotes">Checked.</param>
     /// <param name="byExpiry">Whether each expiry and tenor has a fit of its own.</param>
     /// <param name="work">The multiply-adds that all its searches may do.</param>
-    public CalibrationPlan(FreeParameters parameters, PartialMarket stated, IReadOnlyList<OptionQuote> quotes, bool byExpiry, double work)
+    /// <param name="method">Whose prices are fitted; null for the true ones.</param>
+    public CalibrationPlan(FreeParameters parameters, PartialMarket stated, IReadOnlyList<OptionQuote> quotes, bool byExpiry, double work, Hagan? method)
     {
         (_work, _statedForward) = (work, stated.Forward);
         var isLive = quotes.Select((quote, i) => new MarketQuote(quote, i, stated.Annuity ?? 1)).ToLookup(quote => quote.Expiry >= LeastExpiry);
@@ -45,6 +47,8 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
         var expired = isLive[false].Select(quote => new SetAsideQuote(quote.Index, "expired", "It has expired, or expires now."));
         _setAside = [.. expired.Concat(groups.SelectMany(group => group.Quotes.SetAside)).OrderBy(unused => unused.Index)];
         _groups = Array.FindAll(groups, group => group.Quotes.Targets.Length > 0);
+        if (method is not null && groups.FirstOrDefault()?.Space.Sample is { } model && model.BuiltIn != BuiltInModels.Sabr)
+            throw new InvalidInputException("method", $"Hagan's formula takes the model sabr, but the model is {model.BuiltIn?.Type ?? "custom"}.");
         if (_groups.Length == 0)
             throw new InvalidInputException("quotes", $"None can be fitted. For one, quotes[{_setAside[0].Index}]: {_setAside[0].Reason}");
 
@@ -52,18 +56,20 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
         {
             var market = new ChainMarket(stated, chain, usesParity: !parameters.HasOwnUnderlying);
             return byExpiry
-                ? chain.GroupBy(quote => quote.Expiry, (expiry, smile) => new QuoteGroup(parameters, [.. smile], market, market.At(expiry)))
-                : [new(parameters, chain, market, market.Whole())];
+                ? chain.GroupBy(quote => quote.Expiry, (expiry, smile) => new QuoteGroup(parameters, [.. smile], market, market.At(expiry), method))
+                : [new(parameters, chain, market, market.Whole(), method)];
         }
     }
 
-    public CalibrationResult Run(CancellationToken cancellation) => Result([.. _groups.Select(group => Find(group, cancellation))], cancellation);
+    /// <summary>Each fit has its own share of the work, so the digits do not depend on the cores.</summary>
+    public CalibrationResult Run(CancellationToken cancellation) =>
+        Result(ParallelWork.Map(_groups, Environment.ProcessorCount, group => group.Describe(Find(group, cancellation), cancellation), cancellation));
 
     public Standing<CalibrationResult> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation)
     {
         string[] keys = [.. _groups.Select((_, i) => i.ToString(CultureInfo.InvariantCulture))];
         return keys.All(finished.ContainsKey)
-            ? new(Result([.. keys.Select(key => SearchResult.Of(finished[key]))], cancellation), [], 1)
+            ? new(Result([.. _groups.Zip(keys, (group, key) => group.Describe(SearchResult.Of(finished[key]), cancellation))]), [], 1)
             : new(null, [.. keys.Where(key => !finished.ContainsKey(key))], ShareOfSearches);
     }
 
@@ -88,8 +94,7 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
     private SearchResult Find(QuoteGroup group, CancellationToken cancellation) =>
         Search.Run(group.Space, group.Quotes, _work / _groups.Length, cancellation);
 
-    private CalibrationResult Result(SearchResult[] found, CancellationToken cancellation) =>
-        new([.. _groups.Zip(found, (group, values) => group.Describe(values, cancellation))], _setAside, [.. Warnings()]);
+    private CalibrationResult Result(FittedModel[] fits) => new(fits, _setAside, [.. Warnings()]);
 
     private IEnumerable<PricingWarning> Warnings()
     {

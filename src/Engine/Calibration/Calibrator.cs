@@ -22,6 +22,9 @@ public sealed class Calibrator
         _parameters = new FreeParameters(family);
     }
 
+    /// <summary>Set it to fit SABR by Hagan's formula, and not by its true prices. Price the fitted model by that method too.</summary>
+    public Hagan? Method { get; init; }
+
     /// <summary>The multiply-adds that a calibration may do while its caller waits.</summary>
     internal static double Work => WorkInRequests * EngineLimits.Operations;
 
@@ -41,6 +44,6 @@ public sealed class Calibrator
             Expiry = market?.SnapToDividend(quote.Expiry) ?? quote.Expiry,
         });
         var stated = market is null ? new PartialMarket() : PartialMarket.Of(market);
-        return new CalibrationPlan(_parameters, stated, snapped, byExpiry: false, Work).Run(cancellation).AsOneFit();
+        return new CalibrationPlan(_parameters, stated, snapped, byExpiry: false, Work, Method).Run(cancellation).AsOneFit();
     }
 }

@@ -24,15 +24,26 @@ internal sealed record FitReport(ModelQuote[] Quotes, PricingWarning[] Warnings)
     {
         var pricer = new QuotePricer(quoteSet, double.PositiveInfinity, cancellation);
         var accuracy = Search.AccuracyFor(found.Misfit, space, quoteSet);
-        var rough = pricer.Price(() => space.At(found.Values), FirstPassCoarseness * accuracy);
-        if (rough is not null)
-            pricer.Follow(rough);
-        var quotes = pricer.Price(() => space.At(found.Values), accuracy) ?? rough ?? throw pricer.Failure!;
-        var leastShare = Search.LeastShareFor(space, quoteSet);
-        return new(quotes, [.. OfParameters(found, space, pricer, accuracy), .. OfPrices(found, pricer, quotes, accuracy, leastShare)]);
+        var model = () => space.At(found.Values);
+        var byHagan = GuidedMisfit.Suits(space, pricer) ? pricer.Price(model, Misfit.OfFormula, method: new Hagan()) : null;
+        var rough = byHagan ?? pricer.Price(model, FirstPassCoarseness * accuracy);
+        var quotes = After(rough) ?? (byHagan is null ? rough : pricer.Price(model, FirstPassCoarseness * accuracy)) ?? throw pricer.Failure!;
+        var isGuided = byHagan is not null && GuidedMisfit.AreNear(pricer, quotes, byHagan);
+        pricer.IsThorough = !space.IsSimulated && IsTooNoisy(found, pricer, quotes, accuracy);
+        if ((pricer.IsThorough || (byHagan is not null && !isGuided)) && After(quotes) is { } finer && pricer.Noise(finer) < pricer.Noise(quotes))
+            quotes = finer;
+        var ofParameters = OfParameters(found, space, pricer, accuracy, isGuided);
+        return new(quotes, [.. ofParameters, .. OfPrices(found, pricer, quotes, accuracy, Search.LeastShareFor(space, quoteSet))]);
+
+        ModelQuote[]? After(ModelQuote[]? outline)
+        {
+            if (outline is not null)
+                pricer.Follow(outline);
+            return pricer.Price(model, accuracy);
+        }
     }
 
-    private static IEnumerable<PricingWarning> OfParameters(SearchResult found, ParameterSpace space, QuotePricer pricer, double accuracy)
+    private static IEnumerable<PricingWarning> OfParameters(SearchResult found, ParameterSpace space, QuotePricer pricer, double accuracy, bool isGuided)
     {
         if (!found.HasConverged)
         {
@@ -43,7 +54,7 @@ internal sealed record FitReport(ModelQuote[] Quotes, PricingWarning[] Warnings)
         bool[] atBounds = [.. space.Unknowns.Zip(found.Values, (unknown, value) => value == unknown.Least || value == unknown.Greatest)];
         if (Names(k => atBounds[k]) is { Length: > 0 } held)
             yield return new("atBound", $"The fit ends on a bound of: {held}.");
-        var errors = StandardErrors(found, space, pricer, atBounds, accuracy);
+        var errors = StandardErrors(found, space, pricer, atBounds, accuracy, isGuided);
         if (Names(k => errors[k] > MostStandardError) is { Length: > 0 } loose)
             yield return new("poorlyDetermined", $"Quite other values would fit as well for: {loose}. Fix one of them, or add strikes or expiries.");
 
@@ -61,8 +72,7 @@ internal sealed record FitReport(ModelQuote[] Quotes, PricingWarning[] Warnings)
         var ofEach = quotes.SelectMany(quote => quote.Valuation.Warnings).Where(warning => warning.Code != "toleranceNotMet");
         foreach (var warning in ofEach.DistinctBy(warning => warning.Code))
             yield return warning;
-        var mostError = Math.Max(MostErrorInAccuracies * accuracy, found.Misfit / LeastMisfitToError) + Negligible;
-        if (Math.Sqrt(pricer.Noise(quotes)) > mostError)
+        if (IsTooNoisy(found, pricer, quotes, accuracy))
         {
             const string Cause = "The errors of the model's prices are not small beside the residuals.";
             yield return new("toleranceNotMet", $"{Cause} Each residual has its errorEstimate.");
@@ -72,11 +82,15 @@ internal sealed record FitReport(ModelQuote[] Quotes, PricingWarning[] Warnings)
             quote.IsAtBound || quote.Valuation.Price - target.Map.Floor < leastShare * target.TimeValue;
     }
 
+    private static bool IsTooNoisy(SearchResult found, QuotePricer pricer, ModelQuote[] quotes, double accuracy) =>
+        Math.Sqrt(pricer.Noise(quotes)) > Math.Max(MostErrorInAccuracies * accuracy, found.Misfit / LeastMisfitToError) + Negligible;
+
     /// <summary>Of each coordinate, from σ² (JᵀJ)⁻¹ with the residuals taken as noise; zero on a bound, and for a model that is simulated.</summary>
-    private static double[] StandardErrors(SearchResult found, ParameterSpace space, QuotePricer pricer, bool[] atBounds, double accuracy)
+    private static double[] StandardErrors(SearchResult found, ParameterSpace space, QuotePricer pricer, bool[] atBounds, double accuracy, bool isGuided)
     {
         var coordinates = new Coordinates(space.Unknowns, found.Values);
-        var misfit = new Misfit(space, pricer, coordinates, Misfit.IsOfFormula(accuracy) ? accuracy : Misfit.JacobianAccuracy);
+        var within = isGuided || Misfit.IsOfFormula(accuracy) ? Misfit.OfFormula : Misfit.JacobianAccuracy;
+        var misfit = new Misfit(space, pricer, coordinates, within, isGuided ? new Hagan() : null);
         var point = coordinates.Of(found.Values);
         if (point.Length == 0 || space.IsSimulated || misfit.At(point) is not var (residuals, _))
             return new double[point.Length];

@@ -8,6 +8,9 @@ internal interface ILeastSquares
     /// <summary>Whether no more work may be done.</summary>
     bool IsSpent { get; }
 
+    /// <summary>Whether the first step needs hardly any damping.</summary>
+    bool StartsNearMinimum => false;
+
     /// <summary>The terms before squaring, and the square sum of their errors; null where there are none.</summary>
     (Vector<double> Residuals, double Noise)? At(double[] point);
 
@@ -33,6 +36,9 @@ internal static class LevenbergMarquardt
     /// <summary>No coordinate moves further in one step, which keeps trials among models that are quick to price.</summary>
     private const double LongestStep = 1.5;
 
+    /// <summary>Of a step that gained nothing: the most that the next trial may be.</summary>
+    private const double ShareAfterFailure = 0.5;
+
     /// <summary>Dampings are shares of the trace of JᵀJ. The least is a Gauss–Newton step that rounding cannot make singular.</summary>
     private const double FirstDamping = 1e-4, LeastDamping = 1e-14, LeastDampingFactor = 0.1;
 
@@ -56,7 +62,7 @@ internal static class LevenbergMarquardt
     {
         if (squares.At(point) is not var (residuals, noise))
             return null;
-        var (damping, slowSteps) = (FirstDamping, 0);
+        var (damping, slowSteps) = (squares.StartsNearMinimum ? LightDamping * LightDamping : FirstDamping, 0);
         for (var steps = 0; ; steps++)
         {
             var cost = residuals * residuals;
@@ -68,18 +74,21 @@ internal static class LevenbergMarquardt
             if (model.Step(LeastDamping).Gain <= negligible)
                 return new(point, cost, model.HasSlope, steps);
 
-            for (var growth = 2.0; ; damping *= growth, growth *= 2)
+            // Noise changes the cost by about this much, so a smaller gain cannot be seen.
+            var hidden = noise + Math.Sqrt(cost * noise);
+            for (var (growth, longest) = (2.0, LongestStep); ; damping *= growth, growth *= 2)
             {
                 var (trial, gain, length) = model.Step(damping);
-                for (; length > LongestStep; (trial, gain, length) = model.Step(damping))
+                for (; length > longest; (trial, gain, length) = model.Step(damping))
                     damping *= 2;
-                if (!(gain > negligible / StallRatio) || squares.IsSpent)
+                if (!(gain > negligible / StallRatio) || squares.IsSpent || (longest < LongestStep && gain <= NegligibleShareOfNoise * hidden))
                 {
-                    // Noise changes the cost by about this much, so a smaller gain cannot be seen.
-                    var unseen = Math.Max(MostGainsLeft * negligible, noise + Math.Sqrt(cost * noise));
+                    var unseen = Math.Max(MostGainsLeft * negligible, hidden);
                     return new(point, cost, !squares.IsSpent && model.Step(LightDamping).Gain <= unseen, steps);
                 }
 
+                // A light damping may grow many times over and leave the step as it was, so the next must be shorter.
+                longest = ShareAfterFailure * length;
                 if (squares.At(trial) is not var (next, nextNoise) || !(next * next < cost))
                     continue;
                 var gained = cost - (next * next);

@@ -2,18 +2,24 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace AeWeak.Engine.Calibration;
 
-/// <summary>Model less market volatility, weighted, at one accuracy of the prices. A method other than <see cref="Auto"/> only finds starts.</summary>
+/// <summary>Model less market volatility, weighted, at one accuracy of the prices. A method replaces the pricer's own.</summary>
 internal sealed class Misfit(ParameterSpace space, QuotePricer pricer, Coordinates coordinates, double accuracy, PricingMethod? method = null)
     : ILeastSquares
 {
     /// <summary>A Jacobian that is a little off costs a little speed, and no accuracy.</summary>
     public const double JacobianAccuracy = 2e-3;
 
+    /// <summary>The accuracy that is asked of a formula.</summary>
+    public const double OfFormula = 1e-9;
+
     /// <summary>Only a formula is asked for a finer accuracy than this.</summary>
     private const double FinestOfGrid = 1e-6;
 
     /// <summary>In squares of the accuracy. A few poor prices in a far wing must not pass for noise that hides every gain.</summary>
     private const double MostNoise = 4;
+
+    /// <summary>Of the inversion of prices. Without it, a formula with no error estimate could never fit perfectly.</summary>
+    private const double RoundingNoise = 1e-20;
 
     /// <summary>A finite difference's longest bump, in units of a coordinate, and the least share of it that a bound must leave.</summary>
     private const double LongestBump = 0.2, LeastShareOfBump = 1e-3;
@@ -27,7 +33,7 @@ internal sealed class Misfit(ParameterSpace space, QuotePricer pricer, Coordinat
         if (Price(point, accuracy, withGreeks: false) is not { } quotes)
             return null;
         var residuals = Vector<double>.Build.Dense(quotes.Length, i => pricer.Factor(i) * (quotes[i].Volatility - pricer.Targets[i].Volatility));
-        return (residuals, Math.Min(pricer.Noise(quotes), MostNoise * accuracy * accuracy));
+        return (residuals, Math.Min(pricer.Noise(quotes) + RoundingNoise, MostNoise * accuracy * accuracy));
     }
 
     /// <summary>From the Greeks, which one sweep gives for all parameters, and by a difference where there are none.</summary>

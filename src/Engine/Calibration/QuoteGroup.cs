@@ -9,12 +9,12 @@ internal sealed class QuoteGroup
     private readonly ChainMarket _chain;
     private readonly PartialMarket _terms;
 
-    public QuoteGroup(FreeParameters parameters, MarketQuote[] quotes, ChainMarket chain, PartialMarket terms)
+    public QuoteGroup(FreeParameters parameters, MarketQuote[] quotes, ChainMarket chain, PartialMarket terms, Hagan? method)
     {
         (_parameters, _chain, _terms, Expiry) = (parameters, chain, terms, quotes[0].Expiry);
         var market = terms.ToMarket();
         Space = new ParameterSpace(parameters.ModelAt, parameters.Unknowns, market);
-        Quotes = new QuoteSet(quotes, market, UnderlyingToday(market));
+        Quotes = new QuoteSet(quotes, market, UnderlyingToday(market)) { Method = method };
         if (Quotes.Targets.Length > EngineLimits.Options)
         {
             var excess = $"One fit may use {EngineLimits.Options} quotes, but this would use {Quotes.Targets.Length}.";

@@ -15,8 +15,8 @@ internal readonly record struct ModelQuote(Valuation Valuation, double Volatilit
 /// <summary>Prices a fit's quotes under one model after another, within a budget of work. An accuracy is a share of the usual volatility.</summary>
 internal sealed class QuotePricer(QuoteSet quoteSet, double budget, CancellationToken cancellation)
 {
-    /// <summary>A grid cannot beat this share of the price at the money, so none is asked to.</summary>
-    private const double LeastError = 2e-8;
+    /// <summary>Of the price at the money. A grid is slow to beat the first, and seldom beats the second.</summary>
+    private const double LeastError = 2e-8, LeastErrorAtAll = 1e-9;
 
     /// <summary>A low weight makes a price at most ten times as coarse.</summary>
     private const double LeastWeight = 1e-2;
@@ -53,6 +53,12 @@ internal sealed class QuotePricer(QuoteSet quoteSet, double budget, Cancellation
     /// </summary>
     public double LeastShare { get; init; } = 1e-9;
 
+    /// <summary>Whether the far wings get all the accuracy that a grid can give.</summary>
+    public bool IsThorough { get; set; }
+
+    /// <summary>The one whose prices are fitted; null for the true prices.</summary>
+    public Hagan? Method => quoteSet.Method;
+
     public Target[] Targets => quoteSet.Targets;
 
     public double UsualVolatility { get; } = quoteSet.Targets.Select(target => target.Volatility).Median();
@@ -72,7 +78,7 @@ internal sealed class QuotePricer(QuoteSet quoteSet, double budget, Cancellation
     public void Follow(ModelQuote[] quotes) =>
         _vegas = [.. Targets.Zip(quotes, (target, quote) => double.MinNumber(target.Map.Vega(target.Volatility), target.Map.Vega(quote.Volatility)))];
 
-    /// <summary>By <see cref="Auto"/> unless told otherwise. Null if the model is not valid, overflows or is too much work.</summary>
+    /// <summary>By the fit's own method unless told otherwise. Null if the model is not valid, overflows or is too much work.</summary>
     public ModelQuote[]? Price(Func<Sde> model, double accuracy, bool withGreeks = false, PricingMethod? method = null)
     {
         var shareOfWork = Math.Clamp(AccuracyOfFullWork / accuracy, LeastShareOfWork, 1);
@@ -81,7 +87,7 @@ internal sealed class QuotePricer(QuoteSet quoteSet, double budget, Cancellation
         {
             var request = new PricingRequest(model(), quoteSet.Market, withGreeks, cancellation) { Meter = meter, Cores = 1 };
             _spent += request.Process.Dimension > 2 ? meter.Limit : 0;
-            method ??= new Auto { Tolerances = _options.Zip(Tolerances(accuracy)).ToDictionary(pair => (Option)pair.First, pair => pair.Second) };
+            method ??= (PricingMethod?)Method ?? new Auto { Tolerances = _options.Zip(Tolerances(accuracy)).ToDictionary(pair => (Option)pair.First, pair => pair.Second) };
             var valuations = new Router(request, method).Price(_options, Outputs.None);
             var leastShare = method is Hagan ? LeastShareOfHagan : LeastShare;
             return [.. valuations.Select((valuation, i) => Quote(Targets[i], valuation, leastShare * Targets[i].TimeValue))];
@@ -117,6 +123,6 @@ internal sealed class QuotePricer(QuoteSet quoteSet, double budget, Cancellation
             .ToDictionary(smile => smile.Key, smile => smile.Max(target => target.TimeValue));
         return [.. Targets.Select((target, i) => Math.Max(
             accuracy * UsualVolatility * _vegas[i] / Math.Sqrt(Math.Clamp(target.Weight / _usualWeight, LeastWeight, 1)),
-            LeastError * Math.Max(accuracy / AccuracyOfLeastError, 1) * atTheMoney[target.Option.Expiry]))];
+            (IsThorough ? LeastErrorAtAll : LeastError) * Math.Max(accuracy / AccuracyOfLeastError, 1) * atTheMoney[target.Option.Expiry]))];
     }
 }

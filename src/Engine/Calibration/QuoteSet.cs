@@ -35,6 +35,9 @@ internal sealed class QuoteSet
     /// <summary>Whether its volatilities are Bachelier's: some are quoted so, or some price has no Black volatility.</summary>
     public bool IsNormal { get; }
 
+    /// <summary>The formula by which they are quoted and fitted; null for a model's true prices.</summary>
+    public Hagan? Method { get; init; }
+
     public Target[] Targets { get; }
 
     public IReadOnlyList<SetAsideQuote> SetAside => _setAside;

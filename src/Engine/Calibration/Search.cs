@@ -19,7 +19,7 @@ internal sealed record SearchResult(double[] Values, double Misfit, bool HasConv
 internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double budget, CancellationToken cancellation)
 {
     /// <summary>Accuracies of prices, as shares of the usual volatility: to rank starts, to leave them, to finish, and of a formula.</summary>
-    private const double ForRanking = 2e-2, Rough = 3e-3, Coarsest = 3e-4, Finest = 2e-5, Exact = 1e-9;
+    private const double ForRanking = 2e-2, Rough = 3e-3, Coarsest = 3e-4, Finest = 2e-5, Exact = Misfit.OfFormula;
 
     /// <summary>Prices need only be so many times better than the fit.</summary>
     private const double MisfitToAccuracy = 30;
@@ -29,6 +29,9 @@ internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double bud
 
     /// <summary>The share of the sum of squares that a step must gain, from a start and at the finish, on a grid and by a formula.</summary>
     private const double RoughGain = 1e-2, FinalGain = 1e-4, ExactRoughGain = 1e-5, ExactFinalGain = 1e-10;
+
+    /// <summary>The same with Hagan's Jacobian, whose own error leaves about this much.</summary>
+    private const double GuidedGain = 1e-3;
 
     /// <summary>Misfits within 1% of each other are as good as equal.</summary>
     private const double ClearlyBetter = 0.99, NoWorse = 1.01;
@@ -77,8 +80,8 @@ internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double bud
 
     private static bool IsExact(ParameterSpace space, QuoteSet quoteSet)
     {
-        if (space.Sample.BuiltIn is null)
-            return false;
+        if (space.Sample.BuiltIn is null || quoteSet.Method is not null)
+            return quoteSet.Method is not null;
         var request = new PricingRequest(space.Sample, quoteSet.Market, wantsGreeks: false, default);
         return ClosedForms.Covers(request, quoteSet.Targets.Max(target => target.Option.Expiry));
     }
@@ -89,6 +92,8 @@ internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double bud
 
     private SearchResult? TryRun()
     {
+        if (GuidedMisfit.Suits(space, _pricer) && GuidedByHagan() is { } guided)
+            return guided;
         if (BestOfStarts() is not { } best)
             return null;
         for (var accuracy = 1.0; AccuracyFor(best.Misfit, space, quoteSet) is var finer && finer < accuracy / LeastRefinement; accuracy = finer)
@@ -96,6 +101,27 @@ internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double bud
             if (!_isExact && _pricer.Price(() => space.At(best.Values), Rough) is { } quotes)
                 _pricer.Follow(quotes);
             best = Minimize(best.Values, finer, _isExact ? ExactFinalGain : FinalGain) ?? best with { HasConverged = false };
+        }
+
+        return best with { Steps = _steps };
+    }
+
+    /// <summary>Null unless Hagan's formula has a plain minimum, and is near the true smile all the way from there.</summary>
+    private SearchResult? GuidedByHagan()
+    {
+        var given = space.Unknowns.All(unknown => unknown.Start is not null);
+        var start = given ? [.. space.Unknowns.Select(unknown => unknown.Start!.Value)] : Guessed(given).First();
+        if (Minimize(start, Exact, FinalGain, new Hagan()) is not { HasConverged: true } best || IsDegenerate(best))
+            return null;
+        if (_pricer.Price(() => space.At(best.Values), Exact, method: new Hagan()) is { } quotes)
+            _pricer.Follow(quotes);
+        for (var accuracy = 1.0; AccuracyFor(best.Misfit, space, quoteSet) is var finer && finer < accuracy / LeastRefinement; accuracy = finer)
+        {
+            var coordinates = new Coordinates(space.Unknowns, best.Values);
+            var misfit = new GuidedMisfit(space, _pricer, coordinates, finer);
+            if (Minimize(misfit, coordinates, best.Values, GuidedGain, MostSteps) is not { HasConverged: true } found || misfit.HasStrayed)
+                return null;
+            (best, _steps) = (found, _steps + found.Steps);
         }
 
         return best with { Steps = _steps };
@@ -130,17 +156,19 @@ internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double bud
     {
         if (given)
             yield return [.. space.Unknowns.Select(unknown => unknown.Start!.Value)];
-        var guesses = new Guesses(space, quoteSet).All().ToList();
-        if (!given)
-            guesses = [.. guesses.Select(guess => space.Unknowns.Zip(guess, (unknown, value) => unknown.Start ?? value).ToArray())];
+        var guesses = Guessed(given).ToList();
 
         // Hagan's formula is near enough to start from, and costs nothing.
-        if (space.Sample.BuiltIn == BuiltInModels.Sabr && Minimize(guesses[0], Exact, FinalGain, new Hagan()) is { } byHagan)
+        if (GuidedMisfit.Suits(space, _pricer) && Minimize(guesses[0], Exact, FinalGain, new Hagan()) is { } byHagan)
             guesses = [byHagan.Values, guesses[0]];
         var priced = guesses.TakeWhile((_, i) => i == 0 || !_pricer.IsSpent).Select(guess => (guess, Cost: Cost(guess, accuracy)));
         foreach (var (guess, _) in priced.Where(pair => pair.Cost is not null).OrderBy(pair => pair.Cost))
             yield return guess;
     }
+
+    /// <summary>With any starts that the user gave for only some of the unknowns.</summary>
+    private IEnumerable<double[]> Guessed(bool areAllGiven) => new Guesses(space, quoteSet).All()
+        .Select(guess => areAllGiven ? guess : [.. space.Unknowns.Zip(guess, (unknown, value) => unknown.Start ?? value)]);
 
     private double? Cost(double[] values, double accuracy)
     {
@@ -153,10 +181,13 @@ internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double bud
     {
         var coordinates = new Coordinates(space.Unknowns, start);
         var misfit = new Misfit(space, _pricer, coordinates, accuracy, method);
-        var mostSteps = accuracy == Exact ? MostExactSteps : MostSteps;
-        if (LevenbergMarquardt.Minimize(misfit, coordinates.Of(start), coordinates.Box, leastGain, mostSteps) is not { } end)
-            return null;
-        _steps += method is null ? end.Steps : 0;
-        return new(end.Steps == 0 ? start : coordinates.ValuesAt(end.Point), Math.Sqrt(end.Cost), end.HasConverged, end.Steps);
+        var found = Minimize(misfit, coordinates, start, leastGain, accuracy == Exact ? MostExactSteps : MostSteps);
+        _steps += method is null ? found?.Steps ?? 0 : 0;
+        return found;
     }
+
+    private static SearchResult? Minimize(ILeastSquares misfit, Coordinates coordinates, double[] start, double leastGain, int mostSteps) =>
+        LevenbergMarquardt.Minimize(misfit, coordinates.Of(start), coordinates.Box, leastGain, mostSteps) is { } end
+            ? new(end.Steps == 0 ? start : coordinates.ValuesAt(end.Point), Math.Sqrt(end.Cost), end.HasConverged, end.Steps)
+            : null;
 }

@@ -25,6 +25,20 @@ public sealed class RecoveryTests(Service service) : IClassFixture<Service>
     }
 
     [Fact]
+    public async Task A_fit_by_hagans_formula_gives_the_parameters_that_a_desk_quoted_with()
+    {
+        // At the money with a beta of 1, the formula's volatility is alpha (1 + (rho nu alpha / 4 + (2 - 3 rho²) nu² / 24) T).
+        var quotes = new[] { Node(new { expiry = 4, strike = 100, impliedVolatility = 0.2 * (1 + (4 * ((-0.5 * 0.8 * 0.2 / 4) + (1.25 * 0.64 / 24)))) }) };
+        const string Model = "{'type':'sabr','beta':1,'nu':0.8,'rho':-0.5}", Fixed = ",'fixed':['beta','nu','rho']";
+
+        var byHagan = (await service.Fit(Model, "{'forward':100}", quotes, Fixed + ",'method':{'type':'hagan'}")).Ok();
+        var byTruth = (await service.Fit(Model, "{'forward':100}", quotes, Fixed + ",'method':{'type':'auto'}")).Ok();
+
+        Assert.Equal(0.2, (double)byHagan["model"]!["alpha"]!, 1e-9);
+        Assert.InRange((double)byTruth["model"]!["alpha"]!, 0.21, 0.26);
+    }
+
+    [Fact]
     public async Task A_typed_model_needs_neither_starts_nor_a_list_of_its_parameters()
     {
         const string Typed = """
