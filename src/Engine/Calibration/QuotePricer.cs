@@ -87,7 +87,8 @@ internal sealed class QuotePricer(QuoteSet quoteSet, double budget, Cancellation
         {
             var request = new PricingRequest(model(), quoteSet.Market, withGreeks, cancellation) { Meter = meter, Cores = 1 };
             _spent += request.Process.Dimension > 2 ? meter.Limit : 0;
-            method ??= (PricingMethod?)Method ?? new Auto { Tolerances = _options.Zip(Tolerances(accuracy)).ToDictionary(pair => (Option)pair.First, pair => pair.Second) };
+            method ??= Method;
+            method ??= new Auto { Tolerances = _options.Zip(Tolerances(accuracy)).ToDictionary(pair => (Option)pair.First, pair => pair.Second) };
             var valuations = new Router(request, method).Price(_options, Outputs.None);
             var leastShare = method is Hagan ? LeastShareOfHagan : LeastShare;
             return [.. valuations.Select((valuation, i) => Quote(Targets[i], valuation, leastShare * Targets[i].TimeValue))];

@@ -29,7 +29,7 @@ public sealed class RecoveryTests(Service service) : IClassFixture<Service>
     {
         // At the money with a beta of 1, the formula's volatility is alpha (1 + (rho nu alpha / 4 + (2 - 3 rho²) nu² / 24) T).
         var quotes = new[] { Node(new { expiry = 4, strike = 100, impliedVolatility = 0.2 * (1 + (4 * ((-0.5 * 0.8 * 0.2 / 4) + (1.25 * 0.64 / 24)))) }) };
-        const string Model = "{'type':'sabr','beta':1,'nu':0.8,'rho':-0.5}", Fixed = ",'fixed':['beta','nu','rho']";
+        const string Model = "{'type':'sabr','beta':1,'nu':0.8,'rho':-0.5}", Fixed = "'fixed':['beta','nu','rho']";
 
         var byHagan = (await service.Fit(Model, "{'forward':100}", quotes, Fixed + ",'method':{'type':'hagan'}")).Ok();
         var byTruth = (await service.Fit(Model, "{'forward':100}", quotes, Fixed + ",'method':{'type':'auto'}")).Ok();
