@@ -20,6 +20,9 @@ internal sealed class FourierIntegral
     /// <summary>An error that falls three times with each level is half of its last change. This has a margin on that.</summary>
     private const double ErrorPerChange = 0.6;
 
+    /// <summary>Where errors are erratic, the change before the last counts too, by this share. Empirical.</summary>
+    private const double EarlierChangeShare = 0.3;
+
     /// <summary>About what one level gains. A panel with so much to spare lets the next start a level lower.</summary>
     private const double LevelGain = 8;
 
@@ -30,14 +33,20 @@ internal sealed class FourierIntegral
     private readonly double[] _allowed;
     private readonly List<FrequencyPanel> _panels = [];
 
-    private FourierIntegral(Integrands integrands, double[] allowed) =>
+    /// <summary>How many changes between levels an estimate rests on, which is also the lowest level that has one.</summary>
+    private readonly int _changes;
+
+    private FourierIntegral(Integrands integrands, double[] allowed)
+    {
         (_integrands, _allowed, Errors) = (integrands, allowed, new double[allowed.Length]);
+        Level = _changes = integrands.IsErratic ? 2 : 1;
+    }
 
     /// <summary>Of each function's integral.</summary>
     public double[] Errors { get; }
 
     /// <summary>The highest that was used.</summary>
-    public int Level { get; private set; } = 1;
+    public int Level { get; private set; }
 
     public int Frequencies => _panels.Count * FrequencyPanel.Nodes;
 
@@ -59,12 +68,9 @@ internal sealed class FourierIntegral
     private bool FindLocation()
     {
         var errors = new double[Errors.Length];
-        for (var scale = ErrorPerChange * _integrands.LocationSensitivity; Level < _integrands.Scheme.Levels; Level++)
+        for (; Level < _integrands.Scheme.Levels; Level++)
         {
-            var (coarse, fine) = (_integrands.Transform(Level - 1), _integrands.Transform(Level));
-            errors[0] = scale * Math.Abs(fine.Location - coarse.Location);
-            for (var i = 0; i < fine.LocationSlopes.Length; i++)
-                errors[1 + i] = scale * Math.Abs(fine.LocationSlopes[i] - coarse.LocationSlopes[i]);
+            LevelErrors(Level, _integrands.LocationChange, errors);
             if (ShareOfRest(errors) <= LocationShare)
                 return Spend(errors);
         }
@@ -78,15 +84,15 @@ internal sealed class FourierIntegral
         double[] ofLevel = new double[Errors.Length], ofSeries = new double[Errors.Length], ofTail = new double[Errors.Length];
         for (var tries = 0; tries < MostTries; tries++)
         {
-            // The coarser level already shows a panel that is far too wide.
-            var coarse = _integrands.At(level - 1, from, width);
-            if (SeriesErrors(new FrequencyPanel(from, width, coarse), ofSeries) > SeriesShare)
+            // The coarsest level already shows a panel that is too wide.
+            var coarsest = _integrands.At(level - _changes, from, width);
+            if (SeriesErrors(new FrequencyPanel(from, width, coarsest), ofSeries) > SeriesShare)
             {
                 width /= 2;
                 continue;
             }
 
-            if (Refine(from, width, coarse, ref level, ofLevel) is not { } values)
+            if (Refine(from, width, coarsest, ref level, ofLevel) is not { } values)
                 return false;
             var panel = new FrequencyPanel(from, width, values);
             for (var function = 0; function < Errors.Length; function++)
@@ -99,7 +105,7 @@ internal sealed class FourierIntegral
                 continue;
             }
 
-            (Level, level) = (Math.Max(Level, level), LevelGain * ShareOfRest(ofLevel) < LevelShare ? Math.Max(level - 1, 1) : level);
+            (Level, level) = (Math.Max(Level, level), LevelGain * ShareOfRest(ofLevel) < LevelShare ? Math.Max(level - 1, _changes) : level);
             _panels.Add(panel);
             Spend(ofLevel);
             Spend(ofSeries);
@@ -113,22 +119,32 @@ internal sealed class FourierIntegral
     }
 
     /// <summary>The values at the first level, from a given one, that is near enough to the level before; null if none is.</summary>
-    private ComplexQuad[]? Refine(double from, double width, ComplexQuad[] coarse, ref int level, double[] errors)
+    private ComplexQuad[]? Refine(double from, double width, ComplexQuad[] coarsest, ref int level, double[] errors)
     {
-        for (; level < _integrands.Scheme.Levels; level++)
+        var (scheme, values) = (_integrands.Scheme, new ComplexQuad[]?[_integrands.Scheme.Levels]);
+        for (values[level - _changes] = coarsest; level < scheme.Levels; level++)
         {
-            var fine = _integrands.At(level, from, width);
-            for (var function = 0; function < errors.Length; function++)
-                errors[function] = ErrorPerChange * FrequencyPanel.Distance(width, coarse, fine, function);
+            LevelErrors(level, (finer, function) => FrequencyPanel.Distance(width, At(finer - 1), At(finer), function), errors);
             var excess = ShareOfRest(errors) / LevelShare;
             if (excess <= 1)
-                return fine;
-            if (excess > Math.Pow(_integrands.Scheme.MostGain, _integrands.Scheme.Levels - 1 - level))
+                return At(level);
+            if (excess > Math.Pow(scheme.MostGain, scheme.Levels - 1 - level))
                 return null;
-            coarse = fine;
         }
 
         return null;
+
+        ComplexQuad[] At(int wanted) => values[wanted] ??= _integrands.At(wanted, from, width);
+    }
+
+    /// <summary>Given how far each level moves each function's integral from the level before.</summary>
+    private void LevelErrors(int level, Func<int, int, double> change, double[] errors)
+    {
+        for (var function = 0; function < errors.Length; function++)
+        {
+            var earlier = _changes > 1 ? EarlierChangeShare * change(level - 1, function) : 0;
+            errors[function] = ErrorPerChange * Math.Max(change(level, function), earlier);
+        }
     }
 
     private double SeriesErrors(FrequencyPanel panel, double[] errors)

@@ -28,13 +28,23 @@ internal sealed class Integrands : IDisposable
 
     public ITransformScheme Scheme { get; }
 
+    /// <summary>Then errors follow no steady rate, and two levels can agree by accident.</summary>
+    public bool IsErratic => Array.Exists(_ranges.All, range => range.DriftOutrunsNoise);
+
     public int Count => _risk is null ? 1 : _derivatives.Length + 2;
 
     /// <summary>The control's, which all levels share.</summary>
     public double Deviation => Math.Sqrt(Transform(0).Variance);
 
-    /// <summary>The greatest derivative of a value by the location, over its multiplier, at strikes near the forward.</summary>
-    public double LocationSensitivity => Math.PI / Math.Pow(Deviation, (int)_kind);
+    /// <summary>What a level's change of the location, or of its derivative, amounts to in a function's integral at strikes near the forward.</summary>
+    public double LocationChange(int level, int function)
+    {
+        var (coarse, fine) = (Transform(level - 1), Transform(level));
+        var change = function == 0 ? fine.Location - coarse.Location
+            : function < Count - 1 ? fine.LocationSlopes[function - 1] - coarse.LocationSlopes[function - 1]
+            : 0;
+        return Math.Abs(change) * Math.PI / Math.Pow(Deviation, (int)_kind);
+    }
 
     public GaussianControl Control(int level) => new(_ranges.Model.Separation.IsExponential, Transform(level).Location, Deviation);
 

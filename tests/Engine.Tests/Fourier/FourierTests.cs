@@ -1,3 +1,5 @@
+using AeWeak.Engine.Fourier;
+using AeWeak.Engine.Products;
 using AeWeak.Engine.Tests.Pricing.References;
 using AeWeak.Engine.Valuations;
 
@@ -70,6 +72,29 @@ public class FourierTests
         var model = Sde.Heston(0.04, 1.5, 0.05, 0.7, -0.7);
 
         AssertSame(Pricer.Price(model, Markets[market], Vanillas, new ClosedForm(), Outputs.Greeks), model, Markets[market]);
+    }
+
+    /// <summary>The variance then all but follows its drift, and central differences on a domain fitted to its path err erratically.</summary>
+    [Fact]
+    public void A_variance_with_little_noise_meets_the_tolerance()
+    {
+        var random = new Random(5);
+        var taken = Enumerable.Range(0, 600).Count(_ =>
+        {
+            var (v0, theta, expiry) = (Geometric(1e-3, 1), Geometric(6e-3, 0.36), Geometric(0.003, 30));
+            var model = Sde.Heston(v0, Geometric(0.05, 30), theta, Geometric(0.003, 0.05), random.NextDouble() - 0.7);
+            var (options, tolerance) = (new Option[] { new European(Right.Put, 100, expiry) }, Geometric(1e-5, 0.1));
+            var request = new PricingRequest(model, Markets["flat"], wantsGreeks: false, default);
+
+            var result = new FourierMethod(request, new ErrorTolerance(request.Scales, tolerance)).Price(options.Lower(request.Process.Shape))[0];
+
+            if (result is not null)
+                Assert.Equal(model.Prices(Markets["flat"], new ClosedForm(), options)[0], result.Price, tolerance / 2);
+            return result is not null;
+        });
+        Assert.InRange(taken, 570, 600);
+
+        double Geometric(double low, double high) => low * Math.Pow(high / low, random.NextDouble());
     }
 
     /// <summary>A change of β makes the coefficients read the spot, and a correlation of zero is written out of the formulas.</summary>

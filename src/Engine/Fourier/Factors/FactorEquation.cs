@@ -41,6 +41,8 @@ internal sealed unsafe class FactorEquation : IFactorTransform
         _coefficients = FactorCoefficients.At(factor.Program, model.Process.Slots, factor.State, mesh.States);
         var (keepsLow, keepsHigh) = (_coefficients[0].OwnDrift > 0, _coefficients[^1].OwnDrift < 0);
         Truncate(_coefficients);
+        for (var node = 0; node < Nodes; node++)
+            mesh.Upwind(node, _coefficients[node].OwnDrift, _coefficients[node].OwnVariance);
         foreach (var tangent in risk?.Tangents ?? [])
         {
             if (tangent.Slope is { } slope)

@@ -20,11 +20,14 @@ internal sealed class FactorMesh
     public FactorMesh(FactorRange range, double action, int count)
     {
         var (low, high) = range.Within(action);
+        // Where the drift outruns the noise, the range ends within a cell of the factor's path, which a truncation's low order would spoil.
+        var padding = range.DriftStretch;
+        (low, high) = (Math.Max(low - padding, range.Boundary ?? double.NegativeInfinity), high + padding);
         var scale = EvenShare * (high - low);
         var (first, last) = (Math.Asinh((low - range.Start) / scale), Math.Asinh((high - range.Start) / scale));
         var spacing = (last - first) / (count - 1);
         (States, First, Second) = (new double[count], new double[count * Width], new double[count * Width]);
-        StartsOnBoundary = low == range.Boundary;
+        (Spacings, StartsOnBoundary) = (new double[count], low == range.Boundary);
         for (var node = 0; node < count; node++)
         {
             var growth = Math.Exp(first + (node * spacing));
@@ -32,7 +35,8 @@ internal sealed class FactorMesh
             States[node] = range.Coordinate.StateAt(range.Start + (scale * sinh));
             var stretch = scale * cosh * spacing;
             var bend = (range.Coordinate.Bend * stretch) + (spacing * sinh / cosh);
-            SetDifferences(node, stretch * range.Coordinate.Slope(States[node]), bend);
+            Spacings[node] = stretch * range.Coordinate.Slope(States[node]);
+            SetDifferences(node, Spacings[node], bend);
         }
 
         var place = -first / spacing;
@@ -41,6 +45,8 @@ internal sealed class FactorMesh
     }
 
     public double[] States { get; }
+
+    public double[] Spacings { get; }
 
     /// <summary>Whether the first node is on a square-root boundary, where the equation holds as it is. Any other end is a truncation.</summary>
     public bool StartsOnBoundary { get; }
@@ -54,6 +60,21 @@ internal sealed class FactorMesh
     public double[] StartWeights { get; }
 
     public int FirstAroundStart { get; }
+
+    /// <summary>
+    /// Tilts a node's first difference toward the side that a drift points to, as far as the drift outweighs the diffusion over a cell.
+    /// Central differences would carry a truncation's error across the whole mesh. At most this leaves the upwind scheme of order 5.
+    /// </summary>
+    public void Upwind(int node, double drift, double variance)
+    {
+        if (node < HalfWidth || node >= States.Length - HalfWidth || drift == 0)
+            return;
+        var peclet = 2 * Math.Abs(drift) * Spacings[node] / variance;
+        var share = Math.Sign(drift) / (1 + (4 / (peclet * peclet)));
+        ReadOnlySpan<double> sixthDifference = [1, -6, 15, -20, 15, -6, 1];
+        for (var k = 0; k < Width; k++)
+            First[(node * Width) + k] += share * sixthDifference[k] / (60 * Spacings[node]);
+    }
 
     public int FirstColumn(int node) => Math.Clamp(node - HalfWidth, 0, States.Length - Width);
 

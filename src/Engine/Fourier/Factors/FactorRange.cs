@@ -21,8 +21,11 @@ internal sealed class FactorRange
     /// <summary>Nodes are even below so many times a square-root factor's usual height, and geometric above it. Empirical.</summary>
     private const double EvenHeights = 1.5;
 
-    /// <summary>The action of one deviation.</summary>
-    private const double UsualAction = 0.5;
+    /// <summary>The action of one deviation, and one that is next to none.</summary>
+    private const double UsualAction = 0.5, NoAction = 0.01;
+
+    /// <summary>The drift outruns the noise if it covers this share of the range of one deviation's action. Empirical.</summary>
+    private const double OutrunningShare = 0.6;
 
     /// <summary>The energies tried, times the expiry and over the greatest action. Any energy gives a bound that is safe.</summary>
     private static readonly Lanes Energies = Vector512.Create(0, 0.1, 0.35, 0.7, 1.5, 5, 30, 300);
@@ -47,6 +50,11 @@ internal sealed class FactorRange
 
     /// <summary>Roughly what it adds to the underlying's variance in a year.</summary>
     public double UsualVariance { get; private set; }
+
+    /// <summary>The length that the coordinate covers under its drift alone.</summary>
+    public double DriftStretch => Length(NoAction);
+
+    public bool DriftOutrunsNoise => DriftStretch > OutrunningShare * Length(UsualAction);
 
     /// <summary>
     /// Null if, within an action, the factor may explode, meet a boundary at which the transform is not smooth, or leave a coefficient
@@ -83,6 +91,8 @@ internal sealed class FactorRange
 
     /// <summary>The coordinates at which the action has a value. The lower may be the <see cref="Boundary"/>.</summary>
     public (double Low, double High) Within(double action) => (Find(_below, action), Find(_above, action));
+
+    private double Length(double action) => Find(_above, action) - Find(_below, action);
 
     /// <summary>The root of the action is nearly linear in the distance.</summary>
     private static double Find(List<(double Coordinate, double Action)> side, double action)
