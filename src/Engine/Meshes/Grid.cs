@@ -5,7 +5,7 @@ namespace AeWeak.Engine.Meshes;
 /// <summary>The nodes of one or two states. The last axis runs fastest.</summary>
 internal sealed class Grid
 {
-    public const int PointBuffer = 3 * ((2 * PointRadius) + 1);
+    public const int PointBuffer = 3 * ((2 * PointRadius) + 2);
 
     private const int PointRadius = 4;
 
@@ -67,11 +67,13 @@ internal sealed class Grid
     }
 
     /// <summary>The same along one axis, on the nodes from <paramref name="first"/>. The buffer is <see cref="PointBuffer"/> long.</summary>
-    public static ReadOnlySpan<double> PointWeights(Axis axis, double x, int derivative, Span<double> buffer, out int first)
+    /// <remarks>They are centred on the nearest node. Centred on the point's cell, they do not jump as the point moves.</remarks>
+    public static ReadOnlySpan<double> PointWeights(Axis axis, double x, int derivative, Span<double> buffer, out int first, bool centresOnCell = false)
     {
-        var nodes = axis.Nodes;
-        var nearest = Math.Clamp((int)Math.Round(axis.IndexOf(x)), 0, axis.Count - 1);
-        (first, var last) = (Math.Max(nearest - PointRadius, 0), Math.Min(nearest + PointRadius, axis.Count - 1));
+        var (nodes, index) = (axis.Nodes, axis.IndexOf(x));
+        var nearest = Math.Clamp((int)Math.Round(index), 0, axis.Count - 1);
+        var (low, high) = !centresOnCell ? (nearest, nearest) : index < nearest ? (nearest - 1, nearest) : (nearest, nearest + 1);
+        (first, var last) = (Math.Max(low - PointRadius, 0), Math.Min(high + PointRadius, axis.Count - 1));
         while (first < nearest - 1 && last > nearest && Gap(nearest) > MostGapRatio * Gap(first))
             first++;
         while (last > nearest + 1 && first < nearest && Gap(nearest - 1) > MostGapRatio * Gap(last - 1))

@@ -75,7 +75,8 @@ internal sealed class DividendDrop(Dividend[] dividends, Grid grid, MovingMesh m
             }
             else
             {
-                var weights = Grid.PointWeights(axis, landings[node], 0, buffer, out var first);
+                // Weights that jump from one node's landing to the next would err at first order beside an event's jump.
+                var weights = Grid.PointWeights(axis, landings[node], 0, buffer, out var first, centresOnCell: true);
                 for (var k = 0; k < weights.Length; k++)
                     rows.Add((node, first + k, weights[k]));
             }
