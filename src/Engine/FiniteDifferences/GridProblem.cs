@@ -59,9 +59,10 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         var plan = Plan(starts: null);
         var solver = contracts[0].IsTerminal ? new ForwardSolver(request, contracts, plan, defects) : BackwardSolverFor(request, contracts[0], plan);
         var sizes = Array.ConvertAll(contracts, PayoffSize);
-        var goal = new RefinementGoal((i, value) => _targets.For(contracts[i], value), sizes, LeastShareAmongContracts)
+        var share = ExerciseOnGrid.ShareOfTarget(request.Process, contracts[0]);
+        var goal = new RefinementGoal((i, value) => share * _targets.For(contracts[i], value), sizes, LeastShareAmongContracts)
         {
-            LeastOfTarget = contracts[0].HasContinuousChoice ? NoiseOfFreeBoundary : 0,
+            LeastOfTarget = contracts[0].HasContinuousChoice ? NoiseOfFreeBoundary / share : 0,
         };
         var priceCeiling = Attempt == 0 && !IsLastAttempt ? Math.Min(_ceiling, request.Meter.Spent + MostWorkOfFirstAttempt) : _ceiling;
         var affordable = new RefinementBudget(solver, request.Meter, priceCeiling, request.WantsGreeks ? RiskRefinement.BudgetsOfRisk * budget : null);

@@ -41,6 +41,8 @@ internal sealed class GridValuations(PricingRequest request, ErrorTolerance tole
                 + "This price still holds the part of the forward that is lost, and its estimate covers that.");
         }
 
+        if (value.Risk is not null && ExerciseOnGrid.Applies(process, contract))
+            return ExerciseOnGrid.Warned(valuation);
         return value.RiskErrors is { } errors ? new GreekTolerance(request, tolerance, contract).Checked(valuation, discount.Value * errors) : valuation;
     }
 
