@@ -21,6 +21,15 @@ internal sealed class AmericanEstimate
     /// <summary>Of a Greek's estimate. Two boundaries meet at some time, and a region that is narrower than a cell errs at first order.</summary>
     private const double FactorOfTwoBoundaries = 4;
 
+    /// <summary>Of the price's estimate. Between two regions of exercise the error is of first order, and 1.7 times what is estimated.</summary>
+    private const double FactorOfSeveralRegions = 2;
+
+    /// <summary>
+    /// While some Greek may be off by so many tolerances, the mesh is too coarse for errors to follow their order. A bump is then left out of
+    /// finer meshes only if it is within this share of its own tolerance.
+    /// </summary>
+    private const double CoarseMeshError = 4, ShareOnCoarseMesh = 0.3;
+
     private readonly PricingRequest _request;
     private readonly Affine _payment;
     private readonly double _target, _leastError;
@@ -30,7 +39,6 @@ internal sealed class AmericanEstimate
     private readonly bool[] _isSettled;
     private RichardsonSequence _timeValue, _slope, _gamma, _decay;
     private SpotReading _latest, _earlier;
-    private bool _hasPassedOver;
 
     /// <param name="request">The model and the market.</param>
     /// <param name="tolerance">Of the request.</param>
@@ -66,7 +74,9 @@ internal sealed class AmericanEstimate
         }
     }
 
-    private double PriceError => _timeValue.Error + _leastError + (Math.Abs(_latest.GammaAtBoundary) * Doubt * Doubt / 2)
+    private double MeshError => (_latest.HasOneRegion ? 1 : FactorOfSeveralRegions) * _timeValue.Error;
+
+    private double PriceError => MeshError + _leastError + (Math.Abs(_latest.GammaAtBoundary) * Doubt * Doubt / 2)
         + (_latest.IsExercised ? Math.Max(_timeValue.Value, 0) : 0);
 
     /// <summary>Whether the derivative by the bumped factor at an index still needs finer meshes.</summary>
@@ -75,11 +85,6 @@ internal sealed class AmericanEstimate
     /// <summary>Takes a finer mesh's reading and its derivative by each bumped factor, and decides what needs a finer one still.</summary>
     public void Add(SpotReading? solved, double[] byBump, int fineness, MethodRun run)
     {
-        // Where a rate passes through zero, one step of one mesh can show a region of exercise that no other does.
-        var mayPassOver = double.IsFinite(_timeValue.Error) && !_hasPassedOver;
-        _hasPassedOver |= solved is null;
-        if (solved is null && mayPassOver)
-            return;
         var reading = solved.GetValueOrDefault();
         (_earlier, _latest, Run, IsDeclined) = (_latest, reading, run, solved is null);
         _timeValue.Add(reading.TimeValue, fineness);
@@ -95,17 +100,8 @@ internal sealed class AmericanEstimate
                 _byBump[i].Add(byBump[i], fineness);
         }
 
-        if (double.IsInfinity(_timeValue.Error))
-            return;
-        var (risk, errors) = Risk();
-        foreach (var (i, factor) in _bumped.Index())
-        {
-            // Theta has a second part, from the pricing equation.
-            var allowed = (factor == RiskFactor.Time ? 0.5 : 1) * _greeks.For(factor, risk[factor]);
-            _isSettled[i] |= double.IsNaN(risk[factor]) || (Doubt == 0 && Limit(_byBump[i]).Error <= allowed);
-        }
-
-        IsDone &= _greeks.Worst(risk, errors) <= 1 && !_isSettled.Contains(false);
+        if (double.IsFinite(_timeValue.DerivativeError))
+            IsDone &= SettleGreeks(_greeks);
     }
 
     public Valuation ToValuation()
@@ -116,6 +112,27 @@ internal sealed class AmericanEstimate
             return valuation;
         var (risk, errors) = Risk();
         return _greeks.Checked(valuation with { Risk = risk }, errors);
+    }
+
+    /// <summary>Marks the bumps that finer meshes may leave out, and returns whether every Greek is within its tolerance.</summary>
+    private bool SettleGreeks(GreekTolerance greeks)
+    {
+        var (risk, errors) = Risk();
+        var worst = greeks.Worst(risk, errors);
+        var (areWithin, isEarly) = (worst <= 1, double.IsInfinity(_timeValue.Error));
+        var share = !isEarly && worst > CoarseMeshError ? ShareOnCoarseMesh : 1;
+        foreach (var (i, factor) in _bumped.Index())
+        {
+            // Theta has a second part, from the pricing equation. The ageing of curves is mostly far the easier, and may settle a mesh early.
+            if (isEarly && factor != RiskFactor.Time)
+                continue;
+            var allowed = (factor == RiskFactor.Time ? 0.5 : 1) * greeks.For(factor, risk[factor]);
+            var error = Doubt == 0 ? Limit(_byBump[i]).Error : double.PositiveInfinity;
+            _isSettled[i] |= double.IsNaN(risk[factor]) || error <= share * allowed;
+            areWithin &= _isSettled[i] || error <= allowed;
+        }
+
+        return areWithin;
     }
 
     private (Risk Risk, Risk Errors) Risk()

@@ -14,9 +14,46 @@ public class HardCaseTests
     [InlineData(205059, "rho where the short rate passes through zero")]
     [InlineData(103201, "rho where the time value is close to rounding")]
     [InlineData(105031, "rho where waiting costs next to nothing")]
+    [InlineData(300252, "a put's rho, days before the first of many dividends")]
+    [InlineData(301893, "rho with a dividend on an exercise date")]
+    [InlineData(402236, "theta where coarse meshes agree on the ageing of curves")]
+    [InlineData(400086, "several regions of exercise under a strong carry")]
+    [InlineData(405041, "several regions of exercise where dividends can take the spot to zero")]
     public void A_hard_request_is_right_without_a_warning(int seed, string kind) =>
         Assert.Empty(Sweep.Judge(OneStateRequests.Of(seed)).SelectMany(verdict => verdict.Remarks.Select(remark => $"{kind}: {remark}")));
 
+    /// <summary>A bump in the noise sends the model to the grid, though it is too small to matter.</summary>
+    [Fact]
+    public void An_american_on_the_grid_has_its_price_and_warns_of_its_greeks()
+    {
+        var request = OneStateRequests.Of(186);
+        Option[] american = [request.Options[0].ToOption()];
+
+        var found = Pricer.Price(NearlyBlackScholes(request.Sigma), request.Market.ToMarket(), american, outputs: Outputs.Greeks)[0];
+
+        // A typed model has a derivative by each parameter in place of vega.
+        Assert.Equal("greekUncertain", Assert.Single(found.Warnings).Code);
+        Assert.DoesNotContain(Sweep.Judge(request, 0, found).SilentMisses, measure => measure != References.Measure.Vega);
+    }
+
+    [Fact]
+    public void A_call_on_the_grid_that_is_never_exercised_early_does_not_warn()
+    {
+        var market = Market.OfSpot(100, 0.04);
+        var european = Pricer.Price(Sde.BlackScholes(0.3), market, [new European(Right.Call, 100, 1)], outputs: Outputs.Greeks)[0];
+
+        var found = Pricer.Price(NearlyBlackScholes(0.3), market, [new American(Right.Call, 100, 1)], outputs: Outputs.Greeks)[0];
+
+        Assert.Empty(found.Warnings);
+        Assert.Equal(european.Greeks!.Rho!.Value, found.Greeks!.Rho!.Value, 0.05);
+    }
+
     [Fact]
     public void A_mixed_book_has_no_silent_miss() => Assert.Empty(Sweep.Judge(OneStateRequests.Of(5013)).SelectMany(verdict => verdict.SilentMisses));
+
+    private static Sde NearlyBlackScholes(double sigma)
+    {
+        var spot = new StateDefinition("S", "(r - q) * S", ["sigma * S * (1 + 0.00000001 * exp(-(S / 100)^2))"]) { LowerBound = 0 };
+        return Sde.Parse(new([spot]) { Parameters = new Dictionary<string, double> { ["sigma"] = sigma } });
+    }
 }

@@ -18,6 +18,9 @@ internal struct RichardsonSequence
     /// </summary>
     private const double OfDerivative = 1.25, NoiseOfStep = 0.8, NoiseOfEarlierStep = 0.4;
 
+    /// <summary>Three meshes show no rate, and so coarse ones can agree by luck. All that they have moved a derivative counts so many times.</summary>
+    private const double OfThreeMeshes = 10;
+
     private double _latest, _step, _earlierStep, _change, _earlierChange;
     private int _fineness, _count;
 
@@ -28,9 +31,10 @@ internal struct RichardsonSequence
         ? double.PositiveInfinity
         : Math.Max(Math.Max(OfChange * _change, OfEarlierChange * _earlierChange), OfStep * Math.Abs(_step));
 
-    /// <summary>In place of that, if the number is a Greek.</summary>
-    public readonly double DerivativeError =>
-        Math.Max(OfDerivative * Error, Math.Max(NoiseOfStep * Math.Abs(_step), NoiseOfEarlierStep * Math.Abs(_earlierStep)));
+    /// <summary>In place of that, if the number is a Greek. Three meshes give a rough bound.</summary>
+    public readonly double DerivativeError => _count == 3
+        ? OfThreeMeshes * (Math.Abs(_step) + Math.Abs(_earlierStep) + _change)
+        : Math.Max(OfDerivative * Error, Math.Max(NoiseOfStep * Math.Abs(_step), NoiseOfEarlierStep * Math.Abs(_earlierStep)));
 
     public void Add(double value, int fineness)
     {

@@ -16,6 +16,12 @@ internal sealed unsafe class BrennanSchwartz : IDisposable
     /// <summary>Of the obstacle. Contact that is shallower is rounding.</summary>
     private const double Rounding = 1e-11;
 
+    /// <summary>
+    /// Of its size without drift. Where a drift outruns the noise across a cell, the gaps no longer fix the boundary's place. The lift
+    /// is then tiny, but its derivatives are unbounded and would make a bump grow from step to step, so they are left out.
+    /// </summary>
+    private const double LeastDeterminant = 0.25;
+
     private const ulong AllLanes = (1 << LaneMath.Width) - 1;
 
     private readonly double[] _nodes;
@@ -218,7 +224,8 @@ internal sealed unsafe class BrennanSchwartz : IDisposable
         var (l, b) = (_couplings[node], parabola.Boundary);
         var (ahead, behind) = (Lanes.One - b, Lanes.One + b);
         var determinant = (ahead * behind * (2 * l)) + (b * ((behind * (l * l)) - (parabola.M * ahead)));
-        var factor = (b * -fade / determinant) & parabola.Leaves;
+        var isRegular = Vector512.GreaterThan(determinant, (ahead + LaneMath.All(l)) * (LeastDeterminant * l));
+        var factor = (b * -fade / determinant) & parabola.Leaves & isRegular;
         (crossing.Node, crossing.FreeAfter) = (node, freeAfter);
         crossing.ByGap = factor * ahead;
         crossing.ByNextGap = factor * behind * l;

@@ -24,6 +24,12 @@ internal sealed class ExerciseMesh
     private const double ApproachShare = 0.12;
 
     /// <summary>
+    /// Of the time from a first dividend that is days away to the next. A put is exercised soon after a dividend if at all, behind a boundary
+    /// that moves fast, and so few days do not smooth the error of long steps there. So this much gets steps of its own.
+    /// </summary>
+    private const double ShareAfterDividend = 0.2;
+
+    /// <summary>
     /// Of the even part's width and of those last steps, if Greeks are wanted. Within a few cells of the boundary their errors follow no
     /// order, so it pays to make the cells there small: the nodes grow only as the logarithm of this.
     /// </summary>
@@ -141,7 +147,7 @@ internal sealed class ExerciseMesh
         var centre = transform.Of(process.Slots[0]);
         var domain = new Extent(centre + Math.Log(Math.Max(lowest - paid, LeastShareLeft * lowest)), centre + Math.Max(drift, 0) + reach);
         var width = Math.Min(Math.Min(Math.Max(deviation * Math.Sqrt(horizon / expiry), LeastDeviation), Narrowing(process) * Layers * layer), 1);
-        return new(process, transform, domain, width, null, LegsOf(process, expiry, [])) { Sign = sign, IsScaleFree = true, CarryHorizon = carryHorizon };
+        return new(process, transform, domain, width, null, LegsOf(process, expiry, sign, [])) { Sign = sign, IsScaleFree = true, CarryHorizon = carryHorizon };
     }
 
     private static ExerciseMesh? InLamperti(PricingRequest request, double expiry, int sign, double deviations, double variance, double horizon)
@@ -171,11 +177,11 @@ internal sealed class ExerciseMesh
             (floor, domain) = (low.Level, domain with { Low = transform.Of(low.Level) });
         }
 
-        return new(process, transform, domain, width, floor, LegsOf(process, expiry, pieces)) { Sign = sign };
+        return new(process, transform, domain, width, floor, LegsOf(process, expiry, sign, pieces)) { Sign = sign };
     }
 
     /// <summary>The exercise boundary moves as the root of the time to the next dividend or the expiry, so steps are even in that root.</summary>
-    private static Leg[] LegsOf(Process process, double expiry, Piece[] pieces)
+    private static Leg[] LegsOf(Process process, double expiry, int sign, Piece[] pieces)
     {
         double[] dividends = [.. process.DividendTimes.Where(time => time < expiry)];
         var approach = Narrowing(process) * ApproachShare * dividends.DefaultIfEmpty(expiry).First();
@@ -184,6 +190,12 @@ internal sealed class ExerciseMesh
         var firstKnot = process.Curves?.Knots.Where(time => time > 0).DefaultIfEmpty(expiry).Min();
         if (process.IsBumped && firstKnot < approach)
             cuts = cuts.Append(firstKnot.Value);
+        if (sign < 0 && process.IsBumped && dividends is [var first, ..])
+        {
+            var gap = (dividends.Length > 1 ? dividends[1] : expiry) - first;
+            cuts = first < ApproachShare * gap ? cuts.Append(first + (ShareAfterDividend * gap)) : cuts;
+        }
+
         List<Leg> legs = [];
         var (from, origin) = (expiry, expiry);
         foreach (var to in dividends.Union(cuts).Union([approach, 0]).OrderDescending())

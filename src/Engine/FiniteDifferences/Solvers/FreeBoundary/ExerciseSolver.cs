@@ -31,7 +31,7 @@ internal sealed class ExerciseSolver(ExerciseMesh mesh, int fineness, EventDate[
         return (double)mesh.Cells(fineness) * mesh.Steps(fineness) * (FactorCost + (blocks * (BlockCost + (bumps * BumpCost))));
     }
 
-    /// <summary>For each intercept of the exercise payment; null where the model has no value, or exercise is on several intervals.</summary>
+    /// <summary>For each intercept of the exercise payment; null where the model has no value.</summary>
     public SpotReading?[] Solve(Process process, Process[] bumped, double[] intercepts)
     {
         meter.Spend(Operations(mesh, fineness, intercepts.Length, bumped.Length));
@@ -44,7 +44,7 @@ internal sealed class ExerciseSolver(ExerciseMesh mesh, int fineness, EventDate[
         {
             sweep.Values[0].ReadTimeValues(i, first, timeValues);
             var (timeValue, rounding) = (timeValues[SpotReading.Radius], Rounding * (Math.Abs(intercepts[i]) + Math.Abs(process.Slots[0])));
-            if (!(sweep.Values[0].Generator.IsDefined && sweep.HasOneRegion[i] && double.IsFinite(timeValue)))
+            if (!(sweep.Values[0].Generator.IsDefined && double.IsFinite(timeValue)))
                 continue;
             var changes = new double[bumped.Length];
             for (var bump = 0; bump < changes.Length; bump++)
@@ -56,7 +56,7 @@ internal sealed class ExerciseSolver(ExerciseMesh mesh, int fineness, EventDate[
 
             PricingEquation? equation = process.IsBumped ? new(process, new Affine(Intercept: intercepts[i], Slope: mesh.Sign)) : null;
             var reading = SpotReading.Of(_nodes.AsSpan(first, timeValues.Length), timeValues, rounding, equation);
-            readings[i] = reading with { Changes = changes, HasTwoBoundaries = sweep.HasTwoBoundaries[i] };
+            readings[i] = reading with { Changes = changes, HasTwoBoundaries = sweep.HasTwoBoundaries[i], HasOneRegion = sweep.HasOneRegion[i] };
         }
 
         return readings;

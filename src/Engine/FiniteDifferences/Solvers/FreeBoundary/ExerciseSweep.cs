@@ -43,7 +43,7 @@ internal sealed unsafe class ExerciseSweep : IBackwardSweep, IGridEvent, IDispos
     /// <summary>Under the model, and then under each bump.</summary>
     public ExerciseValues[] Values { get; }
 
-    /// <summary>For each contract, whether it was exercised on one interval at most, as the solver needs.</summary>
+    /// <summary>For each contract, whether it was exercised on one interval at most. Between two, a stage's values are a little too low.</summary>
     public bool[] HasOneRegion { get; }
 
     /// <summary>For each contract, whether that interval had a far boundary at some time.</summary>

@@ -35,6 +35,9 @@ internal readonly record struct SpotReading(double TimeValue, double Slope, doub
     /// <summary>Whether the exercise region had a far boundary at some time.</summary>
     public bool HasTwoBoundaries { get; init; }
 
+    /// <summary>Whether it was one interval at most, at all times.</summary>
+    public bool HasOneRegion { get; init; }
+
     public bool IsExercised => Distance < 0;
 
     /// <summary>Gamma jumps at the boundary, so no difference is taken across it.</summary>
