@@ -6,6 +6,7 @@ Name the parts to run, or none for all of them.
 import argparse
 import json
 import os
+import statistics
 import subprocess
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import ladder
 import peer
 import peer_americans
 import peer_products
+import smiles
 from service import fresh_service
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -60,6 +62,21 @@ def compare_strips() -> None:
     table(["Strip by `closedForm`", "AeWeak", "QuantLib (error)", "Times as fast"],
           *([peer.STRIPS[name].title, duration(strips[name]["closedForm"]), f"{duration(seconds)} ({error:.0e})", times(seconds / strips[name]["closedForm"])]
             for name, (seconds, error) in analytic.items()))
+
+
+def compare_smiles() -> None:
+    rows, ratios = [], []
+    with fresh_service() as service:
+        ladder.warm(service)
+        for smile in (*smiles.MARKET, smiles.PAPER):
+            exact = smiles.truth(service, smile)
+            us, hagan, them = smiles.ours(service, smile, "auto", exact), smiles.ours(service, smile, "hagan", exact), smiles.peer(smile, exact)
+            ratios.append(them.seconds / us.seconds)
+            rows.append([f"{smile.title}: β = {smile.beta}, ν = {smile.nu}, ρ = {smile.rho}", us.how, f"{duration(us.seconds)} ({us.error:.0e})",
+                         f"{duration(them.seconds)} ({them.error:.0e})", them.how, ("over " if them.error > smiles.TOLERANCE else "") + times(ratios[-1]),
+                         f"{duration(hagan.seconds)} ({hagan.error:.0e})"])
+    table(["Smile", "Priced by", "AeWeak, 16 strikes (error)", "QuantLib, one strike (error)", "Its grid", "Times as fast", "`hagan` (error)"], *rows,
+          ["The median of the first seven", "", "", "", "", times(statistics.median(ratios[:-1])), ""])
 
 
 def compare_ratios() -> None:
@@ -112,7 +129,7 @@ def compare_calibration() -> None:
           *([name, *(f"{duration(fit.seconds)} ({fit.squared_error:.2f})" for fit in (us, them)), times(them.seconds / us.seconds)] for name, us in fits.items()))
 
 
-PARTS = {"strips": compare_strips, "ratios": compare_ratios, "simulation": compare_simulation, "products": compare_products,
+PARTS = {"smiles": compare_smiles, "strips": compare_strips, "ratios": compare_ratios, "simulation": compare_simulation, "products": compare_products,
          "americans": compare_americans, "ladder": compare_ladder, "calibration": compare_calibration}
 
 
@@ -122,7 +139,7 @@ def main() -> None:
     parts = parser.parse_args().parts or PARTS
     if unknown := set(parts) - set(PARTS):
         parser.error(f"{min(unknown)} is not one of {', '.join(PARTS)}")
-    for project in {ROOT / "src/Api" if part in ("ladder", "calibration") else PROJECT for part in parts}:
+    for project in {ROOT / "src/Api" if part in ("smiles", "ladder", "calibration") else PROJECT for part in parts}:
         subprocess.run(["dotnet", "build", "-c", "Release", "--disable-build-servers", project], check=True, stdout=subprocess.DEVNULL)
 
     # On one core, .NET would wait for seconds before it optimises hot code.

@@ -33,7 +33,7 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     private const double NoiseOfFreeBoundary = 0.5;
 
     /// <summary>Multiply-adds, where another scheme follows. A problem that takes ADI longer is mostly one that it does poorly.</summary>
-    private const double MostWorkOfFirstAttempt = 1.5e9;
+    private const double MostWorkOfFirstAttempt = 1e9;
 
     private readonly TargetErrors _targets = new(request, tolerance);
     private readonly double _ceiling = request.Meter.Spent + budget;

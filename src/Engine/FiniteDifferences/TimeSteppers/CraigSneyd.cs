@@ -10,7 +10,7 @@ namespace AeWeak.Engine.FiniteDifferences.TimeSteppers;
 internal sealed class CraigSneyd : ITimeScheme
 {
     /// <summary>For each node: the multiply-adds of the same duration as a step of one vector, and as new coefficients and factors.</summary>
-    public const double StepCost = 100, AssemblyCost = 60;
+    public const double StepCost = 65, AssemblyCost = 40;
 
     private readonly bool _isExtrapolated;
 
