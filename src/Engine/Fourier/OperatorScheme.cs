@@ -16,6 +16,9 @@ internal sealed class OperatorScheme : ITransformScheme
     /// <summary>Mean reversion times the expiry. Past this the first level's steps are too long for the drift's series.</summary>
     private const double MostReversion = 2;
 
+    /// <summary>In deviations. The nodes are a step's deviation apart, so a range that the drift has stretched past this needs too many.</summary>
+    private const double MostRange = 25;
+
     private static readonly (int Order, int Steps)[] Expansions = [(4, 4), (5, 6), (6, 9), (7, 13)];
 
     private readonly Process[] _pairs;
@@ -46,7 +49,8 @@ internal sealed class OperatorScheme : ITransformScheme
     {
         var (model, factor) = (ranges.Model, range.Factor);
         var spread = Math.Abs(Math.Log(Variance(range.Deviation) / Variance(-range.Deviation))) / 4;
-        return spread <= MostVolatilitySpread && Math.Abs(model.Value(factor.DriftSlope)) * model.Expiry <= MostReversion;
+        var (reversion, (low, high)) = (Math.Abs(model.Value(factor.DriftSlope)) * model.Expiry, range.Within(ranges.Action));
+        return spread <= MostVolatilitySpread && reversion <= MostReversion && high - low <= MostRange * range.Deviation;
 
         double Variance(double offset) =>
             Forwards.At(factor.Terms.Variance, model.Process, factor.State, range.Coordinate.StateAt(range.Start + offset));

@@ -26,6 +26,7 @@ public class FourierTests
         ["three halves"] = Typed.Two((Carry, "sqrt(v) * S"), ("20 * v * (0.06 - v)", "5 * v^1.5"), 0.05, -0.7, 0),
         ["variance from zero"] = Typed.Two((Carry, "sqrt(v) * S"), ("0.1 - v", "0.5 * sqrt(v)"), 0, -0.5, 0),
         ["variance in the drift"] = Typed.Two(("(r - 2 * v) * S", "sqrt(v) * S"), ("0.04 - v", "0.4 * sqrt(v)"), 0.04, -0.5, 0),
+        ["a volatility that all but follows its drift"] = Typed.Two((Carry, "v * S"), ("0.5 * v", "0.0001 * v"), 0.2, -0.5),
         ["random growth"] = Typed.Two(("v * S", "0.2 * S"), ("0.5 * (0.02 - v)", "0.1"), 0.05, 0.4),
         ["root of the spot"] = Typed.Two((Carry, "v * S"), ("0", "0.7 * v"), 0.4, -0.5) with { Underlying = "10 * sqrt(S)" },
         ["normal with a square-root variance"] = Typed.Two(("v", "100 * sqrt(v)"), ("0.04 - v", "0.4 * sqrt(v)"), 0.04, 0.5, 0),
@@ -95,6 +96,25 @@ public class FourierTests
         Assert.InRange(taken, 570, 600);
 
         double Geometric(double low, double high) => low * Math.Pow(high / low, random.NextDouble());
+    }
+
+    /// <summary>A factor's range may then be under rounding, or its coefficients overflow.</summary>
+    [Fact]
+    public void Extreme_inputs_are_priced_right_or_passed_on()
+    {
+        double[] expiries = [1e-12, 1e-3, 30], variances = [1e-12, 0.04, 100], noises = [1e-14, 1e-9], rhos = [-1, 0.5];
+        var taken = (from expiry in expiries from variance in variances from noise in noises from rho in rhos select (expiry, variance, noise, rho)).Sum(one =>
+        {
+            Sde[] models = [Sde.Sabr(Math.Sqrt(one.variance), 1, one.noise, one.rho), Sde.Heston(one.variance, 1000, one.variance, one.noise, one.rho)];
+            Option[] options = [new European(Right.Put, 100, one.expiry)];
+            var exact = Sde.BlackScholes(Math.Sqrt(one.variance)).Prices(Markets["flat"], new ClosedForm(), options)[0];
+            var results = models.Select(model => new PricingRequest(model, Markets["flat"], wantsGreeks: false, default))
+                .Select(request => new FourierMethod(request, new ErrorTolerance(request.Scales, null)).Price(options.Lower(request.Process.Shape))[0])
+                .OfType<Valuation>().ToArray();
+            Assert.All(results, result => Assert.Equal(exact, result.Price, 1e-3));
+            return results.Length;
+        });
+        Assert.NotEqual(0, taken);
     }
 
     /// <summary>A change of β makes the coefficients read the spot, and a correlation of zero is written out of the formulas.</summary>

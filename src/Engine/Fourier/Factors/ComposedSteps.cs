@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using AeWeak.Engine.Expansions.Weights;
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Fourier.Structure;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
@@ -15,6 +16,9 @@ namespace AeWeak.Engine.Fourier.Factors;
 internal sealed unsafe class ComposedSteps : IFactorTransform
 {
     private const int Half = 4, Degree = 2 * Half, Width = Degree + 1;
+
+    /// <summary>Far more than any range that is tried needs. It keeps the indices valid whatever the coefficients are.</summary>
+    private const int MostNodesOnASide = 1000;
 
     /// <summary>The nodes' spacing in deviations of one step. Closer ones would make the matrix unstable.</summary>
     private const double Spacing = 1.2;
@@ -38,10 +42,10 @@ internal sealed unsafe class ComposedSteps : IFactorTransform
     {
         var transform = StepTransform.Of(pair.Dynamics, expansion.Order, Degree, meter);
         var (length, (low, high)) = (expiry / expansion.Steps, range.Within(action));
-        var spacing = Spacing * Math.Sqrt(Expressions.Rewriting.Evaluate(pair.Dynamics.Covariance[1][1], pair.Slots) * length);
+        var spacing = Spacing * Math.Sqrt(pair.Dynamics.Covariance[1][1].Evaluate(pair.Slots) * length);
         (_terms, _steps, _meter, _powers) = (transform.Terms, expansion.Steps, meter, (3 * expansion.Order) + 1);
-        _start = (int)Math.Ceiling((range.Start - low) / spacing);
-        Nodes = _start + 1 + (int)Math.Ceiling((high - range.Start) / spacing);
+        _start = NodesOver(range.Start - low);
+        Nodes = _start + 1 + NodesOver(high - range.Start);
         _coefficients = new double[Nodes * Stride];
         _memory = new AlignedBuffer(((Nodes * Width) + (2L * (Nodes + Degree)) + _powers + (3 * Width)) * 2 * Quads.Width);
 
@@ -64,6 +68,8 @@ internal sealed unsafe class ComposedSteps : IFactorTransform
                 Keep(first, output, machine[output] * scales[power]);
             }
         }
+
+        int NodesOver(double distance) => Math.Clamp((int)Math.Ceiling(distance / spacing), 1, MostNodesOnASide);
     }
 
     public int Nodes { get; }

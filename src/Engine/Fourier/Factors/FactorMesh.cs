@@ -70,7 +70,7 @@ internal sealed class FactorMesh
         if (node < HalfWidth || node >= States.Length - HalfWidth || drift == 0)
             return;
         var peclet = 2 * Math.Abs(drift) * Spacings[node] / variance;
-        var share = Math.Sign(drift) / (1 + (4 / (peclet * peclet)));
+        var share = Math.CopySign(1 / (1 + (4 / (peclet * peclet))), drift);
         ReadOnlySpan<double> sixthDifference = [1, -6, 15, -20, 15, -6, 1];
         for (var k = 0; k < Width; k++)
             First[(node * Width) + k] += share * sixthDifference[k] / (60 * Spacings[node]);

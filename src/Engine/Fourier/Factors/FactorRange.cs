@@ -21,6 +21,9 @@ internal sealed class FactorRange
     /// <summary>Nodes are even below so many times a square-root factor's usual height, and geometric above it. Empirical.</summary>
     private const double EvenHeights = 1.5;
 
+    /// <summary>The least deviation, as a share of the coordinate's size, whose nodes rounding still keeps well apart.</summary>
+    private const double LeastDeviation = 1e-9;
+
     /// <summary>The action of one deviation, and one that is next to none.</summary>
     private const double UsualAction = 0.5, NoAction = 0.01;
 
@@ -82,7 +85,7 @@ internal sealed class FactorRange
             Deviation = Math.Sqrt(At(factor.Terms.OwnVariance, typical) * memory) / coordinate.Slope(typical),
             Boundary = isSmooth ? coordinate.Of(floor) : null,
         };
-        var isKnown = found.Deviation > 0 && double.IsFinite(found.Start + found.Deviation)
+        var isKnown = found.Deviation > LeastDeviation * (Math.Abs(found.Start) + coordinate.Bend) && double.IsFinite(found.Deviation)
             && found.Follow(-1, floor, action) && found.Follow(1, range.Map.High?.Level ?? double.PositiveInfinity, action);
         return isKnown ? found : null;
 
