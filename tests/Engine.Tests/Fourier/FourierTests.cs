@@ -26,7 +26,7 @@ public class FourierTests
         ["three halves"] = Typed.Two((Carry, "sqrt(v) * S"), ("20 * v * (0.06 - v)", "5 * v^1.5"), 0.05, -0.7, 0),
         ["variance from zero"] = Typed.Two((Carry, "sqrt(v) * S"), ("0.1 - v", "0.5 * sqrt(v)"), 0, -0.5, 0),
         ["variance in the drift"] = Typed.Two(("(r - 2 * v) * S", "sqrt(v) * S"), ("0.04 - v", "0.4 * sqrt(v)"), 0.04, -0.5, 0),
-        ["a volatility that all but follows its drift"] = Typed.Two((Carry, "v * S"), ("0.5 * v", "0.0001 * v"), 0.2, -0.5),
+        ["a volatility that all but follows its drift"] = Typed.Two((Carry, "v * S"), ("1.2 * v", "0.001 * v"), 0.2, -0.5),
         ["random growth"] = Typed.Two(("v * S", "0.2 * S"), ("0.5 * (0.02 - v)", "0.1"), 0.05, 0.4),
         ["root of the spot"] = Typed.Two((Carry, "v * S"), ("0", "0.7 * v"), 0.4, -0.5) with { Underlying = "10 * sqrt(S)" },
         ["normal with a square-root variance"] = Typed.Two(("v", "100 * sqrt(v)"), ("0.04 - v", "0.4 * sqrt(v)"), 0.04, 0.5, 0),
