@@ -84,7 +84,7 @@ internal static class LaneMath
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes NormalQuantile(Lanes uniform)
     {
-        var depth = Vector512.Sqrt(All(QuantileShift) - Vector512.Log(uniform * (Lanes.One - uniform) * 4));
+        var depth = Vector512.Sqrt(All(QuantileShift) - Log(uniform * (Lanes.One - uniform) * 4));
         return Fma(uniform, All(2), All(-1)) * QuantileFit.At(Lanes.One / depth) * depth;
     }
 

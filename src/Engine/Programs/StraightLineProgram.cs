@@ -29,6 +29,10 @@ internal sealed class StraightLineProgram(
 
     public int[] OutputRegisters => outputs;
 
+    public ReadOnlySpan<Instruction> Instructions => instructions;
+
+    public ReadOnlySpan<Term> Terms => terms;
+
     public int RegisterCount => registerCount;
 
     /// <summary>The cost of one run for one lane, in multiply-adds.</summary>

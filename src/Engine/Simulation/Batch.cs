@@ -26,9 +26,15 @@ internal readonly record struct Batch(int Strip, SchemeKind Scheme, int Steps, l
 {
     public const int ChunkPaths = Tally.Replicates * Shocks.Paths;
 
+    /// <summary>The nodes of the line along which payoffs are integrated; 0 if they are only sampled.</summary>
+    public int Nodes { get; init; }
+
+    /// <summary>Which of <see cref="Sensitivities.BumpPlan"/>'s models the paths follow; 0 for the request's own.</summary>
+    public int Bump { get; init; }
+
     public long Chunks => To - From;
 
-    public string Key => string.Create(CultureInfo.InvariantCulture, $"{Strip}/{(int)Scheme}/{Steps}/{Paths}/{From}/{To}");
+    public string Key => string.Create(CultureInfo.InvariantCulture, $"{Strip}/{(int)Scheme}/{Steps}/{Paths}/{From}/{To}/{Nodes}/{Bump}");
 
     public static Batch Whole(int strip, SchemeKind scheme, int steps, long paths) =>
         new(strip, scheme, steps, paths, 0, (paths + ChunkPaths - 1) / ChunkPaths);
@@ -36,8 +42,8 @@ internal readonly record struct Batch(int Strip, SchemeKind Scheme, int Steps, l
     public static Batch Parse(string key)
     {
         var numbers = Array.ConvertAll(key.Split('/'), part => long.Parse(part, CultureInfo.InvariantCulture));
-        return numbers is [var strip, var scheme, var steps, var paths, var from, var to]
-            ? new Batch((int)strip, (SchemeKind)scheme, (int)steps, paths, from, to)
+        return numbers is [var strip, var scheme, var steps, var paths, var from, var to, var nodes, var bump]
+            ? new Batch((int)strip, (SchemeKind)scheme, (int)steps, paths, from, to) { Nodes = (int)nodes, Bump = (int)bump }
             : throw new ArgumentException("This is no simulation's shard.", nameof(key));
     }
 

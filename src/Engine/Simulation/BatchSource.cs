@@ -10,7 +10,7 @@ internal abstract class BatchSource
 
     /// <summary>How many chunks make a piece of about so many multiply-adds, with at most so many pieces.</summary>
     protected static double ChunksPerPiece(Strip[] strips, Batch batch, double operations, int mostPieces) =>
-        Math.Max(operations / strips[batch.Strip].ChunkOperations(batch.Scheme, batch.Steps), 2.0 * batch.Chunks / mostPieces);
+        Math.Max(operations / strips[batch.Strip].ChunkOperations(batch), 2.0 * batch.Chunks / mostPieces);
 }
 
 internal sealed class AllCores : BatchSource

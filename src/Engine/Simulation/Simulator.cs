@@ -38,7 +38,7 @@ internal sealed class Simulator
         var known = new KnownOutcome(_request, Describe(null, null), errorEstimate: _tolerance is null ? null : 0);
         return _contracts.PriceInGroups(
             contract => contract.IsKnownToday ? null : PathDates.Of(contract),
-            group => group[0].IsKnownToday ? known.Price(group) : [.. byDates[PathDates.Of(group[0])].Select(WithoutGreeks)]);
+            group => group[0].IsKnownToday ? known.Price(group) : byDates[PathDates.Of(group[0])]);
     }
 
     /// <summary>Refuses a request that cannot run, and returns its batches. Those of <c>auto</c> are not known beforehand.</summary>
@@ -55,7 +55,7 @@ internal sealed class Simulator
         }
 
         Batch[] batches = _method is Auto ? [] : [.. Strips.Select(WholeBatch)];
-        var operations = batches.Sum(batch => batch.Chunks * Strips[batch.Strip].ChunkOperations(batch.Scheme, batch.Steps));
+        var operations = batches.Sum(batch => batch.Chunks * Strips[batch.Strip].ChunkOperations(batch));
         _request.Meter.Require(operations, 0, "Ask for fewer paths, steps or expiries.");
         return batches;
     }
@@ -81,9 +81,8 @@ internal sealed class Simulator
         _ => throw new System.Diagnostics.UnreachableException(),
     };
 
-    private Valuation WithoutGreeks(Valuation valuation) => !_request.WantsGreeks ? valuation : valuation.Warned(
-        "greeksUnavailable",
-        "A simulation gives no Greeks. They need a grid: one or two states, and for a barrier or an asian an underlying that is one of them.");
+    private Valuation WithoutGreeks(Valuation valuation) =>
+        _request.WantsGreeks ? valuation.Warned("greeksUnavailable", "A simulation with fixed settings gives no Greeks. Use auto.") : valuation;
 
     private Valuation[][] ToTolerance(ErrorTolerance tolerance, BatchSource source) =>
         [.. Strips.Select((_, i) => new AdaptiveSimulation(_request, tolerance, Strips, i, source).Refine())];
@@ -102,7 +101,7 @@ internal sealed class Simulator
         return [.. Enumerable.Range(Tally.FirstContract, strip.Contracts.Length).Select(column =>
         {
             double? standardError = run.Sampling is { } sampling ? discount * tally.StandardError(column, sampling) : null;
-            return Checked(new Valuation(discount * tally.Mean(column), null, run, warnings) { StandardError = standardError }, tally);
+            return WithoutGreeks(Checked(new Valuation(discount * tally.Mean(column), null, run, warnings) { StandardError = standardError }, tally));
         })];
     }
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Numerics;
 using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Models;
@@ -5,90 +6,141 @@ using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;
 using AeWeak.Engine.Programs;
+using AeWeak.Engine.Simulation.Lines;
 using AeWeak.Engine.Simulation.Paths;
 using AeWeak.Engine.Simulation.RandomNumbers;
 using AeWeak.Engine.Simulation.Schemes;
+using AeWeak.Engine.Simulation.Sensitivities;
 
 namespace AeWeak.Engine.Simulation;
 
 /// <summary>The contracts of one schedule, and how to simulate their paths under each scheme.</summary>
-internal sealed class Strip(PricingRequest request, PricingMethod method, Contract[] contracts)
+internal sealed class Strip
 {
-    /// <summary>The order of the weights that <c>auto</c> tries.</summary>
-    public const int AutomaticOrder = 2;
-
     /// <summary>What making one normal number, paying one dividend and adding to one sum cost, in multiply-adds.</summary>
     private const int CostOfShock = 100, CostOfDividend = 90, CostOfColumn = 20;
 
-    /// <summary>The range of <see cref="FirstSteps"/>. The coarsest mesh has a quarter as many steps. Empirical.</summary>
-    private const int LeastFirstSteps = 16, MostFirstSteps = 256;
+    /// <summary>The same for moving one coordinate in and out of a step's program, or reading it at a node.</summary>
+    private const int CostOfCoordinate = 16;
 
-    private readonly StopTimes _stopTimes = new(request.Process, PathDates.Of(contracts[0]), followsFeatures: method is Auto, request.Meter);
+    /// <summary>The range of <see cref="CoarsestSteps"/>. Empirical.</summary>
+    private const int LeastCoarsestSteps = 2, MostCoarsestSteps = 64;
+
+    private readonly PricingRequest _request;
+    private readonly PricingMethod _method;
+    private readonly Process _process;
+    private readonly StopTimes _stopTimes;
+    private readonly Lazy<LinePlan?> _lines;
+
+    /// <summary>The strip of the request's own model, whose meshes and directions a bumped one keeps.</summary>
+    private readonly Strip _unbumped;
+
+    private readonly ConcurrentDictionary<int, Strip> _bumped = [];
+    private readonly ConcurrentDictionary<(SchemeKind, int Steps, int Nodes), double> _operations = [];
     private bool? _isExact;
 
-    public Contract[] Contracts => contracts;
+    public Strip(PricingRequest request, PricingMethod method, Contract[] contracts)
+        : this(request, method, contracts, request.Process, null)
+    {
+    }
 
-    public double Expiry => contracts[0].Expiry;
+    private Strip(PricingRequest request, PricingMethod method, Contract[] contracts, Process process, Strip? unbumped)
+    {
+        (_request, _method, Contracts, _process, _unbumped) = (request, method, contracts, process, unbumped ?? this);
+        Dates = PathDates.Of(contracts[0]);
+        _stopTimes = unbumped?._stopTimes ?? new(process, Dates, followsFeatures: method is Auto, request.Meter);
+        Conditions = unbumped?.Conditions
+            ?? PathDriver.SharingState(contracts).Sum(group => contracts[group[0]].EarlierEvents.Count(@event => @event.When is not null));
+        _lines = unbumped?._process.Dynamics.Underlying.Equals(process.Dynamics.Underlying) == true
+            ? unbumped._lines
+            : new(() => LinePlan.Of(process.Dynamics.Underlying, contracts, Dates));
+    }
 
-    public PathDates Dates { get; } = PathDates.Of(contracts[0]);
+    public Contract[] Contracts { get; }
+
+    public double Expiry => Contracts[0].Expiry;
+
+    public PathDates Dates { get; }
 
     public EventDate? Today => _stopTimes.Today;
 
+    /// <summary>The time of the first date, dividend or jump of a coefficient after today.</summary>
+    public double FirstStop => _stopTimes.First;
+
     /// <summary>How many different conditions a path is tested against, however many strikes share each.</summary>
-    public int Conditions { get; } =
-        PathDriver.SharingState(contracts).Sum(group => contracts[group[0]].EarlierEvents.Count(@event => @event.When is not null));
+    public int Conditions { get; }
 
-    /// <summary>Whether nothing happens to a path but its steps, and only its end is looked at.</summary>
-    public bool IsPlain => Dates.IsTerminal && !_stopTimes.PaysDividends;
-
-    /// <summary>
-    /// The steps that <c>auto</c> starts with. A quarter of them must resolve the fastest mean reversion, and a formula
-    /// that can hide a feature starts finer. So does a bridge, whose last steps are twice the mean.
-    /// </summary>
-    public int FirstSteps => field > 0 ? field : field = StepsToResolve(request.Process);
+    /// <summary>The steps of <c>auto</c>'s coarsest mesh, which must resolve the fastest mean reversion.</summary>
+    public int CoarsestSteps => field > 0 ? field : field = StepsToResolve(_request.Process);
 
     /// <summary>
     /// Whether one step from stop to stop has no bias. No coefficient may hold a state, nor any bound be in the way. A step
     /// reads the coefficients halfway, so they may be linear in time, as curves make them. A bridge needs them constant.
     /// </summary>
     public bool IsExact => _isExact ??= IsUnbounded(Steady) && (Dates.IsContinuous
-        ? Steady.Dynamics.Variables == 0 && request.Process.Dynamics.Underlying is Symbol
+        ? Steady.Dynamics.Variables == 0 && _process.Dynamics.Underlying is Symbol
         : IsLinearInTime(Steady.Dynamics));
 
-    public int Order => (method as MonteCarlo)?.Order ?? AutomaticOrder;
+    /// <summary>Null if the payoffs cannot be integrated along a line.</summary>
+    public LinePlan? Lines => _lines.Value;
 
-    public long Seed => method switch { MonteCarlo monteCarlo => monteCarlo.Seed, Euler euler => euler.Seed, _ => 1 };
+    /// <summary>Whether the line moves only coordinates that no coefficient holds and nothing bounds. Two of its points then give all.</summary>
+    public bool IsLinearAlongLine
+    {
+        get
+        {
+            var (drivers, motion) = (MomentMatchingStep.Drivers(Steady.Dynamics), Directions.Motions[0]);
+            var moved = Enumerable.Range(0, Steady.Dimension).Where(i => (drivers >> i & 1) == 0);
+            return !_stopTimes.PaysDividends && motion.Take(BitOperations.PopCount((uint)drivers)).All(share => share == 0) && moved.All(i =>
+                !Steady.Dynamics.Coefficients.Any(formula => formula.DependsOn(Symbol.State(i)))
+                && double.IsInfinity(SteadyBounds[i].Floor) && double.IsInfinity(SteadyBounds[i].Ceiling));
+        }
+    }
 
-    public Sampling Sampling => method switch { MonteCarlo monteCarlo => monteCarlo.Sampling, Euler => Sampling.PseudoRandom, _ => Sampling.Sobol };
+    public MainDirections Directions => field ??= _unbumped == this ? new MainDirections(this, _request.Process) : _unbumped.Directions;
 
-    public CubatureTree Tree => new(((Cubature)method).Degree, VectorFields.Of(request.Process).Motions);
+    public BumpPlan Bumps => field ??= new BumpPlan(_request, this);
+
+    public double Discount => _process.Discount(Expiry);
+
+    public long Seed => _method switch { MonteCarlo monteCarlo => monteCarlo.Seed, Euler euler => euler.Seed, _ => 1 };
+
+    public Sampling Sampling => _method switch { MonteCarlo monteCarlo => monteCarlo.Sampling, Euler => Sampling.PseudoRandom, _ => Sampling.Sobol };
+
+    public CubatureTree Tree => new(((Cubature)_method).Degree, VectorFields.Of(_process).Motions);
 
     /// <summary>Its outputs are the underlying, and then each typed payoff.</summary>
-    public StraightLineProgram Payoffs => field ??= TaylorExpander.CompileValues([request.Process.Dynamics.Underlying, .. TypedPayoffs]);
+    public StraightLineProgram Payoffs => field ??= TaylorExpander.CompileValues([_process.Dynamics.Underlying, .. TypedPayoffs]);
+
+    /// <summary>In the coordinates of moment matching.</summary>
+    public Process Steady => field ??= InSteadyCoordinates(_process);
+
+    public StateBounds[] SteadyBounds => field ??= Bounds(Steady);
 
     private IEnumerable<Expr> TypedPayoffs =>
-        contracts.Where(contract => contract is { IsTerminal: true } and not Vanilla).Select(contract => contract.PayoffIn(request.Process.Shape));
+        Contracts.Where(contract => contract is { IsTerminal: true } and not Vanilla).Select(contract => contract.PayoffIn(_process.Shape));
 
-    private double PartitionExponent => (method as MonteCarlo)?.PartitionExponent ?? (method as Cubature)?.PartitionExponent ?? 1;
+    private double PartitionExponent => (_method as MonteCarlo)?.PartitionExponent ?? (_method as Cubature)?.PartitionExponent ?? 1;
 
-    private Process Steady => field ??= InSteadyCoordinates(request.Process);
+    /// <summary>The same contracts under one of the <see cref="Bumps"/>, or under none for 0.</summary>
+    public Strip Under(int bump) => bump == 0 ? this : _bumped.GetOrAdd(bump, _ => new Strip(_request, _method, Contracts, Bumps.ProcessOf(bump), this));
 
     public double Leaves(int steps) => Math.Pow(Tree.Branches, MeshOf(steps).Steps.Length);
 
     public Process ProcessFor(SchemeKind scheme) => scheme switch
     {
-        SchemeKind.Weighted when method is MonteCarlo => request.Process.InPaperCoordinates(),
-        SchemeKind.Weighted or SchemeKind.MomentMatched => Steady,
-        _ => request.Process,
+        SchemeKind.Weighted => _process.InPaperCoordinates(),
+        SchemeKind.MomentMatched => Steady,
+        _ => _process,
     };
 
     /// <summary>Stops may add steps to the count. Under <c>auto</c> it is a power of two.</summary>
     public PathMesh MeshOf(int count)
     {
-        if (method is not Auto)
+        if (_method is not Auto)
             return _stopTimes.Cut(count, PartitionExponent);
-        var coarsest = Math.Min(count, FirstSteps / 4);
-        return _stopTimes.Refined(coarsest, count / coarsest);
+        var coarsest = Math.Min(count, _unbumped.CoarsestSteps);
+        return _stopTimes.Refined(coarsest, count / coarsest).From(_process.Today);
     }
 
     public DiscretizationScheme CreateScheme(SchemeKind scheme, WorkMeter meter)
@@ -96,45 +148,61 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Contra
         var process = ProcessFor(scheme);
         return scheme switch
         {
-            SchemeKind.Weighted => new WeightedScheme(process, Order, meter),
+            SchemeKind.Weighted => new WeightedScheme(process, ((MonteCarlo)_method).Order, meter),
             SchemeKind.Euler => new EulerScheme(process, Bounds(process)),
             SchemeKind.Cubature => new CubatureScheme(process, Bounds(process), Tree.Degree),
-            _ => new MomentMatchingScheme(process, Bounds(process)),
+            _ => new MomentMatchingScheme(process, SteadyBounds),
         };
     }
 
-    public Shocks CreateShocks(SchemeKind scheme, PathMesh mesh, int motions) => scheme switch
+    /// <summary>Every bump builds its Brownian paths from the same numbers.</summary>
+    public Shocks CreateShocks(Batch batch, int motions)
     {
-        SchemeKind.Cubature when Math.Pow(Tree.Branches, mesh.Steps.Length) <= EngineLimits.CubatureLeaves =>
-            new WholeTreeShocks(Tree, mesh.Steps.Length),
-        SchemeKind.Cubature => new SampledTreeShocks(Tree, new SobolShocks(Seed, mesh, motions)),
-        _ when Sampling == Sampling.Sobol => new SobolShocks(Seed, mesh, motions),
-        _ => new PseudoRandomShocks(Seed, mesh.Steps.Length, motions),
-    };
-
-    /// <summary>Of one chunk of paths. Eight lanes share each multiply-add.</summary>
-    public double ChunkOperations(SchemeKind scheme, int steps)
-    {
-        var process = ProcessFor(scheme);
-        var motions = scheme is SchemeKind.Euler or SchemeKind.Cubature ? VectorFields.Of(process).Motions : process.Dimension;
-        var step = scheme switch
+        var mesh = Under(batch.Bump).MeshOf(batch.Steps);
+        return batch.Scheme switch
         {
-            SchemeKind.Weighted => WeightedScheme.Operations(process, Order, request.Meter),
-            SchemeKind.Euler => EulerScheme.ProgramFor(process).Operations,
-            SchemeKind.Cubature => CubatureScheme.Operations(process, Tree.Degree),
-            _ => MomentMatchingScheme.ProgramFor(process, Bounds(process)).Operations,
+            SchemeKind.MomentMatched => new RotatedShocks(
+                new SobolShocks(Seed, mesh, motions) { PinsFirstMotion = batch.Nodes > 0, Widths = batch.Nodes > 0 ? Directions.Widths : [] },
+                mesh,
+                Directions.Motions,
+                batch.Bump == 0 ? null : Bumps.ShiftOf(batch.Bump, batch.Steps)),
+            SchemeKind.Cubature when Math.Pow(Tree.Branches, mesh.Steps.Length) <= EngineLimits.CubatureLeaves =>
+                new WholeTreeShocks(Tree, mesh.Steps.Length),
+            SchemeKind.Cubature => new SampledTreeShocks(Tree, new SobolShocks(Seed, mesh, motions)),
+            _ when Sampling == Sampling.Sobol => new SobolShocks(Seed, mesh, motions),
+            _ => new PseudoRandomShocks(Seed, mesh.Steps.Length, motions),
         };
-        var count = _stopTimes.IsOneLeg ? steps : MeshOf(steps).Steps.Length;
-        var events = PathDriver.Operations(this, process, count) + (CostOfDividend * process.Dividends.Count(dividend => dividend.Time <= Expiry));
-        var stepping = count * (step + (CostOfShock * motions));
-        var path = stepping + events + Payoffs.Operations + (CostOfColumn * (Tally.FirstContract + contracts.Length));
-        return (double)Batch.ChunkPaths / LaneMath.Width * path;
     }
+
+    /// <summary>Of one chunk of a batch's paths. Eight lanes share each multiply-add.</summary>
+    public double ChunkOperations(Batch batch) => batch.Bump != 0 ? Under(batch.Bump).ChunkOperations(batch with { Bump = 0 })
+        : _operations.GetOrAdd((batch.Scheme, batch.Steps, batch.Nodes), _ => (double)Batch.ChunkPaths / LaneMath.Width * VectorOperations(batch));
 
     private static bool IsUnbounded(Process process) => Enumerable.Range(0, process.Dimension).All(i => double.IsInfinity(process.LowerBound(i)));
 
     private static bool IsLinearInTime(Dynamics dynamics) => (dynamics.Variables & ~Symbol.Time.Variables) == 0
         && dynamics.Coefficients.All(formula => formula.Derivative(Symbol.Time).Derivative(Symbol.Time).IsZero);
+
+    private double VectorOperations(Batch batch)
+    {
+        var process = ProcessFor(batch.Scheme);
+        var motions = batch.Scheme is SchemeKind.Euler or SchemeKind.Cubature ? VectorFields.Of(process).Motions : process.Dimension;
+        var step = batch.Scheme switch
+        {
+            SchemeKind.Weighted => WeightedScheme.Operations(process, ((MonteCarlo)_method).Order, _request.Meter),
+            SchemeKind.Euler => EulerScheme.ProgramFor(process).Operations,
+            SchemeKind.Cubature => CubatureScheme.Operations(process, Tree.Degree),
+            _ => MomentMatchingScheme.ProgramFor(process, SteadyBounds).Operations + (CostOfCoordinate * motions),
+        };
+        var count = _stopTimes.IsOneLeg ? batch.Steps : MeshOf(batch.Steps).Steps.Length;
+        var dividends = CostOfDividend * process.Dividends.Count(dividend => dividend.Time <= Expiry);
+        var (shocks, run) = ((double)count * CostOfShock * motions, (count * step) + dividends);
+        if (batch.Nodes == 0)
+            return shocks + run + PathDriver.Operations(this, process, count) + Payoffs.Operations + (CostOfColumn * (Tally.FirstContract + Contracts.Length));
+
+        var node = (2 * CostOfCoordinate * motions) + Lines!.Program.Operations + (2 * batch.Nodes * Lines.SmoothParts);
+        return shocks + ((IsLinearAlongLine ? 2 : batch.Nodes) * run) + (Dates.Count * batch.Nodes * node) + Lines.Operations(Dates);
+    }
 
     /// <summary>A dividend can take the first state to zero, and its logarithm would not let a drift lead it back.</summary>
     private Process InSteadyCoordinates(Process process)
@@ -147,11 +215,9 @@ internal sealed class Strip(PricingRequest request, PricingMethod method, Contra
     private int StepsToResolve(Process process)
     {
         var stiffness = Enumerable.Range(0, process.Dimension).Max(process.Stiffness);
-        var forReversion = double.IsFinite(stiffness) ? 4 * stiffness * Expiry : 0;
-        var isTame = request.Model.Shape.Dynamics.IsTame || process.Dynamics.IsTame;
-        var steps = (Dates.IsContinuous ? 2 : 1) * Math.Max(forReversion, isTame ? LeastFirstSteps : 2 * LeastFirstSteps);
-        return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Min(steps, MostFirstSteps));
+        var steps = Math.Max(double.IsFinite(stiffness) ? stiffness * Expiry : 0, LeastCoarsestSteps);
+        return (int)BitOperations.RoundUpToPowerOf2((uint)Math.Min(steps, MostCoarsestSteps));
     }
 
-    private StateBounds[] Bounds(Process process) => StateBounds.Of(process, request.Process, Expiry);
+    private StateBounds[] Bounds(Process process) => StateBounds.Of(process, _process, Expiry);
 }

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace AeWeak.Engine.Simulation;
 
 /// <summary>What is summed over paths beside each contract's weighted payoff.</summary>
@@ -32,11 +34,11 @@ internal readonly struct Tally(double[] sums)
 
     public static int Length(int contracts) => (Replicates + 1) * (FirstContract + contracts);
 
-    /// <summary>The mean of equally good estimates, and its standard error.</summary>
-    public static (double Mean, double StandardError) Pool(Func<int, double> ofReplicate)
+    public static Tally operator +(Tally left, Tally right)
     {
-        var (mean, deviation) = MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(Enumerable.Range(0, Replicates).Select(ofReplicate));
-        return (mean, deviation / Math.Sqrt(Replicates));
+        var sum = new double[left.Sums.Length];
+        System.Numerics.Tensors.TensorPrimitives.Add(left.Sums, right.Sums, sum);
+        return new(sum);
     }
 
     public double Mean(Total total) => Mean((int)total);
@@ -47,10 +49,11 @@ internal readonly struct Tally(double[] sums)
 
     public double StandardError(int column, Sampling sampling)
     {
+        if (sampling != Sampling.Sobol)
+            return Math.Sqrt(Math.Max((Squares(column) / Paths) - Math.Pow(Mean(column), 2), 0) / (Paths - 1));
         var self = this;
-        return sampling == Sampling.Sobol
-            ? Pool(replicate => self.Mean(column, replicate)).StandardError
-            : Math.Sqrt(Math.Max((Squares(column) / Paths) - Math.Pow(Mean(column), 2), 0) / (Paths - 1));
+        var means = Enumerable.Range(0, Replicates).Select(replicate => self.Mean(column, replicate));
+        return means.MeanStandardDeviation().StandardDeviation / Math.Sqrt(Replicates);
     }
 
     private double Squares(int column) => sums[(Replicates * Columns) + column];

@@ -23,23 +23,35 @@ internal sealed class GreekTolerance
     private readonly Risk _atTheMoney;
     private readonly double _share;
 
-    public GreekTolerance(PricingRequest request, ErrorTolerance tolerance, Contract contract)
+    /// <param name="request">The model and the market.</param>
+    /// <param name="tolerance">Of the price.</param>
+    /// <param name="contract">Whose Greeks.</param>
+    /// <param name="relativeError">A method's own, in place of 0.1%.</param>
+    /// <param name="loosestShare">The price's tolerance, as a share of its scale, up to which that holds.</param>
+    /// <param name="spotSlope">How much the underlying moves with the first state, as by its weight in a basket.</param>
+    public GreekTolerance(
+        PricingRequest request,
+        ErrorTolerance tolerance,
+        Contract contract,
+        double relativeError = RelativeError,
+        double loosestShare = ErrorTolerance.DefaultShare,
+        double spotSlope = 1)
     {
         var (scales, factors, expiry) = (request.Scales, request.RiskFactors, contract.Expiry);
         var level = scales.OfUnderlying(expiry);
         var deviation = scales.Deviation(expiry) is > 0 and var known ? Math.Min(known, level) : level;
         var units = contract is Vanilla { IsDigital: true } ? UnitsOfDigital / deviation : 1;
-        _atTheMoney = new Risk(factors) { Gamma = units * TimeValue / deviation };
+        _atTheMoney = new Risk(factors) { Gamma = units * TimeValue / deviation * spotSlope * spotSlope };
         foreach (var factor in factors.All)
         {
-            _atTheMoney[factor] = units * (factor == RiskFactor.Spot ? Delta
+            _atTheMoney[factor] = units * (factor == RiskFactor.Spot ? Delta * spotSlope
                 : factor == RiskFactor.Time ? TimeValue * deviation / (2 * expiry)
                 : factor == RiskFactor.Rate ? Delta * level * expiry
                 : TimeValue * deviation / factors.Size(factor));
         }
 
-        var looseness = tolerance.Target(contract) / (tolerance.Share * ErrorTolerance.DefaultShare * scales.Of(contract));
-        (_request, _share) = (request, tolerance.Share * RelativeError * Math.Max(1, looseness));
+        var looseness = tolerance.Target(contract) / (tolerance.Share * loosestShare * scales.Of(contract));
+        (_request, _share) = (request, tolerance.Share * relativeError * Math.Max(1, looseness));
     }
 
     public double For(RiskFactor factor, double derivative) => _share * Math.Max(Math.Abs(derivative), _atTheMoney[factor]);

@@ -47,15 +47,23 @@ public sealed class SimulationTests(Service service) : IClassFixture<Service>
     }
 
     [Fact]
-    public async Task Auto_simulates_three_states_and_says_that_it_has_no_greeks()
+    public async Task Auto_simulates_three_states_with_their_greeks_and_totals()
     {
-        var result = (await service.Price(Prices(ThreeStates, method: """{"type":"auto","tolerance":0.05}""").Asking("greeks"))).Results()[0];
+        var answer = await service.Price(Prices(ThreeStates, options: Call.And("'quantity':3"), method: """{"type":"auto","tolerance":0.05}""").Asking("greeks"));
+        var result = answer.Results()[0];
 
         // The product is lognormal, and its variance is the sum of the three.
-        var exact = (await service.Price(Prices("""{"type":"blackScholes","sigma":0.3}""", method: "null"))).Prices()[0];
-        Assert.Equal(exact, (double)result["price"]!, 0.05);
-        Assert.Contains((string)result["method"]!["type"]!, (string[])["monteCarlo", "splitting"]);
-        Assert.Contains(result["warnings"]!.AsArray(), warning => (string?)warning!["code"] == "greeksUnavailable");
+        var exact = (await service.Price(Prices("""{"type":"blackScholes","sigma":0.3}""", method: "null").Asking("greeks"))).Results()[0];
+        Assert.Equal((double)exact["price"]!, (double)result["price"]!, 0.05);
+        Assert.Equal("monteCarlo", (string?)result["method"]!["type"]);
+        // No drift holds the rate, so it only discounts.
+        Assert.Equal(-(double)exact["price"]!, (double)result["greeks"]!["rho"]!, 0.05);
+        foreach (var greek in (string[])["delta", "gamma", "theta"])
+        {
+            var expected = (double)exact["greeks"]![greek]!;
+            Assert.Equal(expected, (double)result["greeks"]![greek]!, 0.01 * Math.Abs(expected));
+            Assert.Equal(3 * expected, (double)answer.Ok()["totals"]!["greeks"]![greek]!, 0.03 * Math.Abs(expected));
+        }
     }
 
     [Fact]

@@ -26,7 +26,7 @@ internal readonly record struct BrownianBridge(BridgeEnd Start, BridgeEnd End, d
         var atLevel = Vector512.MaxNumber(LaneMath.Fma(slope, level - middle, variance), Lanes.Zero);
         var fourTimesVariance = variance + atLevel + (Vector512.Sqrt(variance * atLevel) * 2);
         var exponent = Vector512.Abs((End.Height - level) * (Start.Height - level)) * (-8 / Length) / fourTimesVariance;
-        return Lanes.One - Vector512.Exp(Vector512.MaxNumber(exponent, LaneMath.All(LeastExponent)));
+        return Lanes.One - LaneMath.Exp(Vector512.MaxNumber(exponent, LaneMath.All(LeastExponent)));
     }
 }
 
@@ -41,7 +41,7 @@ internal readonly record struct BridgeEnd(Lanes Height, Lanes Variance, Lanes Sl
         if (inLogarithms)
         {
             var inverse = Lanes.One / underlying;
-            (height, variance) = (Vector512.Log(underlying), variance * inverse * inverse);
+            (height, variance) = (LaneMath.Log(underlying), variance * inverse * inverse);
             slope = (slope * inverse) - (variance * 2);
         }
 

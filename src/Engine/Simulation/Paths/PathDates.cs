@@ -12,6 +12,9 @@ internal sealed record PathDates(double Expiry, Schedule[] Schedules)
 
     public bool IsContinuous => Array.Exists(Schedules, schedule => schedule.IsContinuous);
 
+    /// <summary>At least as many as the dates on which the paths are read, the expiry among them.</summary>
+    public int Count => 1 + Schedules.Sum(schedule => schedule.Dates.Length);
+
     public static PathDates Of(Contract contract) => new(contract.Expiry, Array.ConvertAll(contract.EarlierEvents, @event => @event.Times));
 
     public bool Equals(PathDates? other) => Expiry == other?.Expiry && Schedules.SequenceEqual(other.Schedules);

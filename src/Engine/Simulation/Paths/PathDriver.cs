@@ -87,6 +87,17 @@ internal sealed class PathDriver : IDisposable
         return bridges + (dated == 0 ? 0 : dated * (UnderlyingObserver.ProgramFor(process, false).Operations + 10 + (4.0 * conditions)));
     }
 
+    /// <summary><see cref="Dividend.After"/>, on the first coordinate's lanes.</summary>
+    public static void Drop(Process process, Span<Lanes> coordinates, double amount)
+    {
+        foreach (ref var coordinate in coordinates)
+        {
+            var spot = process.IsLogarithm(0) ? LaneMath.Exp(coordinate) : coordinate;
+            spot -= Vector512.Clamp(spot, Lanes.Zero, LaneMath.All(amount));
+            coordinate = process.IsLogarithm(0) ? Vector512.Max(LaneMath.Log(spot), LaneMath.All(LogarithmOfZero)) : spot;
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(PathMesh mesh, Shocks shocks, Span<Lanes> coordinates, Span<Lanes> weights, CancellationToken cancellation)
     {
@@ -121,7 +132,7 @@ internal sealed class PathDriver : IDisposable
             return;
         Observe(date.CumDividend, date.Time, coordinates);
         if (date.Dividend > 0)
-            Drop(coordinates[..Vectors], date.Dividend);
+            Drop(_process, coordinates[..Vectors], date.Dividend);
         Observe(date.Events, date.Time, coordinates);
     }
 
@@ -143,17 +154,6 @@ internal sealed class PathDriver : IDisposable
         }
 
         _carriesOver = false;
-    }
-
-    /// <summary><see cref="Dividend.After"/>, on the first coordinate's lanes.</summary>
-    private void Drop(Span<Lanes> coordinates, double amount)
-    {
-        foreach (ref var coordinate in coordinates)
-        {
-            var spot = _process.IsLogarithm(0) ? Vector512.Exp(coordinate) : coordinate;
-            spot -= Vector512.Clamp(spot, Lanes.Zero, LaneMath.All(amount));
-            coordinate = _process.IsLogarithm(0) ? Vector512.Max(Vector512.Log(spot), LaneMath.All(LogarithmOfZero)) : spot;
-        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -54,6 +54,15 @@ internal sealed class SobolShocks : Shocks
         double Length(int from, int to) => steps[from..to].Sum(step => step.Length);
     }
 
+    /// <summary>Whether the first motion ends at zero and takes no dimension, because the caller integrates over its end.</summary>
+    public bool PinsFirstMotion { get; init; }
+
+    /// <summary>
+    /// For each motion, how many times wider than its law its end is drawn; empty for none. The likelihood ratio goes into the path's weight.
+    /// It tames a payoff that grows in the tails, where the points are few, and Sobol's points then converge faster.
+    /// </summary>
+    public double[] Widths { get; init; } = [];
+
     private int Stride => _motions * Vectors;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -64,7 +73,9 @@ internal sealed class SobolShocks : Shocks
         brownian[..stride].Clear();
         foreach (var (left, middle, right, share, deviation) in _bridge)
         {
-            for (var at = 0; at < stride; dimension++)
+            var pinned = PinsFirstMotion && middle == _steps.Length ? Vectors : 0;
+            brownian.Slice(middle * stride, pinned).Clear();
+            for (var at = pinned; at < stride; dimension++)
             {
                 var (key, isSobol) = (Uniforms.Key(replicateKey, dimension), dimension < SobolPoints.Dimensions);
                 var ofBlock = Vector256.Create(isSobol ? SobolPoints.Reversed(dimension, block * Paths) : 0);
@@ -78,6 +89,9 @@ internal sealed class SobolShocks : Shocks
                     brownian[(middle * stride) + at] = LaneMath.Fma(LaneMath.NormalQuantile(uniform), LaneMath.All(deviation), mean);
                 }
             }
+
+            if (middle == _steps.Length && Widths.Length > 0)
+                Widen(brownian.Slice(middle * stride, stride), deviation, weights);
         }
 
         for (var step = 0; step < _steps.Length; step++)
@@ -91,4 +105,21 @@ internal sealed class SobolShocks : Shocks
     public override ReadOnlySpan<Lanes> Of(int step) => _brownian.Lanes.Slice(step * Stride, Stride);
 
     public override void Dispose() => _brownian.Dispose();
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void Widen(Span<Lanes> ends, double deviation, Span<Lanes> weights)
+    {
+        for (var vector = 0; vector < Vectors; vector++)
+        {
+            var (exponent, factor) = (Lanes.Zero, 1.0);
+            for (var motion = 0; motion < _motions; motion++)
+            {
+                ref var end = ref ends[(motion * Vectors) + vector];
+                exponent += end * end * ((1 - (Widths[motion] * Widths[motion])) / (2 * deviation * deviation));
+                (end, factor) = (end * Widths[motion], factor * Widths[motion]);
+            }
+
+            weights[vector] *= LaneMath.Exp(exponent) * factor;
+        }
+    }
 }

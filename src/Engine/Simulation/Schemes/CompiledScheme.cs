@@ -8,20 +8,19 @@ using AeWeak.Engine.Simulation.RandomNumbers;
 
 namespace AeWeak.Engine.Simulation.Schemes;
 
-/// <summary>A scheme whose step is one program. After the model's slots it reads the step's length, the shocks, and then its own numbers.</summary>
+/// <summary>A scheme whose step is one program. After the model's slots it reads the step's length and the shocks.</summary>
 internal abstract unsafe class CompiledScheme : DiscretizationScheme
 {
     private readonly LaneMachine _machine;
     private readonly StateBounds[] _bounds;
-    private readonly bool _givesIncrements;
     private readonly Lanes*[] _states, _shocks;
     private readonly Lanes* _time, _length;
 
-    protected CompiledScheme(
-        StraightLineProgram program, Process process, StateBounds[] bounds, int motions, bool givesIncrements, params ReadOnlySpan<double> own)
+    /// <summary>The program's outputs are the increments.</summary>
+    protected CompiledScheme(StraightLineProgram program, Process process, StateBounds[] bounds, int motions)
     {
-        _machine = new LaneMachine(program, [.. process.Slots, 0, .. new double[motions], .. own]);
-        (_bounds, _givesIncrements, Motions) = (bounds, givesIncrements, motions);
+        _machine = new LaneMachine(program, process.Slots);
+        (_bounds, Motions) = (bounds, motions);
         _states = new Lanes*[process.Dimension];
         _shocks = new Lanes*[motions];
         for (var i = 0; i < _states.Length; i++)
@@ -51,7 +50,7 @@ internal abstract unsafe class CompiledScheme : DiscretizationScheme
             for (var i = 0; i < bounds.Length; i++)
             {
                 ref var state = ref states[(i * Shocks.Vectors) + vector];
-                state = bounds[i].ApplyBoundary(state, _givesIncrements ? state + _machine[i] : _machine[i]);
+                state = bounds[i].ApplyBoundary(state, state + _machine[i]);
             }
         }
     }

@@ -8,7 +8,7 @@ namespace AeWeak.Engine.Simulation.Schemes;
 /// are those on it, which is the full truncation of Lord, Koekkoek and van Dijk (2010).
 /// </summary>
 internal sealed class EulerScheme(Process process, StateBounds[] bounds)
-    : CompiledScheme(ProgramFor(process), process, bounds, VectorFields.Of(process).Motions, givesIncrements: true)
+    : CompiledScheme(ProgramFor(process), process, bounds, VectorFields.Of(process).Motions)
 {
     public static StraightLineProgram ProgramFor(Process process) =>
         ShapeCache.Get(new Key(VectorFields.Of(process)), static key => Compile(key.Fields));

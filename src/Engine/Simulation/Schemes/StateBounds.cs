@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
@@ -32,6 +33,17 @@ internal readonly record struct StateBounds(double Floor, double Ceiling, bool A
         var (floor, ceiling) = (LaneMath.All(Floor), LaneMath.All(Ceiling));
         var capped = Vector512.ConditionalSelect(Vector512.GreaterThan(x, ceiling), ceiling, x);
         return Vector512.ConditionalSelect(Vector512.LessThan(x, floor), floor, capped);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Clamp(ReadOnlySpan<Vector<double>> x, Span<Vector<double>> result)
+    {
+        var (floor, ceiling) = (new Vector<double>(Floor), new Vector<double>(Ceiling));
+        for (var i = 0; i < result.Length; i++)
+        {
+            var capped = Vector.ConditionalSelect(Vector.GreaterThan(x[i], ceiling), ceiling, x[i]);
+            result[i] = Vector.ConditionalSelect(Vector.LessThan(x[i], floor), floor, capped);
+        }
     }
 
     /// <summary>Where a step from one point to another ends once it is absorbed or reflected. It may still lie past the floor.</summary>

@@ -1,0 +1,174 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Simulation.Blocks;
+using AeWeak.Engine.Simulation.Paths;
+
+namespace AeWeak.Engine.Simulation.Lines;
+
+internal enum LineOperation
+{
+    Constant,
+    Smooth,
+    Underlying,
+    Variable,
+    Add,
+    Multiply,
+    Max,
+    Step,
+}
+
+/// <summary>A formula over smooth parts: an operation, whose result is then scaled and shifted.</summary>
+/// <param name="Operation">What it does.</param>
+/// <param name="Index">Of a smooth part or a variable.</param>
+/// <param name="Left">The first operand of the last four operations.</param>
+/// <param name="Right">The second.</param>
+internal sealed record LineFormula(LineOperation Operation, int Index = 0, LineFormula? Left = null, LineFormula? Right = null)
+{
+    public double Offset { get; init; }
+
+    public double Factor { get; init; } = 1;
+
+    /// <summary>Its maxima and steps, each of which needs roots.</summary>
+    public int Switches => (Operation is LineOperation.Max or LineOperation.Step ? 1 : 0) + (Left?.Switches ?? 0) + (Right?.Switches ?? 0);
+
+    public static LineFormula Of(double value) => new(LineOperation.Constant) { Offset = value };
+
+    public LineFormula Scaled(double factor, double offset = 0) => this with { Factor = factor * Factor, Offset = (factor * Offset) + offset };
+}
+
+/// <summary>
+/// Contracts as sums, products, maxima and steps of smooth formulas of the states. A polynomial interpolates each smooth part along a
+/// line of shocks, and so every kink and jump is a root.
+/// </summary>
+internal sealed class LinePlan
+{
+    /// <summary>A block holds the polynomial of each smooth part on each date.</summary>
+    private const int MostPolynomials = 800;
+
+    /// <summary>A sum of kinked underlyings gains pieces with each date, so its cost grows as the square of their number.</summary>
+    private const int MostKinkedFixings = 24;
+
+    private const int StatesMask = (1 << Symbol.TimeSlot) - 1, MostPower = 4;
+
+    /// <summary>In multiply-adds of eight lanes, since pieces are followed a path at a time: a formula, and each of its maxima or steps.</summary>
+    private const double CostOfFormula = 400, CostOfSwitch = 1200;
+
+    private readonly Dictionary<Expr, int> _smoothParts = [];
+    private readonly Dictionary<Expr, LineFormula> _built = [];
+    private bool _isPossible = true;
+
+    private LinePlan(Expr underlying, Contract[] contracts)
+    {
+        var isRead = underlying is Symbol || contracts.Any(contract => !contract.IsTerminal || contract.FinalPayment.DependsOn(Symbol.Underlying));
+        Underlying = isRead ? Build(underlying) : LineFormula.Of(0);
+        var groups = contracts[0].IsTerminal ? [[.. Enumerable.Range(0, contracts.Length)]] : PathDriver.SharingState(contracts);
+        Groups = Array.ConvertAll(groups, group => GroupOf(contracts, group));
+    }
+
+    public LineFormula Underlying { get; }
+
+    public Group[] Groups { get; }
+
+    public int SmoothParts => _smoothParts.Count;
+
+    /// <summary>Its outputs are the smooth parts.</summary>
+    public BlockProgram Program => field ??= BlockProgram.OfValues(_smoothParts.OrderBy(part => part.Value).Select(part => part.Key));
+
+    /// <summary>Null for a continuous barrier, for too many dates, and for a function of a kinked formula other than a small whole power.</summary>
+    public static LinePlan? Of(Expr underlying, Contract[] contracts, PathDates dates)
+    {
+        if (dates.IsContinuous)
+            return null;
+        var (plan, count) = (new LinePlan(underlying, contracts), dates.Count);
+        var sums = contracts.Any(contract => contract.EarlierEvents.Any(@event => @event.Set.Any(set => set.Value is not Constant)));
+        var isSmall = count * plan.SmoothParts <= MostPolynomials && !(sums && plan.Underlying.Switches > 0 && count > MostKinkedFixings);
+        return plan._isPossible && isSmall ? plan : null;
+    }
+
+    /// <summary>For one vector of paths, after the polynomials are known.</summary>
+    public double Operations(PathDates dates) => ((dates.Count + 1) * Cost(Underlying)) + Groups.Sum(group => group.Payoffs.Sum(Cost)
+        + group.Events.Zip(dates.Schedules, (updates, schedule) => schedule.Dates.Length * updates.Sum(update => Cost(update.Value))).Sum());
+
+    private static double Cost(LineFormula formula) => CostOfFormula + (CostOfSwitch * formula.Switches);
+
+    private static bool IsSmooth(Expr formula) =>
+        formula.Variables < Symbol.Underlying.Variables && formula.Switches().All(@switch => (@switch.Variables & StatesMask) == 0);
+
+    /// <summary>Three more variables follow the contract's own: whether it is alive, what it has paid, and the growth of money to expiry.</summary>
+    private Group GroupOf(Contract[] contracts, int[] members)
+    {
+        var (first, own) = (contracts[members[0]], contracts[members[0]].Variables.Length);
+        var ends = Array.Exists(first.EarlierEvents, @event => @event.Ends);
+        var pays = Array.Exists(first.EarlierEvents, @event => @event.Pay is not null);
+        Expr alive = ends ? Symbol.Variable(own) : 1, paid = pays ? Symbol.Variable(own + 1) : 0, growth = Symbol.Variable(own + 2);
+        return new Group(
+            members,
+            [.. first.Variables.Select(variable => variable.Initial), 1, 0, 1],
+            Array.ConvertAll(first.EarlierEvents, @event => Updates(@event).Select(update => (update.Variable, Build(update.Value))).ToArray()),
+            Array.ConvertAll(members, member => Build(paid + (alive * contracts[member].FinalPayment))));
+
+        IEnumerable<(int Variable, Expr Value)> Updates(Event @event)
+        {
+            var missed = @event.When is { } condition ? Algebra.Apply(Function.Step, -condition) : 0;
+            if (@event.Pay is { } pay)
+                yield return (own + 1, paid + (alive * (1 - missed) * pay * growth));
+            if (@event.Ends)
+                yield return (own, alive * missed);
+            foreach (var (variable, value) in @event.Set)
+                yield return (variable, (Symbol.Variable(variable) * missed) + (value * (1 - missed)));
+        }
+    }
+
+    private LineFormula Build(Expr formula) => _built.TryGetValue(formula, out var known) ? known : _built[formula] = formula switch
+    {
+        Constant constant => LineFormula.Of(constant.Value),
+        Sum sum => OfSum(sum),
+        _ when IsSmooth(formula) => Smooth(formula),
+        Symbol symbol => symbol.VariableIndex >= 0 ? new(LineOperation.Variable, symbol.VariableIndex) : new(LineOperation.Underlying),
+        Product product => OfProduct(product),
+        Call { Function: Function.Max, Arguments: [var x, var y] } => new(LineOperation.Max, 0, Build(x), Build(y)),
+        Call { Function: Function.Abs, Arguments: [var x] } => new(LineOperation.Max, 0, Build(x), Build(x).Scaled(-1)),
+        Call { Function: Function.Step, Arguments: [var x] } => new(LineOperation.Step, 0, Build(x), LineFormula.Of(0)),
+        _ => Impossible(),
+    };
+
+    private LineFormula Impossible()
+    {
+        _isPossible = false;
+        return LineFormula.Of(0);
+    }
+
+    private LineFormula Smooth(Expr formula)
+    {
+        _smoothParts.TryAdd(formula, _smoothParts.Count);
+        return new(LineOperation.Smooth, _smoothParts[formula]);
+    }
+
+    /// <summary>The smooth terms make one part. Its offset and sign are taken out, so that all strikes share it.</summary>
+    private LineFormula OfSum(Sum sum)
+    {
+        var bySmoothness = sum.Terms.ToLookup(term => IsSmooth(term.Term));
+        var parts = bySmoothness[false].Select(term => Build(term.Term).Scaled(term.Coefficient)).ToList();
+        if (bySmoothness[true].ToArray() is [var (scale, _), ..] smooth)
+            parts.Add(Smooth(Algebra.Add(smooth.Select(term => Algebra.Scale(term.Coefficient / scale, term.Term)))).Scaled(scale));
+        return parts.Aggregate((x, y) => new(LineOperation.Add, 0, x, y)).Scaled(1, sum.Offset);
+    }
+
+    private LineFormula OfProduct(Product product)
+    {
+        var bySmoothness = product.Factors.ToLookup(factor => IsSmooth(factor.Base));
+        var parts = bySmoothness[false].SelectMany(factor => factor.Exponent is Constant { Value: > 0 and <= MostPower } power && Algebra.IsWhole(power)
+            ? Enumerable.Repeat(Build(factor.Base), (int)power.Value)
+            : [Impossible()]).ToList();
+        if (bySmoothness[true].Any())
+            parts.Add(Smooth(new Product([.. bySmoothness[true]])));
+        return parts.Aggregate((x, y) => new(LineOperation.Multiply, 0, x, y));
+    }
+
+    /// <summary>Contracts whose paths remember the same.</summary>
+    /// <param name="Contracts">Their indices.</param>
+    /// <param name="Initials">Of the variables. The last is the growth of money from a date to the expiry.</param>
+    /// <param name="Events">For each earlier event, the new values of variables, all from the old ones.</param>
+    /// <param name="Payoffs">For each contract, all that it has paid by its expiry.</param>
+    internal sealed record Group(int[] Contracts, double[] Initials, (int Variable, LineFormula Value)[][] Events, LineFormula[] Payoffs);
+}

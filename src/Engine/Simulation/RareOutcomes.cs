@@ -1,0 +1,32 @@
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Products.Contracts;
+using AeWeak.Engine.Products.Patterns;
+
+namespace AeWeak.Engine.Simulation;
+
+/// <summary>What a standard error cannot show: outcomes that no path has met yet.</summary>
+internal static class RareOutcomes
+{
+    /// <summary>The rule of three: an event that none of N paths met has a probability below 3 / N, at 95% confidence.</summary>
+    private const double UnseenPaths = 3;
+
+    /// <summary>Paths hardly ever move further than so many standard deviations.</summary>
+    private const double FarthestDeviations = 5;
+
+    /// <summary>What those outcomes can still be worth at expiry, times the number of paths.</summary>
+    public static double Worth(PricingRequest request, Contract contract)
+    {
+        if (contract is Vanilla { IsDigital: true })
+            return UnseenPaths;
+
+        // A condition makes the payoff jump, by what is at stake at its level or as far as the paths get.
+        var deviation = request.Scales.Deviation(contract.Expiry);
+        var ending = KnockIn.Of(contract)?.KnockOut ?? contract;
+        var strike = Affine.InsideRamp(ending.FinalPayment, Symbol.Underlying)?.Root ?? 0;
+        var farthest = Math.Abs(request.Underlying - strike) + (FarthestDeviations * deviation);
+        var jumps = ending.EarlierEvents
+            .Where(@event => @event.When is not null)
+            .Sum(@event => Math.Min(Math.Abs(Affine.Of(@event.When)?.Root - strike ?? double.PositiveInfinity), farthest));
+        return deviation + (UnseenPaths * jumps);
+    }
+}

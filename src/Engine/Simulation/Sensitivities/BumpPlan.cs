@@ -1,0 +1,154 @@
+using System.Runtime.InteropServices;
+using AeWeak.Engine.Expansions.Composition;
+using AeWeak.Engine.Expressions;
+using AeWeak.Engine.Models;
+using AeWeak.Engine.Products.Patterns;
+using AeWeak.Engine.Simulation.RandomNumbers;
+using AeWeak.Engine.Simulation.Schemes;
+using AeWeak.Engine.Valuations;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace AeWeak.Engine.Simulation.Sensitivities;
+
+/// <summary>
+/// The bumped models whose prices, on the same shocks, give a strip's Greeks. Each risk factor has two, numbered from 1. After them come
+/// the spot's two again, with the first step's Malliavin weight.
+/// </summary>
+internal sealed class BumpPlan
+{
+    /// <summary>A bump moves a price by this share of the distance over which it bends. A difference is then off by some 0.05%.</summary>
+    private const double BendShare = 0.05;
+
+    /// <summary>A state's bump is also at most these shares of its own deviation and of the way to its bound.</summary>
+    private const double DeviationShare = 0.1, BoundShare = 0.06;
+
+    /// <summary>The most that a bump may be: of a parameter, of the way to a barrier, and of the time to the first stop.</summary>
+    private const double ParameterShare = 0.01, BarrierShare = 0.4, TimeShare = 0.02;
+
+    /// <summary>A price bends over this share of the way to a barrier, if its first monitoring date is too near to smooth it more.</summary>
+    private const double BendPerDistance = 0.3;
+
+    /// <summary>As a share of the expiry. Up to a nearer stop, a bump of time would drown in rounding.</summary>
+    private const double LeastFirstStop = 1e-7;
+
+    /// <summary>In standard deviations. A longer shift of the first step would make a few paths' weights decide the mean.</summary>
+    private const double MostShift = 0.5;
+
+    private readonly PricingRequest _request;
+    private readonly Strip _strip;
+    private readonly RiskFactors _factors;
+    private readonly (double First, double Second)?[] _amounts;
+
+    public BumpPlan(PricingRequest request, Strip strip)
+    {
+        (_request, _strip, _factors) = (request, strip, request.RiskFactors);
+        var share = BendShare * Math.Min(1, NearestBarrierInDeviations());
+        _amounts = Array.ConvertAll(_factors.All, factor => IsFollowed(factor) ? OnAllowedSides(factor, Amount(factor, share)) : null);
+    }
+
+    /// <summary>Whether a derivative by the factor exists and can be found.</summary>
+    public bool Has(RiskFactor factor) => _amounts[factor.Index] is not null;
+
+    /// <summary>The first and the second derivative of the parabola through three prices, as weights of the bumps' prices. Bump 0 is none.</summary>
+    public ((int Bump, double Weight)[] First, (int Bump, double Weight)[] Second) Differences(RiskFactor factor, bool isWeighted = false)
+    {
+        var (a, b) = _amounts[factor.Index]!.Value;
+        var bump = 1 + (2 * (isWeighted ? _factors.Count : factor.Index));
+        return (Weights(b / (a * (b - a)), -a / (b * (b - a))), Weights(-2 / (a * (b - a)), 2 / (b * (b - a))));
+
+        (int, double)[] Weights(double ofA, double ofB) => ofA == -ofB ? [(bump, ofA), (bump + 1, ofB)] : [(0, -ofA - ofB), (bump, ofA), (bump + 1, ofB)];
+    }
+
+    public Process ProcessOf(int bump) => _factors.Bumped(FactorOf(bump), AmountOf(bump));
+
+    /// <summary>
+    /// For a weighted bump, the shift of the first step's shocks that takes a path back to where it goes without the bump; else null.
+    /// Only its likelihood ratio then differs, whose derivatives by the spot are the Malliavin weights of Fournié, Lasry, Lebuchoux, Lions
+    /// and Touzi (1999). The mean is right whatever the shift, so it need not be exact.
+    /// </summary>
+    public double[]? ShiftOf(int bump, int steps)
+    {
+        if (bump <= 2 * _factors.Count)
+            return null;
+        var (step, motions) = (_strip.MeshOf(Math.Min(steps, _strip.CoarsestSteps)).Steps[0], _strip.Directions.Motions);
+        var (ends, bumped) = (FirstStepEnds(_strip, step, motions), FirstStepEnds(_strip.Under(bump), step, motions));
+        var jacobian = Matrix<double>.Build.Dense(motions.Length, motions.Length, (i, k) => ends[i][1 + k] - ends[i][0]);
+        var gap = Vector<double>.Build.Dense(motions.Length, i => ends[i][0] - bumped[i][0]);
+        if (!double.IsFinite(jacobian.FrobeniusNorm() + gap.L2Norm()))
+            return new double[motions.Length];
+        var shift = BendShare * jacobian.PseudoInverse() * gap;
+        return (shift * Math.Min(1, MostShift / shift.L2Norm())).ToArray();
+    }
+
+    /// <summary>By coordinate and path. Path 0 has no shock, and path k + 1 a small one along direction k.</summary>
+    private static double[][] FirstStepEnds(Strip strip, Step step, double[][] motions)
+    {
+        var (states, shocks) = (new double[motions.Length * Shocks.Paths], new double[motions.Length * Shocks.Paths]);
+        for (var i = 0; i < motions.Length; i++)
+        {
+            states.AsSpan(i * Shocks.Paths, Shocks.Paths).Fill(strip.Steady.Slots[i]);
+            for (var k = 0; k < motions.Length; k++)
+                shocks[(i * Shocks.Paths) + 1 + k] = BendShare * motions[k][i];
+        }
+
+        using var scheme = new MomentMatchingScheme(strip.Steady, strip.SteadyBounds);
+        scheme.Advance(step, MemoryMarshal.Cast<double, Lanes>(states.AsSpan()), MemoryMarshal.Cast<double, Lanes>(shocks.AsSpan()), []);
+        return [.. states.Chunk(Shocks.Paths)];
+    }
+
+    private RiskFactor FactorOf(int bump) => new((bump - 1) / 2 % _factors.Count);
+
+    private double AmountOf(int bump) => bump % 2 == 1 ? _amounts[FactorOf(bump).Index]!.Value.First : _amounts[FactorOf(bump).Index]!.Value.Second;
+
+    /// <summary>The mesh stays as it is, so it cannot follow a jump in time that a parameter moves.</summary>
+    private bool IsFollowed(RiskFactor factor) => factor == RiskFactor.Time
+        ? _strip.FirstStop > LeastFirstStop * _strip.Expiry
+        : factor.ParameterIndex < 0 || !_request.Process.Shape.Dynamics.SlotsInJumps.Contains(factor.Slot);
+
+    /// <summary>One to each side, or both to one at the edge of an input's range. Time only goes forward.</summary>
+    private (double, double)? OnAllowedSides(RiskFactor factor, double amount)
+    {
+        var (up, down) = (_factors.Allows(factor, amount), factor != RiskFactor.Time && _factors.Allows(factor, -amount));
+        var first = up ? amount : -amount;
+        return up && down ? (amount, -amount) : (up || down) && _factors.Allows(factor, 2 * first) ? (first, 2 * first) : null;
+    }
+
+    private double Amount(RiskFactor factor, double share)
+    {
+        var (process, scales) = (_request.Process, _strip.Directions.StateScales);
+        if (factor == RiskFactor.Time)
+            return TimeShare * _strip.FirstStop;
+        var state = Enumerable.Range(0, process.Dimension).FirstOrDefault(i => _factors.OfState(i) == factor, -1);
+        if (state >= 0)
+        {
+            var deviation = Math.Sqrt(process.Dynamics.Covariance[state][state].Evaluate(process.Slots) * _strip.Expiry);
+            var floor = _strip.SteadyBounds[state].Floor;
+            var room = process.Slots[state] - (_strip.Steady.IsLogarithm(state) ? Math.Exp(floor) : floor);
+            var own = Math.Min(deviation > 0 ? DeviationShare * deviation : ParameterShare * _factors.Size(factor), share * scales[state]);
+            return room > 0 ? Math.Min(own, BoundShare * room) : own;
+        }
+
+        // A parameter may be a level, such as a strike, and the rate moves every level.
+        var relative = share * scales.Select((scale, i) => scale / Math.Abs(process.Slots[i])).Min();
+        if (factor == RiskFactor.Rate)
+            return Math.Min(ParameterShare * _factors.Size(factor), relative / _strip.Expiry);
+        return Math.Min(ParameterShare, relative) * (process.Slots[factor.Slot] == 0 ? _factors.Size(factor) : Math.Abs(process.Slots[factor.Slot]));
+    }
+
+    /// <summary>The distance over which a barrier makes prices bend. A bump must not cross one that is watched today.</summary>
+    private double NearestBarrierInDeviations()
+    {
+        var (deviation, nearest) = (_request.Scales.Deviation(_strip.Expiry), double.PositiveInfinity);
+        foreach (var @event in _strip.Contracts.SelectMany(contract => contract.EarlierEvents))
+        {
+            if (Affine.Of(@event.When) is not { Slope: not 0 } condition || !(deviation > 0))
+                continue;
+            var distance = Math.Abs(condition.Root - _request.Underlying) / deviation;
+            nearest = Math.Min(nearest, @event.Times.IsContinuous
+                ? BarrierShare * distance / BendShare
+                : Math.Max(BendPerDistance * distance, Math.Sqrt(@event.Times.Dates[0] / _strip.Expiry)));
+        }
+
+        return nearest;
+    }
+}

@@ -1,0 +1,93 @@
+using AeWeak.Engine.Simulation.Levels;
+using AeWeak.Engine.Valuations;
+
+namespace AeWeak.Engine.Simulation.Sensitivities;
+
+/// <summary>
+/// A strip's Greeks, as differences of prices on the same shocks. Each risk factor refines its own steps and paths, since most need far
+/// fewer than the price does.
+/// </summary>
+internal sealed class SimulatedRisk
+{
+    /// <summary>The error allowed, as a share of a Greek. A barrier's differences are noisier, and are allowed more.</summary>
+    private const double RelativeError = 0.01, BarrierRelativeError = 0.02;
+
+    /// <summary>Up to this tolerance of the price, as a share of its scale, that stays as it is. A looser one loosens it in proportion.</summary>
+    private const double LoosestPriceShare = 1e-3;
+
+    /// <summary>The share of a Greek's tolerance that is set aside for the bump's own size and for the line's interpolation.</summary>
+    private const double BumpErrorShare = 0.2;
+
+    /// <summary>Of the work for Greeks, delta and gamma may take this share, and each other factor so many times an even share of the rest.</summary>
+    private const double SpotWorkShare = 0.4, EvenShares = 2;
+
+    /// <summary>A state that the payoff hardly reads still has Greeks of some size to compare with.</summary>
+    private const double LeastSpotSlope = 0.05;
+
+    /// <summary>
+    /// Of sampled payoffs, the weight's noise lies in the first dimensions of the coarsest mesh, and falls faster than a bump's. So it is
+    /// chosen up to this many times that noise. Empirical.
+    /// </summary>
+    private const double SampledWeightPreference = 3;
+
+    private readonly int _nodes;
+    private readonly PricingRequest _request;
+    private readonly Strip _strip;
+    private readonly GreekTolerance[] _tolerances;
+    private readonly Dictionary<RiskFactor, MultilevelRun> _runs = [];
+
+    public SimulatedRisk(PricingRequest request, ErrorTolerance tolerance, TallyStore store, int nodes, double budget)
+    {
+        (_request, _strip, _nodes) = (request, store.Strip, nodes);
+        var relative = _strip.Conditions > 0 ? BarrierRelativeError : RelativeError;
+        var slope = Math.Max(_strip.Directions.SpotSlope, LeastSpotSlope);
+        _tolerances = Array.ConvertAll(_strip.Contracts, contract => new GreekTolerance(request, tolerance, contract, relative, LoosestPriceShare, slope));
+        var factors = Array.FindAll(request.RiskFactors.All, _strip.Bumps.Has);
+        foreach (var factor in factors)
+            _runs[factor] = Run(factor, isWeighted: false);
+        if (factors.Contains(RiskFactor.Spot))
+            Weighted = Run(RiskFactor.Spot, isWeighted: true);
+
+        MultilevelRun Run(RiskFactor factor, bool isWeighted)
+        {
+            var share = factor == RiskFactor.Spot ? SpotWorkShare : (1 - SpotWorkShare) * Math.Min(1, EvenShares / factors.Length);
+            var (first, second) = _strip.Bumps.Differences(factor, isWeighted);
+            var quantities = _tolerances.Select((allowed, i) => QuantityOf(first, i, value => allowed.For(factor, value)));
+            if (factor == RiskFactor.Spot)
+                quantities = quantities.Concat(_tolerances.Select((allowed, i) => QuantityOf(second, i, allowed.ForGamma)));
+            return new MultilevelRun(store, nodes, [.. quantities], share * budget);
+        }
+    }
+
+    public IEnumerable<MultilevelRun> Runs => _runs.Values;
+
+    /// <summary>Delta and gamma by the first step's Malliavin weight, which no jump or kink of a payoff harms; null if they do not exist.</summary>
+    public MultilevelRun? Weighted { get; }
+
+    /// <summary>Once the first paths of all runs are in, keeps the way to delta and gamma that is the less noisy.</summary>
+    public void ChooseSpotRun()
+    {
+        var preference = _nodes == 0 ? SampledWeightPreference : 1;
+        if (Weighted is not null && Weighted.WorstNoiseInTargets() < preference * _runs[RiskFactor.Spot].WorstNoiseInTargets())
+            _runs[RiskFactor.Spot] = Weighted;
+    }
+
+    /// <summary>With a contract's risk, and a warning that names each Greek that missed its tolerance.</summary>
+    public Valuation AddTo(Valuation valuation, int contract)
+    {
+        var (risk, errors) = (new Risk(_request.RiskFactors), new Risk(_request.RiskFactors));
+        foreach (var factor in _request.RiskFactors.All)
+            (risk[factor], errors[factor]) = Found(factor, contract);
+        (risk.Gamma, errors.Gamma) = Found(RiskFactor.Spot, _strip.Contracts.Length + contract);
+        return _tolerances[contract].Checked(valuation with { Risk = risk }, errors);
+    }
+
+    private Quantity QuantityOf((int Bump, double Weight)[] terms, int contract, Func<double, double> target) =>
+        new([.. terms.Select(term => (term.Bump, term.Weight * _strip.Under(term.Bump).Discount))], Tally.FirstContract + contract, target)
+        {
+            FixedError = BumpErrorShare * target(0),
+        };
+
+    private (double Value, double Error) Found(RiskFactor factor, int quantity) =>
+        _runs.TryGetValue(factor, out var run) ? (run.Estimates[quantity].Value, run.Estimates[quantity].Error) : (double.NaN, 0);
+}
