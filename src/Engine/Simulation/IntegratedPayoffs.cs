@@ -31,6 +31,7 @@ internal sealed class IntegratedPayoffs : IBlockPayoffs
     private readonly AlignedBuffer _states, _shocks;
     private readonly double[] _direction, _coefficients;
     private readonly int _partCount;
+
     /// <summary>How far each step's standard shock moves with the main motion's standard end.</summary>
     private readonly double[] _shares;
 

@@ -231,7 +231,7 @@ internal sealed class Polynomials(HermiteNodes nodes)
         {
             var (value, slope) = At(arc, z);
             var next = z - (value / slope);
-            if (Math.Abs(next - z) < LastStep)
+            if (Math.Abs(next - z) < LastStep && next >= low && next <= high)
                 return next;
             (low, high) = value > 0 == atLow > 0 ? (z, high) : (low, z);
             z = next > low && next < high ? next : (low + high) / 2;

@@ -40,7 +40,10 @@ internal sealed class SimulatedRisk
     {
         (_request, _strip, _nodes) = (request, store.Strip, nodes);
         var relative = _strip.Conditions > 0 ? BarrierRelativeError : RelativeError;
-        var slope = Math.Max(_strip.Directions.SpotSlope, LeastSpotSlope);
+
+        // A typed switch may have any unit, so its slope is also measured in deviations.
+        var inDeviations = request.Scales.Deviation(_strip.Expiry) / _strip.Directions.StateScales[0];
+        var slope = Math.Max(Math.Min(_strip.Directions.SpotSlope, inDeviations), LeastSpotSlope);
         _tolerances = Array.ConvertAll(_strip.Contracts, contract => new GreekTolerance(request, tolerance, contract, relative, LoosestPriceShare, slope));
         var factors = Array.FindAll(request.RiskFactors.All, _strip.Bumps.Has);
         foreach (var factor in factors)

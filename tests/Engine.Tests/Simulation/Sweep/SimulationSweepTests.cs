@@ -22,5 +22,9 @@ public class SimulationSweepTests(ITestOutputHelper output)
         Assert.InRange(outcomes.Count(outcome => outcome.Warns("toleranceNotMet")), 0, 0.15 * outcomes.Count);
     }
 
+    /// <summary>Under one of this request's bumps, a sample that brackets a root lies almost on the narrow range's other root.</summary>
+    [Fact]
+    public void A_narrow_range_keeps_both_of_its_roots() => Assert.False(SweepOutcome.Of(126, looseness: 1).IsSilentMiss);
+
     private static int? Setting(string name) => int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : null;
 }
