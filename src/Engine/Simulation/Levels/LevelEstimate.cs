@@ -21,8 +21,8 @@ internal sealed record LevelEstimate(double Value, double StandardError, double 
     /// </summary>
     private static readonly (double Share, double BiasPerChange)[] Extrapolations = [(0, 1.2), (1, 0.7), (1 / 3.0, 1.2)];
 
-    /// <summary>Where the variance can vanish a bridge may fall to order ½, which leaves 1 / (√2 − 1), or about 2.4, of the change.</summary>
-    private static readonly (double Share, double BiasPerChange)[] BridgedExtrapolations = [(0, 2.5), (1, 2.4)];
+    /// <summary>A bridge, or rough noise at a floor, may fall to order ½, which leaves 1 / (√2 − 1), or about 2.4, of the change.</summary>
+    private static readonly (double Share, double BiasPerChange)[] SlowExtrapolations = [(0, 2.5), (1, 2.4)];
 
     public double FixedError { get; init; }
 
@@ -31,13 +31,13 @@ internal sealed record LevelEstimate(double Value, double StandardError, double 
     /// <summary>Extrapolating also adds noise, so the one with the least error stands. A lone level has no bias.</summary>
     /// <param name="levels">The first level's value, and then each change.</param>
     /// <param name="unseen">The worth of outcomes that no path has met, and the level whose paths would lessen it.</param>
-    /// <param name="isBridged">Whether a barrier is watched between the steps.</param>
-    public static LevelEstimate Of(Replicates[] levels, (double Worth, int Level) unseen, bool isBridged)
+    /// <param name="mayBeSlow">Whether the weak order may be below 1.</param>
+    public static LevelEstimate Of(Replicates[] levels, (double Worth, int Level) unseen, bool mayBeSlow)
     {
         var sum = levels.Aggregate((total, level) => total + level);
         if (levels.Length == 1)
             return new(sum.Mean, sum.StandardError, 0, (Confidence * sum.StandardError) + unseen.Worth, [1]);
-        return (isBridged ? BridgedExtrapolations : Extrapolations).Select(Extrapolated).MinBy(estimate => estimate.Error)!;
+        return (mayBeSlow ? SlowExtrapolations : Extrapolations).Select(Extrapolated).MinBy(estimate => estimate.Error)!;
 
         LevelEstimate Extrapolated((double Share, double BiasPerChange) rule)
         {

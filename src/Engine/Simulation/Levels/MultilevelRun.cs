@@ -92,7 +92,8 @@ internal sealed class MultilevelRun
         Replicates[] levels = [.. _chunks.Select((chunks, level) => Term(quantity, level, chunks))];
         var rarest = _nodes > 0 ? 0 : _chunks.Length - 1;
         var unseen = quantity.Unseen / (_chunks[rarest] * Batch.ChunkPaths);
-        return LevelEstimate.Of(levels, (unseen, rarest), _store.Strip.Dates.IsContinuous) with { FixedError = quantity.FixedError };
+        var mayBeSlow = _store.Strip.Dates.IsContinuous || Array.Exists(_store.Strip.SteadyBounds, bounds => bounds.IsRough);
+        return LevelEstimate.Of(levels, (unseen, rarest), mayBeSlow) with { FixedError = quantity.FixedError };
 
     }
 

@@ -15,6 +15,9 @@ internal readonly record struct StateBounds(double Floor, double Ceiling, bool A
     /// <summary>The <see cref="Boundary.Exponent"/> of a square-root noise. A smaller one is rough enough to need reflecting.</summary>
     private const double SquareRoot = 0.5;
 
+    /// <summary>Whether the noise at the floor is rougher than a square root's, which lowers a step's weak order.</summary>
+    public bool IsRough { get; private init; }
+
     /// <summary>For each coordinate of a process, from the same process in its states.</summary>
     public static StateBounds[] Of(Process process, Process inStates, double horizon) => [.. Enumerable.Range(0, process.Dimension).Select(i =>
     {
@@ -24,7 +27,10 @@ internal readonly record struct StateBounds(double Floor, double Ceiling, bool A
         var leaves = range.Low is { Absorbs: false } && Forwards.At(drift, inStates, i, floor) > 0;
         var absorbs = range.Low is { Absorbs: true } || (range.Low is not null && !leaves && (drift.Variables & ~(1 << i)) == 0);
         var reflects = leaves && range.Low!.Value.Exponent < SquareRoot;
-        return new StateBounds(process.CoordinateOf(i, floor), process.CoordinateOf(i, ceiling), absorbs, reflects);
+        return new StateBounds(process.CoordinateOf(i, floor), process.CoordinateOf(i, ceiling), absorbs, reflects)
+        {
+            IsRough = range.Low?.Exponent < SquareRoot,
+        };
     })];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
