@@ -25,10 +25,10 @@ internal sealed class AmericanEstimate
     private const double FactorOfSeveralRegions = 2;
 
     /// <summary>
-    /// While some Greek may be off by so many tolerances, the mesh is too coarse for errors to follow their order. A bump is then left out of
-    /// finer meshes only if it is within this share of its own tolerance.
+    /// While the price is short of its target, or some Greek may be off by so many tolerances, the mesh is too coarse to trust that errors follow
+    /// their order. A bump is then left out of finer meshes only if it is within this share of its own tolerance.
     /// </summary>
-    private const double CoarseMeshError = 4, ShareOnCoarseMesh = 0.3;
+    private const double CoarseMeshError = 4, ShareOnCoarseMesh = 0.5;
 
     private readonly PricingRequest _request;
     private readonly Affine _payment;
@@ -120,7 +120,8 @@ internal sealed class AmericanEstimate
         var (risk, errors) = Risk();
         var worst = greeks.Worst(risk, errors);
         var (areWithin, isEarly) = (worst <= 1, double.IsInfinity(_timeValue.Error));
-        var share = !isEarly && worst > CoarseMeshError ? ShareOnCoarseMesh : 1;
+        var isCoarse = worst > CoarseMeshError || PriceError > Margin * _target;
+        var share = isCoarse && !isEarly ? ShareOnCoarseMesh : 1;
         foreach (var (i, factor) in _bumped.Index())
         {
             // Theta has a second part, from the pricing equation. The ageing of curves is mostly far the easier, and may settle a mesh early.

@@ -15,6 +15,8 @@ public class HardCaseTests
     [InlineData(103201, "rho where the time value is close to rounding")]
     [InlineData(105031, "rho where waiting costs next to nothing")]
     [InlineData(300252, "a put's rho, days before the first of many dividends")]
+    [InlineData(406807, "a put's rho, where a dividend nearly equals the interest until it")]
+    [InlineData(407930, "a call's rho, where exercise before a dividend gains next to nothing")]
     [InlineData(301893, "rho with a dividend on an exercise date")]
     [InlineData(402236, "theta where coarse meshes agree on the ageing of curves")]
     [InlineData(400086, "several regions of exercise under a strong carry")]

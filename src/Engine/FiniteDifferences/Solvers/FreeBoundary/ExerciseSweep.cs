@@ -84,8 +84,13 @@ internal sealed unsafe class ExerciseSweep : IBackwardSweep, IGridEvent, IDispos
     {
         if (!isCumDividend && time < _mesh.Expiry)
             return;
-        foreach (var values in Values)
-            values.Exercise(time);
+        for (var block = 0; block < Values[0].Blocks; block++)
+        {
+            var unbumped = Values[0].Gains(block, time);
+            Values[0].Exercise(block, unbumped, unbumped);
+            for (var i = 1; i < Values.Length; i++)
+                Values[i].Exercise(block, Values[i].Gains(block, time), unbumped);
+        }
     }
 
     public void PayDividend(EventDate date)

@@ -81,24 +81,41 @@ internal sealed unsafe class ExerciseValues : IDisposable
         _spare = old;
     }
 
-    /// <summary>At expiry and before a dividend exercise leaves a kink, which is averaged over each cell.</summary>
+    /// <summary>What exercise at a time would add to a block's values. The result holds until the next call or step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void Exercise(double time)
+    public Lanes* Gains(int block, double time)
     {
         var (growth, slope) = PaymentAt(time);
-        for (var block = 0; block < Blocks; block++)
+        var intercepts = Intercepts(block) * growth;
+        Lanes* values = _blocks[block], gains = Stage;
+        for (var j = 0; j < _nodes.Length; j++)
+            gains[j] = intercepts + LaneMath.All(slope * _nodes[j]) - values[j];
+        return gains;
+    }
+
+    /// <summary>
+    /// At expiry and before a dividend exercise leaves a kink, which is averaged over each cell. The unbumped model's gains say where it is.
+    /// That makes a bump its tangent, for where the gains are nearly flat even a tiny one would move the kink far.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Exercise(int block, Lanes* gains, Lanes* unbumped)
+    {
+        var values = _blocks[block];
+        for (int j = 0, last = _nodes.Length - 1; j <= last; j++)
         {
-            var (intercepts, last) = (Intercepts(block) * growth, _nodes.Length - 1);
-            Lanes* values = _blocks[block], gains = Stage;
-            for (var j = 0; j <= last; j++)
-                gains[j] = intercepts + LaneMath.All(slope * _nodes[j]) - values[j];
-            for (var j = 0; j <= last; j++)
+            var (before, after) = j == 0 || j == last ? (j, j) : (j - 1, j + 1);
+            var acrossCell = (unbumped[after] - unbumped[before]) * 0.5;
+            var holdsKink = Vector512.LessThan(Vector512.Abs(unbumped[j]) * 2, Vector512.Abs(acrossCell));
+            var gain = gains[j] & Vector512.GreaterThan(unbumped[j], Lanes.Zero);
+            if (holdsKink.ExtractMostSignificantBits() != 0)
             {
-                var (gain, acrossCell) = (gains[j], j == 0 || j == last ? Lanes.Zero : Vector512.Abs(gains[j + 1] - gains[j - 1]) * 0.5);
-                var inside = gain + (acrossCell * 0.5);
-                var holdsKink = Vector512.LessThan(Vector512.Abs(gain) * 2, acrossCell);
-                values[j] += Vector512.ConditionalSelect(holdsKink, inside * inside / (acrossCell * 2), Vector512.MaxNative(gain, Lanes.Zero));
+                // The share of the cell that is exercised, times the gain at the middle of that share.
+                var share = LaneMath.All(0.5) + (unbumped[j] / Vector512.Abs(acrossCell));
+                var toMiddle = Vector512.CopySign((Lanes.One - share) * 0.5, acrossCell);
+                gain = Vector512.ConditionalSelect(holdsKink, share * (gains[j] + (toMiddle * (gains[after] - gains[before]) * 0.5)), gain);
             }
+
+            values[j] += gain;
         }
     }
 
