@@ -96,7 +96,7 @@ internal sealed class FourierIntegral
                 return false;
             var panel = new FrequencyPanel(from, width, values);
             for (var function = 0; function < Errors.Length; function++)
-            ofTail[function] = Tail(values, function, from + width);
+                ofTail[function] = Tail(values, function, from + width);
             var seriesShare = SeriesErrors(panel, ofSeries);
 
             if (!(seriesShare <= SeriesShare))
