@@ -19,27 +19,34 @@ internal sealed class GridAttempts(PricingRequest request, ErrorTolerance tolera
     /// <summary>In tolerances: about what a third attempt, on grids too large to factor, can still gain.</summary>
     private const double MostMiss = 30;
 
+    /// <summary>Multiply-adds, where another scheme follows. A problem that takes ADI longer is mostly one that it does poorly.</summary>
+    private const double MostWorkOfFirstAttempt = 1e9;
+
     private readonly double[] _expiries = [.. contracts.Select(contract => contract.Expiry).Distinct()];
     private readonly Valuation?[] _best = new Valuation?[contracts.Length];
     private readonly double[] _misses = [.. contracts.Select(_ => double.PositiveInfinity)];
 
     public Valuation[] Price(double budget)
     {
-        for (var (attempt, isLast) = (0, false); !isLast && _misses.Any(miss => miss > 1 && (attempt < 2 || miss < MostMiss)); attempt++)
+        var schemes = TimeSchemes.For(request.Process, contracts);
+        for (var attempt = 0; attempt < schemes.Length && _misses.Any(miss => miss > 1 && (attempt < 2 || miss < MostMiss)); attempt++)
         {
-            var own = attempt == 0 ? request : request.WithOwnMeter();
-            var problem = new GridProblem(own, tolerance, contracts, budget) { Attempt = attempt };
+            var (own, isFirstOfSeveral) = (attempt == 0 ? request : request.WithOwnMeter(), attempt == 0 && schemes.Length > 1);
+            var problem = new GridProblem(own, tolerance, contracts, budget)
+            {
+                Scheme = schemes[attempt],
+                MostWorkOfPrices = isFirstOfSeveral ? MostWorkOfFirstAttempt : budget,
+            };
             try
             {
                 Keep(problem, own);
             }
-            catch (Exception failure) when (Refusals.Is(failure) && (_best[0] is not null || (attempt == 0 && !problem.IsLastAttempt)))
+            catch (Exception failure) when (Refusals.Is(failure) && (isFirstOfSeveral || _best[0] is not null))
             {
                 // Splitting may overflow where the next scheme does not, and a later attempt that fails leaves the earlier prices.
             }
 
             request.Meter.Record(attempt == 0 ? 0 : own.Meter.Spent);
-            isLast = problem.IsLastAttempt;
         }
 
         return _best!;
@@ -54,7 +61,7 @@ internal sealed class GridAttempts(PricingRequest request, ErrorTolerance tolera
         foreach (var (i, valuation) in found.Index())
         {
             var share = valuation.ErrorEstimate!.Value / tolerance.Target(contracts[i], valuation.Price);
-            var miss = share > 1 && problem.Scheme is CraigSneyd ? DoubtOfSplitting * share : share;
+            var miss = share > 1 && problem.Scheme.Splits ? DoubtOfSplitting * share : share;
             if (_best[i] is null || (_misses[i] > 1 && miss < _misses[i]))
                 (_best[i], _misses[i]) = (valuation, miss);
         }

@@ -20,8 +20,11 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     /// <summary>Two states seldom get past this accuracy, and setting out for more would spend the budget in the wrong places.</summary>
     private const double BestAccuracyOfTwoStates = 1e-6;
 
-    /// <summary>Of the first steps. A single state has one axis fewer to share the error with, and a payment at expiry has no singularity.</summary>
-    private const double OneStateSteps = 0.75, TerminalSteps = 0.6;
+    /// <summary>
+    /// Of the first steps. A single state has one axis fewer to share the error with, and a payment at expiry has no singularity.
+    /// Too few steps beside a free boundary or a barrier pass for an error in space, which refinement would then seek in the wrong place.
+    /// </summary>
+    private const double OneStateSteps = 0.75, TerminalSteps = 0.6, FreeBoundarySteps = 1.3, BarrierSteps = 1.65;
 
     /// <summary>A faster mean reversion is left to refinement.</summary>
     private const double MostStepsForReversion = 200;
@@ -32,22 +35,21 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     /// <summary>Of the target. Where a free boundary falls in its cells moves a value about this much, though two grids agree by luck.</summary>
     private const double NoiseOfFreeBoundary = 0.5;
 
-    /// <summary>Multiply-adds, where another scheme follows. A problem that takes ADI longer is mostly one that it does poorly.</summary>
-    private const double MostWorkOfFirstAttempt = 1e9;
-
     private readonly TargetErrors _targets = new(request, tolerance);
     private readonly double _ceiling = request.Meter.Spent + budget;
 
     /// <summary>A level of the underlying that the domain must cover, however unlikely it seems.</summary>
     public double? RequiredLevel { get; init; }
 
-    /// <summary>Which of its <see cref="TimeSchemes"/> it takes.</summary>
-    public int Attempt { get; init; }
+    /// <summary>By default the first of its <see cref="TimeSchemes"/>.</summary>
+    public ITimeScheme Scheme
+    {
+        get => field ??= TimeSchemes.For(request.Process, contracts, explodes: RequiredLevel is not null)[0];
+        init;
+    }
 
-    /// <summary>Known once a solution has begun, as <see cref="IsLastAttempt"/> is.</summary>
-    public ITimeScheme? Scheme { get; private set; }
-
-    public bool IsLastAttempt { get; private set; } = true;
+    /// <summary>In multiply-adds, if the prices are to stop short of the budget.</summary>
+    public double MostWorkOfPrices { get; init; } = double.PositiveInfinity;
 
     /// <summary>The solver for a contract with earlier events, by the pattern that they form.</summary>
     public static GridSolver BackwardSolverFor(PricingRequest request, Contract contract, GridPlan plan) =>
@@ -64,7 +66,7 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         {
             LeastOfTarget = contracts[0].HasContinuousChoice ? NoiseOfFreeBoundary / share : 0,
         };
-        var priceCeiling = Attempt == 0 && !IsLastAttempt ? Math.Min(_ceiling, request.Meter.Spent + MostWorkOfFirstAttempt) : _ceiling;
+        var priceCeiling = Math.Min(_ceiling, request.Meter.Spent + MostWorkOfPrices);
         var affordable = new RefinementBudget(solver, request.Meter, priceCeiling, request.WantsGreeks ? RiskRefinement.BudgetsOfRisk * budget : null);
         var refinement = new AdaptiveRefinement(solver, goal, affordable, affordable.Start(request.Process.Dimension));
         var values = refinement.Run();
@@ -108,7 +110,7 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         };
     }
 
-    /// <summary>The time constants of the fastest mean reversion. ADI turns unstable on steps that span many of them.</summary>
+    /// <summary>The time constants of the fastest mean reversion.</summary>
     private double Reversions(double horizon) =>
         Enumerable.Range(0, request.Process.Dimension).Aggregate(0.0, (most, state) => double.MaxNumber(most, request.Process.Stiffness(state) * horizon));
 
@@ -116,10 +118,11 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
     {
         var process = request.Process;
         double[] expiries = [.. contracts.Select(contract => contract.Expiry).Distinct()];
-        var (accuracy, payoffStates) = (1.0, 0);
+        var (accuracy, target, payoffStates) = (1.0, double.PositiveInfinity, 0);
         foreach (var contract in contracts)
         {
             accuracy = double.MinNumber(accuracy, _targets.For(contract, null) / _targets.Unit(contract));
+            target = double.MinNumber(target, _targets.For(contract, null));
             var kinked = contract is Vanilla or { IsTerminal: false } ? process.Dynamics.Underlying : contract.PayoffIn(process.Shape);
             payoffStates |= kinked.Variables;
         }
@@ -128,14 +131,23 @@ internal sealed class GridProblem(PricingRequest request, ErrorTolerance toleran
         var pieces = TimeProfile.Of(process, expiries[^1], request.Meter);
         var demands = contracts[0].IsTerminal ? null : MeshDemands.Of(contracts[0], process, fromSpotAlone: starts is null);
         var domain = new GridDomain(process, expiries, pieces, payoffStates, accuracy, RequiredLevel, demands, starts);
-        var schemes = TimeSchemes.For(domain.MovingMesh.Of(process), contracts[0], expiries.Length, explodes: RequiredLevel is not null);
-        var scheme = schemes[Attempt];
-        (Scheme, IsLastAttempt) = (scheme, Attempt == schemes.Length - 1);
-        var steps = scheme.StepsFor(Math.Clamp(accuracy, 1e-8, 1e-4));
-        if (process.Dimension == 1)
-            steps *= OneStateSteps;
-        else if (scheme == CraigSneyd.Plain)
-            steps = Math.Max(steps * (contracts[0].IsTerminal ? TerminalSteps : 1), Math.Min(Reversions(expiries[^1]), MostStepsForReversion));
-        return new GridPlan(domain, scheme, steps, pieces);
+        var steps = FirstSteps(accuracy, expiries[^1]);
+        if (Scheme is { Splits: true, Order: 2 } && !request.WantsGreeks)
+            pieces = CurveKnots.Spanned(pieces, process, steps, accuracy * request.Scales.Deviation(expiries[^1]), contracts[0].IsTerminal);
+        return new GridPlan(domain, Scheme, steps, pieces) { Target = starts is null ? target : 0 };
+    }
+
+    private double FirstSteps(double accuracy, double horizon)
+    {
+        var steps = Scheme.StepsFor(Math.Clamp(accuracy, 1e-8, 1e-4));
+        if (request.Process.Dimension == 1)
+            return OneStateSteps * steps;
+        if (Scheme is not { Splits: true, Order: 2 })
+            return steps;
+        steps *= contracts[0].IsTerminal ? TerminalSteps
+            : contracts[0].HasContinuousChoice ? FreeBoundarySteps
+            : AbsorbingLevels.Of(contracts[0]) != default ? BarrierSteps
+            : 1;
+        return Math.Max(steps, Math.Min(Reversions(horizon), MostStepsForReversion));
     }
 }

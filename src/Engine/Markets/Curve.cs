@@ -28,6 +28,9 @@ internal sealed class Curve(ZeroRate[] nodes)
     /// <summary>How much its slope rises at a node.</summary>
     public double Bend(int node) => SlopeAfter(node) - SlopeAfter(node - 1);
 
+    /// <summary>That of the nodes within rounding of a time.</summary>
+    public double BendNear(double time) => Enumerable.Range(0, nodes.Length).Where(node => Math.Abs(_times[node] - time) <= 1e-9 * time).Sum(Bend);
+
     /// <summary>With every node so much nearer. Those that are then past drop out, and the last one's rate stays.</summary>
     public Curve Later(double years)
     {

@@ -30,6 +30,9 @@ internal sealed record TermStructure(Curve Rates, Curve Yields, Curve? YieldDrif
     /// <summary>The zero rate less the zero yield.</summary>
     public double Carry(double time) => Rates.At(time) - Yields.At(time);
 
+    /// <summary>Of the short rate less the short yield, at the nodes that lie within rounding of a time.</summary>
+    public double JumpOfCarry(double time) => time * (Rates.BendNear(time) - Yields.BendNear(time));
+
     /// <summary>How fast the logarithm of a forward falls as time passes with the spot fixed.</summary>
     public double RollDown(double time) => Carry(time) + (time * (YieldDrift?.At(time) ?? 0));
 

@@ -33,6 +33,12 @@ internal sealed record MeshDemands(AbsorbingLevels Absorbing, Focus[] AtLevels, 
     /// <summary>From so many deviations in the money, the spot gets the focus of this share of the expiry.</summary>
     private const double DepthNearExercise = 0.2, ShareNearExercise = 0.002;
 
+    /// <summary>
+    /// In deviations in the money. Where a second state has turned the noise down, the exercise boundary lies at about the second depth.
+    /// It gets that focus too if the spot is deeper than the first, and so likely to meet it.
+    /// </summary>
+    private const double LeastDepthNearStrike = -0.3, DepthOfQuietBoundary = 0.25;
+
     /// <summary>Of today's variance: how little a second state may leave between two dates, with a chance that matters.</summary>
     private const double QuietShare = 0.15;
 
@@ -91,8 +97,12 @@ internal sealed record MeshDemands(AbsorbingLevels Absorbing, Focus[] AtLevels, 
         var hasLayer = drifts && variance > 0 && payment?.Slope * drift < 0;
         soonest = hasLayer ? Math.Min(soonest, variance / (4 * drift * drift)) : soonest;
         // In the money, the exercise boundary may lie beside the spot, and its error goes as the square of the cells there.
-        var isNearExercise = process.Dimension > 1 && payment?.At(spot) > DepthNearExercise * Math.Abs(payment?.Slope ?? 0) * Math.Sqrt(variance * expiry);
+        var deviation = Math.Sqrt(variance * expiry);
+        var depth = process.Dimension > 1 && payment is { } paid ? paid.At(spot) / (Math.Abs(paid.Slope) * deviation) : double.NaN;
+        var isNearExercise = depth > DepthNearExercise;
         soonest = isNearExercise ? Math.Min(soonest, ShareNearExercise * expiry) : soonest;
+        if (depth is > LeastDepthNearStrike and <= DepthNearExercise && payment is { Root: var strike, Slope: var slope })
+            atLevels.Add(new Focus(strike + (Math.Sign(slope) * DepthOfQuietBoundary * deviation), ShareNearExercise * expiry));
         var staysFixed = absorbing != default || (repeats && !drifts) || hasLayer;
         return new(absorbing, [.. atLevels], soonest < MostShare * expiry ? new Focus(spot, soonest) : null, staysFixed)
         {

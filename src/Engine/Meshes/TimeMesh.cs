@@ -2,31 +2,12 @@ using AeWeak.Engine.Models;
 
 namespace AeWeak.Engine.Meshes;
 
-/// <summary>The steps from one stop to the next. Equal ones share a factored matrix if the coefficients are constant.</summary>
-internal readonly record struct Leg(double From, double To, int Steps)
+/// <summary>Where the steps after a kink are short.</summary>
+internal enum Grading
 {
-    /// <summary>If given, the time of the latest kink or jump, at or beyond one end. The steps are then equal in the root of the time from it.</summary>
-    public double? Origin { get; init; }
-
-    /// <summary>Of one step on average; negative in a backward sweep.</summary>
-    public double Length => (To - From) / Steps;
-
-    /// <summary>So short that times inside it could round to its ends.</summary>
-    public bool IsInstant => Math.Abs(To - From) < 1e-10 * Math.Abs(To);
-
-    /// <summary>After so many steps.</summary>
-    public double TimeAt(int step)
-    {
-        if (step == 0 || step == Steps)
-            return step == 0 ? From : To;
-        if (Origin is not { } origin)
-            return From + (step * Length);
-        var (first, last, share) = (Math.Abs(From - origin), Math.Abs(To - origin), (double)step / Steps);
-        var root = double.Lerp(Math.Sqrt(first), Math.Sqrt(last), share);
-        return origin + Math.CopySign(root * root, From + To - (2 * origin));
-    }
-
-    public double LengthOf(int step) => Origin is null ? Length : TimeAt(step + 1) - TimeAt(step);
+    None,
+    AtStart,
+    AtBothEnds,
 }
 
 /// <summary>Uneven dated steps, at any level of refinement.</summary>
@@ -94,8 +75,8 @@ internal sealed class TimeMesh
     /// <param name="stops">Other times on which a step must end.</param>
     /// <param name="steps">From a kink to the next date, at level 0.</param>
     /// <param name="pieces">Of coefficients that vary in time.</param>
-    /// <param name="isGraded">Whether the steps start short after each kink.</param>
-    public static TimeMesh FromKinks(double start, double[] dates, double[] rough, IEnumerable<double> stops, double steps, Piece[]? pieces, bool isGraded)
+    /// <param name="grading">Of the steps from each kink to the next date.</param>
+    public static TimeMesh FromKinks(double start, double[] dates, double[] rough, IEnumerable<double> stops, double steps, Piece[]? pieces, Grading grading)
     {
         var (mesh, sign) = (new TimeMesh(dates), Math.Sign(dates[^1] - start));
         var ends = dates.Concat(rough).Concat(stops).Concat((pieces ?? []).Select(piece => piece.To));
@@ -104,10 +85,13 @@ internal sealed class TimeMesh
         {
             var horizon = Math.Abs(dates[next] - origin);
             var (first, last) = (Math.Abs(from - origin) / horizon, Math.Abs(to - origin) / horizon);
-            var share = isGraded || (from == origin && kinks.Contains(to)) ? Math.Sqrt(last) - Math.Sqrt(first) : last - first;
+            var share = grading == Grading.AtBothEnds ? TwoSidedGrading.PositionOf(last) - TwoSidedGrading.PositionOf(first)
+                : grading == Grading.AtStart || (from == origin && kinks.Contains(to)) ? Math.Sqrt(last) - Math.Sqrt(first)
+                : last - first;
             if (pieces?.First(piece => piece.To >= (from + to) / 2) is { } within)
                 share = Math.Max(share, within.Share * Math.Abs(to - from) / (within.To - within.From));
-            mesh._legs.Add((new Leg(from, to, 1) { Origin = isGraded ? origin : null }, Math.Max(steps * share, 1)));
+            var leg = new Leg(from, to, 1) { Origin = grading == Grading.None ? null : origin, Horizon = grading == Grading.AtBothEnds ? dates[next] : null };
+            mesh._legs.Add((leg, Math.Max(steps * share, 1)));
             (from, origin, next) = (to, kinks.Contains(to) ? to : origin, to == dates[next] ? next + 1 : next);
         }
 

@@ -46,5 +46,14 @@ public class ExtrapolatedSweepsTests
         Assert.Equal(1, sweeps.Coupled(Fine).First().Readings[0].Value, 1e-14);
     }
 
+    [Fact]
+    public void Coupling_borrows_one_level_at_most_of_an_error_in_time_that_only_the_first_grid_has()
+    {
+        var sweeps = new ExtrapolatedSweeps((at, steps, _) => [new Reading(at[0] == 0 && steps.Multiple < 6 ? 2 : 1)]);
+        sweeps.Combined(Start, withTruncation: false);
+
+        Assert.Equal(1, sweeps.Coupled(Fine.WithTime(4)).First().Readings[0].Value, 1e-14);
+    }
+
     private static double InSpace(Resolution at) => Math.Pow(5, -at[0]) - Math.Pow(4, -at[1]);
 }

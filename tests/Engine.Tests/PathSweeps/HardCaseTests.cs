@@ -19,6 +19,9 @@ public class HardCaseTests
     [InlineData(407930, "a call's rho, where exercise before a dividend gains next to nothing")]
     [InlineData(301893, "rho with a dividend on an exercise date")]
     [InlineData(402236, "theta where coarse meshes agree on the ageing of curves")]
+    [InlineData(701683, "gamma where a barrier's date is a dividend's too")]
+    [InlineData(705390, "a Bermudan's rho where coarse meshes agree by luck")]
+    [InlineData(706993, "a Bermudan's theta where coarse meshes agree by luck")]
     [InlineData(400086, "several regions of exercise under a strong carry")]
     [InlineData(405041, "several regions of exercise where dividends can take the spot to zero")]
     public void A_hard_request_is_right_without_a_warning(int seed, string kind) =>

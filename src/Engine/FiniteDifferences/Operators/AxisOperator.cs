@@ -72,6 +72,35 @@ internal sealed unsafe class AxisOperator : IDisposable
         }
     }
 
+    /// <summary>Adds one drift for each row to so many of its columns. The rest are padding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddDrifts(double[] drifts, int columns)
+    {
+        var rowLength = _quads * Diagonals;
+        var (next, offset) = _isTransposed ? (rowLength - 1, Diagonals - 1 - (Radius * rowLength)) : (1, 0);
+        var inLast = Vector256.LessThan(Quad.Indices, All(columns - _columns + Width)) & Quad.One;
+        fixed (double* firsts = _stencils.First)
+        {
+            for (nint row = 0; row < _rows; row++)
+            {
+                var w = firsts + (row * Diagonals);
+                var (w0, w1, w2, w3, w4, w5, w6) = (All(w[0]), All(w[1]), All(w[2]), All(w[3]), All(w[4]), All(w[5]), All(w[6]));
+                var drift = All(drifts[row]);
+                for (Quad* entry = Entries + offset + (row * rowLength), last = entry + rowLength - Diagonals; entry <= last; entry += Diagonals)
+                {
+                    var b = entry == last ? drift * inLast : drift;
+                    entry[0] = Fma(b, w0, entry[0]);
+                    entry[next] = Fma(b, w1, entry[next]);
+                    entry[2 * next] = Fma(b, w2, entry[2 * next]);
+                    entry[3 * next] = Fma(b, w3, entry[3 * next]);
+                    entry[4 * next] = Fma(b, w4, entry[4 * next]);
+                    entry[5 * next] = Fma(b, w5, entry[5 * next]);
+                    entry[6 * next] = Fma(b, w6, entry[6 * next]);
+                }
+            }
+        }
+    }
+
     /// <summary>Adds a multiple of A times some values to a sum.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(double* values, double factor, double* sum)

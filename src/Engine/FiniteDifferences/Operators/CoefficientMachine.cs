@@ -13,6 +13,7 @@ internal sealed unsafe class CoefficientMachine : IDisposable
     private readonly LaneMachine _ofTime, _ofLine, _ofNode;
     private readonly Lanes* _first, _last;
     private readonly Lanes*[] _lineInputs;
+    private readonly Lanes[] _means;
 
     public CoefficientMachine(Process process)
     {
@@ -20,6 +21,7 @@ internal sealed unsafe class CoefficientMachine : IDisposable
         (_ofTime, _ofLine, _ofNode) = (new(_program.OfTime, process.Slots), new(_program.OfLine, process.Slots), new(_program.OfNode, process.Slots));
         _first = _ofNode.Input(0);
         _last = _ofNode.Input(process.Dimension - 1);
+        _means = new Lanes[_program.TimeParts];
         _lineInputs = new Lanes*[_program.LineParts];
         for (var part = 0; part < _lineInputs.Length; part++)
             _lineInputs[part] = _ofNode.Input(_program.FirstInput + part);
@@ -34,13 +36,22 @@ internal sealed unsafe class CoefficientMachine : IDisposable
     public double Operations(int lines, int nodes) =>
         _ofTime.Operations + ((((double)_ofLine.Operations * lines) + ((double)_ofNode.Operations * nodes)) / LaneMath.Width);
 
-    public void SetTime(double time)
+    /// <summary>The parts that hold time alone take their means over the span. It is a single time unless a curve has nodes inside it.</summary>
+    public void SetTime(StepSpan span)
     {
-        foreach (var machine in (ReadOnlySpan<LaneMachine>)[_ofTime, _ofLine, _ofNode])
-            machine.Set(Symbol.TimeSlot, LaneMath.All(time));
-        _ofTime.Run();
-        for (var part = 0; part < _program.TimeParts; part++)
-            _ofLine.Set(_program.FirstInput + _program.LineParts + part, _ofTime[part]);
+        _ofLine.Set(Symbol.TimeSlot, LaneMath.All(span.Middle));
+        _ofNode.Set(Symbol.TimeSlot, LaneMath.All(span.Middle));
+        Array.Clear(_means);
+        for (var piece = 0; piece < span.Pieces; piece++)
+        {
+            var (time, share) = span[piece];
+            _ofTime.Set(Symbol.TimeSlot, LaneMath.All(time));
+            _ofTime.Run();
+            for (var part = 0; part < _means.Length; part++)
+                _means[part] += share * _ofTime[part];
+        }
+
+        _ofLine.Set(_program.FirstInput + _program.LineParts, _means);
     }
 
     /// <summary>Of eight lines from one.</summary>

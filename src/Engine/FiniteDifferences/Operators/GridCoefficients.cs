@@ -21,6 +21,7 @@ internal sealed record Tangent(RiskFactor Factor, Process Process, Axis[] Axes, 
 /// <summary>The model's coefficients at a grid's nodes, and their derivatives by each tangent's factor, at one time after another.</summary>
 internal sealed class GridCoefficients(Grid grid, Process process, Tangent[] tangents, WorkMeter meter) : IDisposable
 {
+    private readonly double[] _knots = [.. (process.Curves?.Knots ?? []).Distinct().Order()];
     private bool _isEvaluated;
 
     public Grid Grid => grid;
@@ -38,13 +39,24 @@ internal sealed class GridCoefficients(Grid grid, Process process, Tangent[] tan
 
     public bool DerivativeVariesInTime(int tangent) => VariesInTime || tangents[tangent].Process.Dynamics.DependsOnTime;
 
+    public void Evaluate(double time) => Evaluate(new StepSpan(time), mayKeepDamping: false);
+
+    /// <summary>At a step's middle, but with the mean of the curves over the step.</summary>
+    public void EvaluateOver(double from, double to) => Evaluate(new StepSpan(from, to, _knots), mayKeepDamping: tangents.Length == 0);
+
+    public void Dispose()
+    {
+        OfModel.Dispose();
+        Array.ForEach(Derivatives, derivative => derivative.Dispose());
+    }
+
     /// <summary>Those that are constant are evaluated only once.</summary>
-    public void Evaluate(double time)
+    private void Evaluate(StepSpan span, bool mayKeepDamping)
     {
         if (!_isEvaluated || VariesInTime)
         {
             meter.Spend(OfModel.Operations);
-            OfModel.Evaluate(time);
+            OfModel.Evaluate(span, mayKeepDamping);
             WasUndefined |= OfModel.Undefined is not null;
         }
 
@@ -53,16 +65,10 @@ internal sealed class GridCoefficients(Grid grid, Process process, Tangent[] tan
             if (_isEvaluated && !DerivativeVariesInTime(i))
                 continue;
             meter.Spend(Derivatives[i].Operations);
-            Derivatives[i].Evaluate(time);
+            Derivatives[i].Evaluate(span, mayKeepDamping: false);
             Derivatives[i].Differentiate(OfModel, tangents[i].Bump);
         }
 
         _isEvaluated = true;
-    }
-
-    public void Dispose()
-    {
-        OfModel.Dispose();
-        Array.ForEach(Derivatives, derivative => derivative.Dispose());
     }
 }

@@ -10,6 +10,10 @@ namespace AeWeak.Engine.FiniteDifferences.Operators;
 /// <summary>Which coefficients may differ from those of the evaluation before. Each includes those above it.</summary>
 internal enum Changes
 {
+    /// <summary>By one amount on each line, and so little that the damping stays.</summary>
+    LineDrifts,
+
+    /// <summary>With its damping.</summary>
     FirstDrift,
 
     /// <summary>With the covariance.</summary>
@@ -27,6 +31,9 @@ internal sealed class NodeCoefficients : IDisposable
     /// <summary>Where the drift across a cell is this many times the diffusion, the damping is half on.</summary>
     private const double HalfDamped = 6;
 
+    /// <summary>The damping is of high order and needs no exact size, so it serves until a line's drift has moved by this share.</summary>
+    private const double MostMoveOfDrift = 0.25;
+
     /// <summary>A larger coefficient counts as having no value, since a step's products would overflow.</summary>
     private const double MostSize = 1e200;
 
@@ -40,6 +47,8 @@ internal sealed class NodeCoefficients : IDisposable
 
     /// <summary>For each axis, the spacing at each node.</summary>
     private readonly double[][] _gaps;
+    /// <summary>The first drift of each line: the latest, and that of the damping.</summary>
+    private readonly double[] _lineDrifts, _dampedDrifts;
     private readonly AlignedBuffer _values;
     private readonly int _stride;
 
@@ -54,6 +63,7 @@ internal sealed class NodeCoefficients : IDisposable
         _lastStates = [.. axes[^1].Nodes.Chunk(LaneMath.Width).Select(nodes => LaneMath.Load(nodes, 0))];
         _isSecondAxisConstant = !process.Dynamics.Drift[^1].DependsOn(Symbol.Time) && !process.Dynamics.Covariance[^1][^1].DependsOn(Symbol.Time);
         _gaps = [.. axes.Select((_, axis) => grid.GapsAtNodes(axis))];
+        (_lineDrifts, _dampedDrifts) = (new double[axes[0].Count], new double[axes[0].Count]);
         _stride = grid.Size + LaneMath.Width;
         _values = new AlignedBuffer(((3 * axes.Length) + 1) * _stride);
         _values.Span.Clear();
@@ -77,17 +87,21 @@ internal sealed class NodeCoefficients : IDisposable
 
     public Span<double> Damping(int axis) => Part((3 * axis) + 2);
 
-    public void Evaluate(double time)
+    public void Evaluate(StepSpan span, bool mayKeepDamping)
     {
-        _machine.SetTime(time);
+        _machine.SetTime(span);
         if (KeepsAllButFirstDrift && EvaluateFirstDrift())
         {
-            Changes = Changes.FirstDrift;
             ApplyBoundaries(0);
+            Changes = mayKeepDamping && IsDampingCurrent() ? Changes.LineDrifts : Changes.FirstDrift;
+            if (Changes == Changes.LineDrifts)
+                return;
+            _lineDrifts.CopyTo(_dampedDrifts, 0);
             Damp(0);
             return;
         }
 
+        Array.Fill(_dampedDrifts, double.NaN);
         var wasUndefined = Undefined is not null;
         EvaluateFormulas();
         for (var axis = 0; axis < _axes.Length; axis++)
@@ -128,11 +142,22 @@ internal sealed class NodeCoefficients : IDisposable
         {
             if (line % LaneMath.Width == 0)
                 (_machine.FirstDrifts(axis.Nodes, line) * (1 / axis.Scale)).CopyTo(ofLines);
-            drift.Slice(line * columns, columns).Fill(ofLines[line % LaneMath.Width]);
-            size += Math.Abs(ofLines[line % LaneMath.Width]);
+            drift.Slice(line * columns, columns).Fill(_lineDrifts[line] = ofLines[line % LaneMath.Width]);
+            size += Math.Abs(_lineDrifts[line]);
         }
 
         return size < MostSize;
+    }
+
+    private bool IsDampingCurrent()
+    {
+        for (var line = 0; line < _lineDrifts.Length; line++)
+        {
+            if (!(Math.Abs(_lineDrifts[line] - _dampedDrifts[line]) <= MostMoveOfDrift * Math.Abs(_dampedDrifts[line])))
+                return false;
+        }
+
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

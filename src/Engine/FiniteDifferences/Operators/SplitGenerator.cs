@@ -15,12 +15,15 @@ internal sealed unsafe class SplitGenerator : IDisposable
     private readonly GridTables _tables;
     private readonly AxisOperator _first;
     private readonly MixedOperator? _mixed;
+    /// <summary>Of each line's first node, as A₁ holds it; and the latest change in that.</summary>
+    private readonly double[] _drifts, _moves;
     private ISecondAxisOperator? _second;
     private double _firstFactoredFor = double.NaN, _secondFactoredFor = double.NaN;
 
     public SplitGenerator(Grid grid, Direction direction)
     {
         (_grid, _direction, _tables) = (grid, direction, new GridTables(grid, 3));
+        (_drifts, _moves) = (new double[grid.Axes[0].Count], new double[grid.Axes[0].Count]);
         _first = new AxisOperator(grid.Stencils[0], _tables.Columns, direction);
         _mixed = grid.Axes.Length > 1 ? new MixedOperator(grid, direction) : null;
     }
@@ -28,6 +31,16 @@ internal sealed unsafe class SplitGenerator : IDisposable
     /// <summary>From some coefficients, plus a multiple of their derivatives if those are given. What has not changed is kept.</summary>
     public void Assemble(NodeCoefficients coefficients, Changes changes, NodeCoefficients? derivatives = null, double bump = 0)
     {
+        _firstFactoredFor = double.NaN;
+        var drift = coefficients.Drift(0);
+        for (var line = 0; line < _drifts.Length; line++)
+            (_moves[line], _drifts[line]) = (drift[line * _grid.Columns] - _drifts[line], drift[line * _grid.Columns]);
+        if (changes == Changes.LineDrifts)
+        {
+            _first.AddDrifts(_moves, _grid.Columns);
+            return;
+        }
+
         if (_mixed is not null && changes == Changes.All)
         {
             var isAutonomous = AutonomousAxisOperator.Suits(_grid, coefficients) && (derivatives is null || AutonomousAxisOperator.Suits(_grid, derivatives));
@@ -46,7 +59,6 @@ internal sealed unsafe class SplitGenerator : IDisposable
             _tables.Load(_mixed.Covariance, coefficients.Covariance, derivatives is null ? default : derivatives.Covariance, bump);
         Load(0);
         _first.Assemble(_tables[0], _tables[1], _tables[2]);
-        _firstFactoredFor = double.NaN;
 
         void Load(int axis)
         {

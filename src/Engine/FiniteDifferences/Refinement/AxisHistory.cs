@@ -9,7 +9,10 @@ internal sealed class AxisHistory(Convergence convergence)
     private const double SeriesMargin = 1.6;
 
     /// <summary>Below this rate the series is not trusted, and the last change counts as it would at this rate.</summary>
-    private const double LeastRate = 1.4, FactorAtLeastRate = 4;
+    private const double LeastRate = 1.4;
+
+    /// <summary>Changes that are mostly noise do not shrink, but neither do they add up as a slow series does.</summary>
+    private const double MostFactorIfNoisy = 2;
 
     /// <summary>However fast the changes shrink, the error left counts as this share of the last; as all of it if the rate is unproven.</summary>
     private const double LeastFactorIfSmooth = 0.3, LeastFactorIfSingular = 0.6;
@@ -86,6 +89,5 @@ internal sealed class AxisHistory(Convergence convergence)
     /// <summary>The error left over the last change, if those still to come shrink at the rate last seen.</summary>
     private double FactorAt(double rate) =>
         _count == 0 ? convergence.FirstFactor
-        : rate > LeastRate ? Math.Max(SeriesMargin / (rate - 1), LeastFactor)
-        : FactorAtLeastRate;
+        : Math.Clamp(SeriesMargin / (double.MaxNumber(rate, LeastRate) - 1), LeastFactor, convergence.IsNoisy ? MostFactorIfNoisy : double.PositiveInfinity);
 }

@@ -22,6 +22,9 @@ internal sealed class RiskRefinement(GridSolver solver, WorkMeter meter, double 
     /// <summary>So one state, which can afford it, counts the change before too, by about what one level shrinks it.</summary>
     private const double OfEarlierChange = 0.15;
 
+    /// <summary>And it goes on to this share of the tolerance, since a lucky agreement is seldom so close.</summary>
+    private const double MarginIfKinked = 0.3;
+
     /// <summary>One round after which the worst error has not fallen by this much may be luck, but two show that more are futile.</summary>
     private const double LeastGain = 1.3;
 
@@ -41,7 +44,7 @@ internal sealed class RiskRefinement(GridSolver solver, WorkMeter meter, double 
             stalls += worst * LeastGain > earlierWorst ? 1 : 0;
             (at, coarse, earlierWorst) = (at.AllRaised(1), fine, worst);
             var (operations, bytes) = solver.Cost(at, withRisk: true);
-            if (worst <= 1 || stalls == 2 || meter.Spent + operations > ceiling || bytes > EngineLimits.Bytes / 2)
+            if (worst <= (coarser is null ? 1 : MarginIfKinked) || stalls == 2 || meter.Spent + operations > ceiling || bytes > EngineLimits.Bytes / 2)
                 return [.. fine.Zip(errors)];
         }
     }

@@ -24,6 +24,18 @@ internal interface IGridEvent
     void Apply(double time, bool isCumDividend);
 }
 
+/// <summary>
+/// An event that can act on values from which a dividend of its own date is already taken back. That interpolates values while they are
+/// still smooth, where a jump would lose its moments on uneven nodes.
+/// </summary>
+internal interface IExDividendEvent : IGridEvent
+{
+    bool CanFollowDividend { get; }
+
+    /// <summary>As <see cref="IGridEvent.Apply"/> does, but each node looks at where the dividend takes it.</summary>
+    void ApplyExDividend(double time, double dividend);
+}
+
 /// <summary>The backward driver: steps from an expiry to today, with the events and the dividends in the reverse of <see cref="EventDate"/>'s order.</summary>
 internal static class BackwardInduction
 {
@@ -54,14 +66,25 @@ internal static class BackwardInduction
             for (; next >= 0 && dates[next].Time >= now - (Rounding * expiry); next--)
             {
                 var date = dates[next];
-                Apply(date.Events, date.Time, isCumDividend: false);
                 if (date.Dividend > 0)
-                    sweep.PayDividend(date);
+                    PayDividend(date);
+                else
+                    Apply(date.Events, date.Time, isCumDividend: false);
                 Apply(date.CumDividend, date.Time, isCumDividend: true);
             }
 
             if (next == first)
                 Apply(continuous, now, isCumDividend: false);
+        }
+
+        void PayDividend(EventDate date)
+        {
+            var eventsFollow = Array.TrueForAll(date.Events, index => events[index] is IExDividendEvent { CanFollowDividend: true });
+            if (!eventsFollow)
+                Apply(date.Events, date.Time, isCumDividend: false);
+            sweep.PayDividend(date);
+            for (var i = date.Events.Length - 1; eventsFollow && i >= 0; i--)
+                ((IExDividendEvent)events[date.Events[i]]).ApplyExDividend(date.Time, date.Dividend);
         }
 
         void Apply(int[] indices, double time, bool isCumDividend)

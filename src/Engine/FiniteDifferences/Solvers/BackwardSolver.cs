@@ -25,9 +25,11 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
 
     public override bool LeavesKinks => true;
 
-    protected override double TimeOrder => contract.HasContinuousChoice ? TimeOrderOfChoice : HasReducedOrder ? ReducedTimeOrder : base.TimeOrder;
+    protected override bool HasFreeBoundary => contract.HasContinuousChoice;
 
-    protected override double OrderInSpace => contract.HasContinuousChoice ? SpaceOrderOfChoice : HasReducedOrder ? ReducedSpaceOrder : base.OrderInSpace;
+    protected override double TimeOrder => HasFreeBoundary ? TimeOrderOfChoice : HasReducedOrder ? ReducedTimeOrder : base.TimeOrder;
+
+    protected override double OrderInSpace => HasFreeBoundary ? SpaceOrderOfChoice : HasReducedOrder ? ReducedSpaceOrder : base.OrderInSpace;
 
     protected override bool ChecksSlope => Request.Process.Dimension == 2 || Domain.Starts.Length > 1;
 
@@ -47,8 +49,10 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
     {
         var dates = contract.EarlierEvents.SelectMany(@event => @event.Times.Dates).Union(request.Process.DividendTimes);
         // A free boundary costs as much at any time as the kink at expiry does, so equal steps serve it best.
-        var isGraded = plan.Scheme.GradesSteps && !contract.HasContinuousChoice;
-        return TimeMesh.FromKinks(contract.Expiry, [0], [.. dates], [], plan.Steps, plan.VaryingPieces(request), isGraded);
+        var grading = !plan.Scheme.GradesSteps || contract.HasContinuousChoice ? Grading.None
+            : AbsorbingLevels.Of(contract) != default ? Grading.AtBothEnds
+            : Grading.AtStart;
+        return TimeMesh.FromKinks(contract.Expiry, [0], [.. dates], [], plan.Steps, plan.VaryingPieces(request), grading);
     }
 
     /// <summary>From each start, with so many of the three vectors. The third is added if the model has no value somewhere.</summary>
@@ -121,10 +125,12 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
         using var choice = contract.HasContinuousChoice
             ? new ContinuousChoice(contract.EarlierEvents[^1], contract.Expiry, Request.Process, MovingMesh, sweep)
             : null;
-        IGridEvent[] events = [.. betweenSteps.Select(IGridEvent (@event) =>
-            @event.Times.IsContinuous ? choice! : new EndingEvent(@event, contract.Expiry, Request.Process, MovingMesh, sweep))];
+        var absorbing = AbsorbingLevels.Of(contract);
+        IGridEvent[] events = [.. betweenSteps.Select(IGridEvent (@event) => @event.Times.IsContinuous
+            ? choice!
+            : new EndingEvent(@event, contract.Expiry, Request.Process, MovingMesh, sweep) { CanFollowDividend = absorbing == default })];
         var dividends = Dividends(sweep.Grid, Direction.Backward);
-        dividends.AbsorbingHigh = State == 0 ? AbsorbingLevels.Of(contract).High : null;
+        dividends.AbsorbingHigh = State == 0 ? absorbing.High : null;
         BackwardInduction.Run(sweep, [.. steps.LegsOf(Mesh)], events, dividends);
     }
 }

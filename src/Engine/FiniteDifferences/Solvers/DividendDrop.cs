@@ -26,6 +26,10 @@ internal sealed class DividendDrop(Dividend[] dividends, Grid grid, MovingMesh m
     /// <summary>A contract's upper level of the spot. A path that has touched it stays ended.</summary>
     public double? AbsorbingHigh { get; set; }
 
+    /// <summary>Where a dividend takes each node of the spot's axis.</summary>
+    public static double[] Landings(Axis axis, double amount) =>
+        Array.ConvertAll(axis.Nodes, level => Math.Max(Math.Max(level - amount, Math.Min(level, 0)), FloorOf(axis)));
+
     /// <summary>Acts on all of a sweep's vectors if a dividend falls at this very time, and says whether one did.</summary>
     public bool Apply(Sweep sweep, double time)
     {
@@ -51,11 +55,13 @@ internal sealed class DividendDrop(Dividend[] dividends, Grid grid, MovingMesh m
         return true;
     }
 
+    private static double FloorOf(Axis axis) => axis.Layout.Low is null ? double.MinValue : axis.Nodes[0];
+
     private List<(int Node, int Landing, double Weight)> Rows(Axis axis, double amount)
     {
         // Where the drop meets its floor the landing has a kink, which is sampled as a payoff's is.
         var slots = new double[Floor.Slot + 1];
-        (slots[Amount.Slot], slots[Floor.Slot]) = (amount, axis.Layout.Low is null ? double.MinValue : axis.Nodes[0]);
+        (slots[Amount.Slot], slots[Floor.Slot]) = (amount, FloorOf(axis));
         var landings = new PayoffSmoother(After, slots).Sample([axis], meter);
 
         List<(int, int, double)> rows = [];

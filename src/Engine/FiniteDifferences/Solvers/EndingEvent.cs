@@ -13,7 +13,7 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers;
 /// the payment for the share of its smoothing kernel that lies where the event happens, so a boundary between nodes
 /// costs no order. Values are in the expiry's money.
 /// </summary>
-internal sealed class EndingEvent : IGridEvent
+internal sealed class EndingEvent : IExDividendEvent
 {
     /// <summary>The kernel overshoots. The noise between two events must spread over so many cells, or repeated events blow that up.</summary>
     private const double LeastSpread = 0.5;
@@ -44,6 +44,9 @@ internal sealed class EndingEvent : IGridEvent
 
     public Schedule Times => _event.Times;
 
+    /// <summary>Not beside a first passage, which the dividend itself may bring about.</summary>
+    public bool CanFollowDividend { get; init; }
+
     /// <summary>Whether an event has this form: one condition or one choice, with that and the payment affine in the underlying.</summary>
     public static bool Takes(Event @event) =>
         @event.Ends && PaymentOf(@event) is not null && (@event.Choice is null ? Affine.Of(@event.When) is not null : @event.When is null);
@@ -54,13 +57,15 @@ internal sealed class EndingEvent : IGridEvent
     public void Apply(double time, bool isCumDividend)
     {
         if (isCumDividend)
-        {
-            Apply(time, spreadTime: _expiry);
-            return;
-        }
+            Apply(time, spreadTime: _expiry, dividend: 0);
+        else
+            ApplyExDividend(time, dividend: 0);
+    }
 
+    public void ApplyExDividend(double time, double dividend)
+    {
         if (time > 1e-12 * _expiry && time < _expiry)
-            Apply(time, spreadTime: _latest - time);
+            Apply(time, spreadTime: _latest - time, dividend);
         _latest = time;
     }
 
@@ -82,10 +87,11 @@ internal sealed class EndingEvent : IGridEvent
         return root;
     }
 
-    private void Apply(double time, double spreadTime)
+    private void Apply(double time, double spreadTime, double dividend)
     {
         var grid = _sweep.Grid;
-        var levels = _movingMesh.At(grid.Axes, time)[_state].Nodes;
+        var axis = _movingMesh.At(grid.Axes, time)[_state];
+        var levels = dividend > 0 && _state == 0 ? DividendDrop.Landings(axis, dividend) : axis.Nodes;
         var growth = DiscountFactor.To(_process, time) / DiscountFactor.To(_process, _expiry);
         for (var j = 0; j < levels.Length; j++)
             _payments[j] = growth.Value * _pay.At(levels[j]);

@@ -13,7 +13,8 @@ internal readonly record struct StepCount(int Level, int Multiple)
 /// refined on the first grid alone, and a finer grid takes one sweep: the combination technique (Griebel, Schneider and Zenger, 1992).
 /// </summary>
 /// <param name="sweep">Solves on a resolution's grid, with its truncation error if the flag is set.</param>
-internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Reading[]> sweep)
+/// <param name="target">The least error allowed in any value.</param>
+internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Reading[]> sweep, double target = 0)
 {
     /// <summary>Of the steps from one level to the next, on average.</summary>
     public static readonly double Growth = Math.Sqrt(2);
@@ -24,8 +25,12 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
     /// <summary>The first grid serves for so many refinements of an axis, and two more of time. Then each resolution is solved in full.</summary>
     private const int SpareLevels = 3;
 
+    /// <summary>Of the target. A truncation error below this is not sought again on finer nodes, where it only falls.</summary>
+    private const double SmallTruncation = 0.03;
+
     private readonly Dictionary<(int First, int Last, StepCount Steps), (Reading[] Readings, bool HasTruncation)> _sweeps = [];
     private Resolution? _first;
+    private Reading[]? _truncated;
 
     /// <summary>Neighbours in Bulirsch's sequence 2, 3, 4, 6, 8, 12, so that each sweep serves two levels.</summary>
     public static (StepCount Fewer, StepCount More) Pair(int level)
@@ -64,8 +69,9 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
             return readings;
 
         // Few steps show it, but not the few nodes of a second state's tail, whose ripples would count as probability.
-        var truncated = Sweep(at.Raised(0, _first[0] - at[0] - 1), new StepCount(MeshLevel, 2), withTruncation: true);
-        return [.. truncated.Zip(readings, (costs, reading) =>
+        if (_truncated?.All(reading => reading.TruncationError < SmallTruncation * target && reading.UndefinedProbability == 0) != true)
+            _truncated = Sweep(at.Raised(0, _first[0] - at[0] - 1), new StepCount(MeshLevel, 2), withTruncation: true);
+        return [.. _truncated.Zip(readings, (costs, reading) =>
             reading with { TruncationError = costs.TruncationError, UndefinedProbability = costs.UndefinedProbability })];
     }
 
@@ -73,13 +79,16 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
     /// Of the steps on a finer grid. ADI hardly damps a wave that is stiff along both axes, as in the corner of a barrier and a
     /// variance's floor. With too few steps for the nodes, such waves would show as errors in space.
     /// </summary>
-    public int LeastLevel(Resolution at) => 1 + ((Excess(at) + 1) / 2);
+    public int LeastLevel(Resolution at) => 1 + Excess(at);
 
-    /// <summary>Ever closer to the full solution than <see cref="Combined"/>: the finer grid takes both sweeps of one level after another.</summary>
+    /// <summary>
+    /// Ever closer to the full solution than <see cref="Combined"/>: the finer grid takes both sweeps of one level after another. It
+    /// borrows one level at most from the first grid, where an exercise boundary beside the spot can give time quite another error.
+    /// </summary>
     public IEnumerable<(int TimeLevel, Reading[] Readings)> Coupled(Resolution at)
     {
         var isInFull = Excess(at) > 0;
-        for (var level = isInFull ? Math.Max(at.Time, LeastLevel(at)) + 1 : 1; ; level++)
+        for (var level = isInFull ? Math.Max(at.Time, LeastLevel(at)) + 1 : Math.Max(at.Time - 1, 1); ; level++)
         {
             var own = InFull(at.WithTime(level));
             yield return (level, isInFull ? own : Combine(InFull(_first!.WithTime(level)), own, InFull(_first.WithTime(Math.Max(at.Time, level)))));
@@ -90,7 +99,7 @@ internal sealed class ExtrapolatedSweeps(Func<Resolution, StepCount, bool, Readi
     public void Forget()
     {
         _sweeps.Clear();
-        _first = null;
+        (_first, _truncated) = (null, null);
     }
 
     private static Reading[] Combine(Reading[] shared, Reading[] finerInSpace, Reading[] finerInTime) => [.. finerInSpace.Select((reading, i) => reading with

@@ -67,6 +67,8 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
     /// <summary>Whether dated events leave jumps, which stay sharp where a second state turns the noise down.</summary>
     protected virtual bool LeavesJumps => false;
 
+    protected virtual bool HasFreeBoundary => false;
+
     /// <summary>Per node, of all that is not stepping.</summary>
     protected abstract double ReadingOperations { get; }
 
@@ -109,7 +111,12 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
         if (dimension == process.Dimension)
         {
             var firstFactor = FirstMarginInTime / (Math.Pow(TimeGrowth, TimeOrder) - 1);
-            return new(TimeGrowth, TimeOrder, regularity, firstFactor) { MayStopEarly = mayStopEarly, DependsOnOtherAxes = paysDividend && !Combines };
+            return new(TimeGrowth, TimeOrder, regularity, firstFactor)
+            {
+                MayStopEarly = mayStopEarly,
+                IsNoisy = HasFreeBoundary && Combines,
+                DependsOnOtherAxes = paysDividend && !Combines,
+            };
         }
 
         // Only one state can afford to treat kinks as erratic where a dividend or a strong drift moves them.
@@ -120,6 +127,7 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
         return new(GridDomain.Growth, OrderInSpace, regularity, FirstFactorInSpace)
         {
             MayStopEarly = mayStopEarly && !isKinked && isNoisy,
+            IsNoisy = HasFreeBoundary && Combines,
             DependsOnOtherAxes = true,
         };
     }

@@ -51,6 +51,9 @@ internal sealed record Convergence(double Growth, double Order, Regularity Regul
     /// <summary>Whether an unproven problem may stop at its first change, which then counts several times over, and with its slope's.</summary>
     public bool MayStopEarly { get; init; }
 
+    /// <summary>Whether small changes are mostly noise, from where a free boundary falls in its cells.</summary>
+    public bool IsNoisy { get; init; }
+
     /// <summary>Whether finer nodes along another axis may show an error here that coarse ones hid.</summary>
     public bool DependsOnOtherAxes { get; init; }
 }

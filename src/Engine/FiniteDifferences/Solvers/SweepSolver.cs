@@ -10,6 +10,8 @@ internal abstract class SweepSolver(PricingRequest request, TimeMesh mesh, GridP
     /// <summary>After extrapolation, where nothing is singular.</summary>
     private const double ExtrapolatedOrder = 3;
 
+    private readonly double _target = plan.Target;
+
     protected bool IsExtrapolated => Scheme.Order == 2;
 
     protected override double TimeOrder => IsExtrapolated ? ExtrapolatedOrder : base.TimeOrder;
@@ -21,7 +23,7 @@ internal abstract class SweepSolver(PricingRequest request, TimeMesh mesh, GridP
     /// <summary>Whether every sweep gives its truncation error, so that none is run for that alone.</summary>
     protected virtual bool WatchesTruncation => false;
 
-    private ExtrapolatedSweeps Extrapolated => field ??= new(Sweep);
+    private ExtrapolatedSweeps Extrapolated => field ??= new(Sweep, _target);
 
     public override int Steps(int timeLevel) =>
         IsExtrapolated && ExtrapolatedSweeps.Pair(timeLevel).More is var steps ? Mesh.Steps(steps.Level, steps.Multiple) : base.Steps(timeLevel);

@@ -38,7 +38,8 @@ internal sealed unsafe class CraigSneydStepper : ITimeStepper
     public void Step(double time, double length, GridVectors values, Obstacle? obstacle)
     {
         var (span, tangents, isReversed) = (Math.Abs(length), _coefficients.Tangents, obstacle?.IsMetAtLowEnd == true);
-        Assemble(time + (length / 2));
+        _coefficients.EvaluateOver(time, time + length);
+        Assemble();
         _generator.Factor(Theta * span, isReversed);
         values[0][.._before.Length].CopyTo(_before);
         for (var vector = 0; vector < values.Count; vector++)
@@ -70,7 +71,8 @@ internal sealed unsafe class CraigSneydStepper : ITimeStepper
 
     public void AddGenerator(double time, GridVectors values, int source, int target, double factor)
     {
-        Assemble(time);
+        _coefficients.Evaluate(time);
+        Assemble();
         _tables.Load(Values, values[source]);
         _generator.Apply(Values, factor, _tables[2]);
         var product = new double[_coefficients.Grid.Size];
@@ -96,9 +98,8 @@ internal sealed unsafe class CraigSneydStepper : ITimeStepper
         return false;
     }
 
-    private void Assemble(double time)
+    private void Assemble()
     {
-        _coefficients.Evaluate(time);
         if (_isAssembled && !_coefficients.VariesInTime)
             return;
         _meter.Spend(CraigSneyd.AssemblyCost * _tables.Size);

@@ -37,6 +37,9 @@ internal interface ITimeScheme
     /// </summary>
     bool GradesSteps { get; }
 
+    /// <summary>Whether it solves each axis alone. That turns unstable on steps that span many time constants of a mean reversion.</summary>
+    bool Splits { get; }
+
     /// <summary>A first guess at the steps that bring a European's error to this share of the underlying's deviation.</summary>
     double StepsFor(double accuracy);
 

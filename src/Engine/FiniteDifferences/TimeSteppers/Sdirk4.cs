@@ -16,6 +16,8 @@ internal sealed class Sdirk4 : ITimeScheme
 
     public bool GradesSteps => false;
 
+    public bool Splits => false;
+
     public double StepsFor(double accuracy) => 4 * Math.Pow(1e-4 / accuracy, 1.0 / Order);
 
     public static double StepOperations(double nodes, int columns, int vectors) =>

@@ -1,3 +1,4 @@
+using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Products.Patterns;
@@ -15,15 +16,14 @@ internal static class TimeSchemes
     /// affordable only where a few serve a whole solution. There it settles sharp ridges that a short attempt by ADI does not,
     /// and a long attempt by ADI then affords grids that are too large to factor.
     /// </summary>
-    /// <param name="onMesh">The model as the moving mesh sees it.</param>
-    /// <param name="contract">Any of those that are solved together.</param>
-    /// <param name="expiries">How many they have.</param>
-    /// <param name="explodes">Whether the drift is so strong that splitting it would be unstable.</param>
-    public static ITimeScheme[] For(Process onMesh, Contract contract, int expiries, bool explodes) =>
-        contract.HasContinuousChoice ? [CraigSneyd.Plain]
-        : onMesh.Dimension == 1 ? [Sdirk4.Instance]
-        : RunningAverage.Of(contract) is not null ? [CraigSneyd.Extrapolated]
-        : !contract.IsTerminal || onMesh.Dynamics.DependsOnTime ? [CraigSneyd.Plain]
-        : explodes || expiries > MostExpiriesOfAdi ? [Sdirk4.Instance]
+    /// <param name="process">In the states themselves.</param>
+    /// <param name="contracts">Those that are solved together.</param>
+    /// <param name="explodes">Whether the drift is so strong that the mesh stays fixed, and splitting would be unstable.</param>
+    public static ITimeScheme[] For(Process process, Contract[] contracts, bool explodes = false) =>
+        contracts[0].HasContinuousChoice ? [CraigSneyd.Plain]
+        : process.Dimension == 1 ? [Sdirk4.Instance]
+        : RunningAverage.Of(contracts[0]) is not null ? [CraigSneyd.Extrapolated]
+        : !contracts[0].IsTerminal || (explodes ? process : MovingMesh.For(process).Of(process)).Dynamics.DependsOnTime ? [CraigSneyd.Plain]
+        : explodes || contracts.DistinctBy(contract => contract.Expiry).Count() > MostExpiriesOfAdi ? [Sdirk4.Instance]
         : [CraigSneyd.Plain, Sdirk4.Instance, CraigSneyd.Plain];
 }

@@ -71,7 +71,7 @@ internal sealed class ThreePointGenerator : IDisposable
     {
         if (_machine is null)
             return;
-        _machine.SetTime(time);
+        _machine.SetTime(new StepSpan(time));
         _machine.SetLine(_nodes, 0);
         for (var offset = 0; offset < _nodes.Length; offset += LaneMath.Width)
         {
