@@ -133,8 +133,13 @@ internal sealed unsafe class BrennanSchwartz : IDisposable
             for (var next = 0; ; next++)
             {
                 var (until, isFree) = (next < _crossingCount ? _crossings![next].Node + stride : end, LaneMath.Mask(free));
-                for (; free == AllLanes && j != until; j += stride)
-                    result[j] = run = LaneMath.Fma(run, LaneMath.All(couplings[j]), result[j]);
+                // Two nodes at a time, since each waits for the one before.
+                for (; free == AllLanes && j != until && j + stride != until; j += 2 * stride)
+                {
+                    Lanes own = result[j], coupling = LaneMath.All(couplings[j]), nextCoupling = LaneMath.All(couplings[j + stride]);
+                    result[j] = LaneMath.Fma(run, coupling, own);
+                    result[j + stride] = run = LaneMath.Fma(run, coupling * nextCoupling, LaneMath.Fma(own, nextCoupling, result[j + stride]));
+                }
                 for (; j != until; j += stride)
                 {
                     var obstacle = intercept + LaneMath.All(slope * nodes[j]);
@@ -170,16 +175,19 @@ internal sealed unsafe class BrennanSchwartz : IDisposable
     private void Eliminate(in ObstacleProblem problem, GeneratorChange change, Lanes* solution)
     {
         nint stride = _stride, j = _first + ((_nodes.Length - 1) * stride);
-        Lanes run = Lanes.Zero, share = LaneMath.All(problem.Blend), h = LaneMath.All(_h);
+        Lanes run = Lanes.Zero, share = LaneMath.All(problem.Blend), behind = solution[j + stride] - solution[j];
         Lanes* start = problem.Start, stage = problem.Stage, result = problem.Result;
         double* pivots = _pivots, carries = _carries;
-        fixed (double* before = change.Before, after = change.After)
+        var (h, isBlended) = (_h, problem.Blend != 0);
+        fixed (double* toNext = stride > 0 ? change.Before : change.After, toLast = stride > 0 ? change.After : change.Before)
         {
             for (var left = _nodes.Length; left > 0; left--, j -= stride)
             {
-                var source = LaneMath.Fma(solution[j - 1] - solution[j], LaneMath.All(before[j]), (solution[j + 1] - solution[j]) * LaneMath.All(after[j]));
-                var right = LaneMath.Fma(source, h, LaneMath.Fma(stage[j] - start[j], share, start[j]));
+                var ahead = solution[j] - solution[j - stride];
+                var right = isBlended ? LaneMath.Fma(stage[j] - start[j], share, start[j]) : start[j];
+                right = LaneMath.Fma(behind, LaneMath.All(h * toLast[j]), LaneMath.Fma(ahead, LaneMath.All(-h * toNext[j]), right));
                 result[j] = run = LaneMath.Fma(run, LaneMath.All(carries[j]), right * LaneMath.All(pivots[j]));
+                behind = ahead;
             }
         }
     }

@@ -93,7 +93,7 @@ internal sealed class ExerciseMesh
         var process = request.Process;
         var variance = process.Dynamics.Covariance[0][0].Evaluate(process.Slots);
         var horizon = process.PaysDividendBy(expiry) ? Math.Min(expiry, FirstDeviations * FirstDeviations * process.Dividends[0].Time) : expiry;
-        horizon = Math.Min(horizon, Narrowing(process) * Narrowing(process) * expiry);
+        horizon = Math.Min(horizon, Math.Pow(Narrowing(process, sign), 2) * expiry);
         return HasFreeScale(request)
             ? InLogarithms(process, expiry, sign, deviations, Math.Sqrt(variance) / process.Slots[0], horizon)
             : InLamperti(request, expiry, sign, deviations, variance, horizon);
@@ -119,7 +119,12 @@ internal sealed class ExerciseMesh
         return nodes;
     }
 
-    private static double Narrowing(Process process) => process.IsBumped ? NarrowingForGreeks : 1;
+    private static double Narrowing(Process process, int sign) => process.IsBumped && !(sign > 0 && CallsWait(process)) ? NarrowingForGreeks : 1;
+
+    /// <summary>A call that earns interest and forgoes no yield is not exercised today, so no boundary lies beside the spot.</summary>
+    private static bool CallsWait(Process process) =>
+        process is { Rate: > 0, DividendYield: <= 0, Curves: null or { Yields.IsFlat: true } }
+        && (process.Shape.CurveTerms is { } terms ? terms.CarriedStates == 1 : process.Shape.Dynamics.DriftsAtCarry(0));
 
     private static bool HasFreeScale(PricingRequest request)
     {
@@ -146,7 +151,7 @@ internal sealed class ExerciseMesh
         var transform = new LampertiTransform(new NaturalEnd(0, 1), null, process.Slots[0]);
         var centre = transform.Of(process.Slots[0]);
         var domain = new Extent(centre + Math.Log(Math.Max(lowest - paid, LeastShareLeft * lowest)), centre + Math.Max(drift, 0) + reach);
-        var width = Math.Min(Math.Min(Math.Max(deviation * Math.Sqrt(horizon / expiry), LeastDeviation), Narrowing(process) * Layers * layer), 1);
+        var width = Math.Min(Math.Min(Math.Max(deviation * Math.Sqrt(horizon / expiry), LeastDeviation), Narrowing(process, sign) * Layers * layer), 1);
         return new(process, transform, domain, width, null, LegsOf(process, expiry, sign, [])) { Sign = sign, IsScaleFree = true, CarryHorizon = carryHorizon };
     }
 
@@ -161,7 +166,7 @@ internal sealed class ExerciseMesh
         var domain = QuantileRange.Of(process, [range], pieces, expiry, deviations)[0];
         var (drift, slope) = (process.Dynamics.Drift[0].Evaluate(process.Slots), transform.Slope(spot));
         var layer = sign * drift < 0 ? slope * variance / (2 * Math.Abs(drift)) : double.PositiveInfinity;
-        var width = Math.Min(Math.Min(slope * Math.Sqrt(variance * horizon), Narrowing(process) * Layers * layer), domain.Width / (2 * deviations));
+        var width = Math.Min(Math.Min(slope * Math.Sqrt(variance * horizon), Narrowing(process, sign) * Layers * layer), domain.Width / (2 * deviations));
 
         // The mesh reaches a cell past the domain, and a drift may hold the domain on one side of the spot.
         var centre = transform.Of(spot);
@@ -184,7 +189,7 @@ internal sealed class ExerciseMesh
     private static Leg[] LegsOf(Process process, double expiry, int sign, Piece[] pieces)
     {
         double[] dividends = [.. process.DividendTimes.Where(time => time < expiry)];
-        var approach = Narrowing(process) * ApproachShare * dividends.DefaultIfEmpty(expiry).First();
+        var approach = Narrowing(process, sign) * ApproachShare * dividends.DefaultIfEmpty(expiry).First();
         var cuts = pieces.Length > 0 ? pieces.Select(piece => piece.From) : SharpKnots(process.Curves, approach, expiry);
         // Beside the boundary theta is a small difference of terms in today's short rate, so the last steps must see that rate alone.
         var firstKnot = process.Curves?.Knots.Where(time => time > 0).DefaultIfEmpty(expiry).Min();

@@ -154,7 +154,9 @@ internal sealed unsafe class ExerciseValues : IDisposable
     private double Scale(double time) => _mesh.IsScaleFree ? Math.Exp(LogForward(time) - _logScaleToday - (_meshDrift * time)) : 1;
 
     /// <summary>The factors of an intercept and of a node in what exercise pays.</summary>
-    private (double Growth, double Slope) PaymentAt(double time) => _process.Discount(time) / _discountToExpiry is var growth
-        ? (growth, _mesh.Sign * growth * Scale(time))
-        : default;
+    private (double Growth, double Slope) PaymentAt(double time)
+    {
+        var growth = _process.Discount(time) / _discountToExpiry;
+        return (growth, _mesh.Sign * growth * Scale(time));
+    }
 }
