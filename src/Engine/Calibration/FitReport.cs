@@ -26,8 +26,8 @@ internal sealed record FitReport(ModelQuote[] Quotes, PricingWarning[] Warnings)
         var accuracy = Search.AccuracyFor(found.Misfit, space, quoteSet);
         var model = () => space.At(found.Values);
         var byHagan = GuidedMisfit.Suits(space, pricer) ? pricer.Price(model, Misfit.OfFormula, method: new Hagan()) : null;
-        var rough = byHagan ?? pricer.Price(model, FirstPassCoarseness * accuracy);
-        var quotes = After(rough) ?? (byHagan is null ? rough : pricer.Price(model, FirstPassCoarseness * accuracy)) ?? throw pricer.Failure!;
+        var coarse = new Lazy<ModelQuote[]?>(() => pricer.Price(model, FirstPassCoarseness * accuracy));
+        var quotes = After(byHagan ?? coarse.Value) ?? coarse.Value ?? throw pricer.Failure!;
         var isGuided = byHagan is not null && GuidedMisfit.AreNear(pricer, quotes, byHagan);
         pricer.IsThorough = !space.IsSimulated && IsTooNoisy(found, pricer, quotes, accuracy);
         if ((pricer.IsThorough || (byHagan is not null && !isGuided)) && After(quotes) is { } finer && pricer.Noise(finer) < pricer.Noise(quotes))

@@ -50,6 +50,7 @@ internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double bud
 
     private readonly QuotePricer _pricer = new(quoteSet, budget, cancellation) { LeastShare = LeastShareFor(space, quoteSet) };
     private readonly bool _isExact = IsExact(space, quoteSet);
+    private readonly double[]? _given = space.Unknowns.All(unknown => unknown.Start is not null) ? [.. space.Unknowns.Select(one => one.Start!.Value)] : null;
     private int _steps;
 
     public static double AccuracyFor(double misfit, ParameterSpace space, QuoteSet quoteSet) =>
@@ -92,53 +93,68 @@ internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double bud
 
     private SearchResult? TryRun()
     {
-        if (GuidedMisfit.Suits(space, _pricer) && GuidedByHagan() is { } guided)
-            return guided;
-        if (BestOfStarts() is not { } best)
-            return null;
-        for (var accuracy = 1.0; AccuracyFor(best.Misfit, space, quoteSet) is var finer && finer < accuracy / LeastRefinement; accuracy = finer)
+        var byHagan = GuidedMisfit.Suits(space, _pricer) ? FitByHagan(_given ?? Guessed().First()) : null;
+        if (byHagan is { HasConverged: true } && !IsDegenerate(byHagan))
         {
-            if (!_isExact && _pricer.Price(() => space.At(best.Values), Rough) is { } quotes)
-                _pricer.Follow(quotes);
-            best = Minimize(best.Values, finer, _isExact ? ExactFinalGain : FinalGain) ?? best with { HasConverged = false };
+            Follow(byHagan, Exact, new Hagan());
+            if (OnFinerPrices(byHagan, Guided) is { } guided)
+                return guided;
         }
 
-        return best with { Steps = _steps };
+        return BestOfStarts(_given is null ? byHagan : null) is { } best ? OnFinerPrices(best, Unguided) : null;
     }
 
-    /// <summary>Null unless Hagan's formula has a plain minimum, and is near the true smile all the way from there.</summary>
-    private SearchResult? GuidedByHagan()
+    /// <summary>Searches again for as long as the fit calls for more accurate prices. Null if a search gives up.</summary>
+    private SearchResult? OnFinerPrices(SearchResult best, Func<SearchResult, double, SearchResult?> searchAt)
     {
-        var given = space.Unknowns.All(unknown => unknown.Start is not null);
-        var start = given ? [.. space.Unknowns.Select(unknown => unknown.Start!.Value)] : Guessed(given).First();
-        if (Minimize(start, Exact, FinalGain, new Hagan()) is not { HasConverged: true } best || IsDegenerate(best))
-            return null;
-        if (_pricer.Price(() => space.At(best.Values), Exact, method: new Hagan()) is { } quotes)
-            _pricer.Follow(quotes);
         for (var accuracy = 1.0; AccuracyFor(best.Misfit, space, quoteSet) is var finer && finer < accuracy / LeastRefinement; accuracy = finer)
         {
-            var coordinates = new Coordinates(space.Unknowns, best.Values);
-            var misfit = new GuidedMisfit(space, _pricer, coordinates, finer);
-            if (Minimize(misfit, coordinates, best.Values, GuidedGain, MostSteps) is not { HasConverged: true } found || misfit.HasStrayed)
+            if (searchAt(best, finer) is not { } found)
                 return null;
-            (best, _steps) = (found, _steps + found.Steps);
+            best = found;
         }
 
         return best with { Steps = _steps };
     }
 
-    private SearchResult? BestOfStarts()
+    private SearchResult Unguided(SearchResult start, double accuracy)
     {
-        var given = space.Unknowns.All(unknown => unknown.Start is not null);
+        if (!_isExact)
+            Follow(start, Rough);
+        return Minimize(start.Values, accuracy, _isExact ? ExactFinalGain : FinalGain) ?? start with { HasConverged = false };
+    }
+
+    /// <summary>Null unless Hagan's formula is near the true smile all the way.</summary>
+    private SearchResult? Guided(SearchResult start, double accuracy)
+    {
+        var coordinates = new Coordinates(space.Unknowns, start.Values);
+        var misfit = new GuidedMisfit(space, _pricer, coordinates, accuracy);
+        if (Minimize(misfit, coordinates, start.Values, GuidedGain, MostSteps) is not { HasConverged: true } found || misfit.HasStrayed)
+            return null;
+        _steps += found.Steps;
+        return found;
+    }
+
+    private SearchResult? FitByHagan(double[] start) => Minimize(start, Exact, FinalGain, new Hagan());
+
+    private void Follow(SearchResult at, double accuracy, PricingMethod? method = null)
+    {
+        if (_pricer.Price(() => space.At(at.Values), accuracy, method: method) is { } quotes)
+            _pricer.Follow(quotes);
+    }
+
+    /// <summary>Given Hagan's fit from the first guess, if that has been made.</summary>
+    private SearchResult? BestOfStarts(SearchResult? byHagan)
+    {
         SearchResult? best = null;
-        foreach (var start in Starts(given, _isExact ? Exact : ForRanking).Take(space.Dimension == 1 ? MostStartsOfOneState : MostStarts))
+        foreach (var start in Starts(byHagan, _isExact ? Exact : ForRanking).Take(space.Dimension == 1 ? MostStartsOfOneState : MostStarts))
         {
             var found = _isExact ? Minimize(start, Exact, ExactRoughGain) : Minimize(start, Rough, RoughGain);
 
             // A later start must do clearly better, so that a user's own start settles what the quotes do not.
             if (found is not null && !(found.Misfit > ClearlyBetter * best?.Misfit))
                 best = found;
-            var isUnexplored = space.Sample.BuiltIn is null && !given && !(best?.Misfit < Rough);
+            var isUnexplored = space.Sample.BuiltIn is null && _given is null && !(best?.Misfit < Rough);
             if (best is not null && (_pricer.IsSpent || (best.HasConverged && !isUnexplored && !IsDegenerate(best))))
                 break;
         }
@@ -152,23 +168,23 @@ internal sealed class Search(ParameterSpace space, QuoteSet quoteSet, double bud
         .Any();
 
     /// <summary>A user's own first, and then the guesses from the best fit down. They are priced only if they are needed.</summary>
-    private IEnumerable<double[]> Starts(bool given, double accuracy)
+    private IEnumerable<double[]> Starts(SearchResult? byHagan, double accuracy)
     {
-        if (given)
-            yield return [.. space.Unknowns.Select(unknown => unknown.Start!.Value)];
-        var guesses = Guessed(given).ToList();
+        if (_given is not null)
+            yield return _given;
+        var guesses = Guessed().ToList();
 
         // Hagan's formula is near enough to start from, and costs nothing.
-        if (GuidedMisfit.Suits(space, _pricer) && Minimize(guesses[0], Exact, FinalGain, new Hagan()) is { } byHagan)
-            guesses = [byHagan.Values, guesses[0]];
+        if (GuidedMisfit.Suits(space, _pricer) && (byHagan ?? FitByHagan(guesses[0])) is { } near)
+            guesses = [near.Values, guesses[0]];
         var priced = guesses.TakeWhile((_, i) => i == 0 || !_pricer.IsSpent).Select(guess => (guess, Cost: Cost(guess, accuracy)));
         foreach (var (guess, _) in priced.Where(pair => pair.Cost is not null).OrderBy(pair => pair.Cost))
             yield return guess;
     }
 
     /// <summary>With any starts that the user gave for only some of the unknowns.</summary>
-    private IEnumerable<double[]> Guessed(bool areAllGiven) => new Guesses(space, quoteSet).All()
-        .Select(guess => areAllGiven ? guess : [.. space.Unknowns.Zip(guess, (unknown, value) => unknown.Start ?? value)]);
+    private IEnumerable<double[]> Guessed() => new Guesses(space, quoteSet).All()
+        .Select(guess => _given is not null ? guess : [.. space.Unknowns.Zip(guess, (unknown, value) => unknown.Start ?? value)]);
 
     private double? Cost(double[] values, double accuracy)
     {
