@@ -3,8 +3,8 @@ namespace AeWeak.Api;
 /// <summary>The limits of the HTTP layer. Those of the mathematics are in <see cref="Engine.EngineLimits"/>.</summary>
 internal static class ServiceLimits
 {
-    /// <summary>Room for the most options that the engine takes, indented and with long ids.</summary>
-    public const int BodyBytes = 4_000_000;
+    /// <summary>Room for the most options or quotes that the engine takes, indented and with long ids.</summary>
+    public const int BodyBytes = 8_000_000;
 
     public const int JsonDepth = 32;
 
@@ -33,7 +33,7 @@ internal static class ServiceLimits
     public const int FirstYear = 1900, LastYear = 2999;
 
     /// <summary>Room for a whole index chain in the widest vendors' layouts, also in UTF-16.</summary>
-    public const int FileBytes = 8_000_000;
+    public const int FileBytes = 16_000_000;
 
     public const int FileLines = 50_000;
 
@@ -49,6 +49,14 @@ internal static class ServiceLimits
     public const int FileNotes = 5000;
 
     public const int FileParameterLength = 100;
+
+    /// <summary>A workbook spends some 40 bytes on a cell, and zip may shrink that a thousandfold.</summary>
+    public const int WorkbookUnpackedBytes = 100_000_000;
+
+    public const int WorkbookSheets = 100;
+
+    /// <summary>Rows times columns, over the sheets that are read. Formats often reach far beyond the values.</summary>
+    public const int WorkbookCells = 30_000_000;
 
     public const int JobsInPage = 200;
 

@@ -14,7 +14,7 @@ public sealed record QuotesResponse
 
     /// <summary>
     /// What a reader of the quotes should know: <c>assumed</c>, <c>pricesInCoins</c>, <c>mixedTenors</c>, <c>noValuationDate</c>,
-    /// <c>repeatedContracts</c> or <c>columnIgnored</c>.
+    /// <c>repeatedContracts</c>, <c>adjustedContracts</c>, <c>columnIgnored</c>, <c>headerShifted</c> or <c>doubtfulReading</c>.
     /// </summary>
     public required IReadOnlyList<Warning> Warnings { get; init; }
 
@@ -33,7 +33,7 @@ public sealed record SkippedRow
 
     /// <summary>
     /// A stable name: <c>expired</c>, <c>noBid</c>, <c>noAsk</c>, <c>crossed</c>, <c>missingValue</c>, <c>badValue</c>,
-    /// <c>wrongWidth</c>, <c>notData</c> or <c>notSelected</c>. The set is open.
+    /// <c>wrongWidth</c>, <c>notData</c>, <c>aboveHeader</c> or <c>notSelected</c>. The set is open.
     /// </summary>
     public required string Code { get; init; }
 

@@ -17,7 +17,7 @@ internal static class QuoteEndpoints
         var route = routes.MapPost("/quotes", ReadAsync)
             .WithName(Name)
             .WithTags("Quotes")
-            .WithSummary("Read a CSV file of quotes")
+            .WithSummary("Read a CSV file or a workbook of quotes")
             .WithDescription(
                 "Takes an option chain, a smile or a matrix of volatilities as its vendor or a spreadsheet saved it, and finds its columns by their meaning. " +
                 "Most files need no parameter; a refusal or a warning names the one that would help. Add a `model` to the answer, and it is a request for `/v1/calibrations`.")

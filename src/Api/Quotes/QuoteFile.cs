@@ -9,10 +9,50 @@ namespace AeWeak.Api.Quotes;
 /// <summary>From a file's bytes to its quotes. The order of the steps decides which reason a skipped row gives.</summary>
 internal static class QuoteFile
 {
-    public static QuotesResponse Read(byte[] body, QuoteQuery query, CancellationToken cancellation)
+    public static QuotesResponse Read(byte[] body, QuoteQuery query, CancellationToken cancellation) =>
+        Workbook.IsIn(body) ? QuoteWorkbook.Read(body, query, cancellation)
+        : query.Sheet is null ? ReadText(FileText.Decode(body), query, cancellation)
+        : throw InputErrors.Refusal(QuoteWorkbook.Parameter, "Only a workbook has sheets, and the body is none.");
+
+    public static QuotesResponse ReadText(string text, QuoteQuery query, CancellationToken cancellation)
     {
         var warnings = new Warnings();
-        var table = TableFinder.Read(FileText.Decode(body), query, warnings, cancellation);
+        var table = TableFinder.Read(text, query, warnings, cancellation);
+        if (Alignment.OffsetOf(table) is not 0 and var offset && Realigned(table, offset, query, cancellation) is { } realigned)
+            return realigned;
+        return ReadTable(table, query, warnings, cancellation);
+    }
+
+    /// <summary>The reading under a header moved over its rows, unless the header as it stands makes as much sense.</summary>
+    private static QuotesResponse? Realigned(Table table, int offset, QuoteQuery query, CancellationToken cancellation)
+    {
+        var warnings = new Warnings();
+        var place = $"{Math.Abs(offset)} {(Math.Abs(offset) == 1 ? "cell" : "cells")} to the {(offset > 0 ? "left" : "right")} of its rows";
+        warnings.Add("headerShifted", $"The header on line {table.Header.Line} stands {place}, and was moved over them. Check the answer's columns.");
+        if (TryRead(Alignment.Moved(table, offset), warnings) is not { } moved)
+            return null;
+
+        // An index under no heading and an empty last column are common, so a move to the left needs more than a tie.
+        var gain = Sense(moved) - (TryRead(table, new()) is { } unmoved ? Sense(unmoved) : 0);
+        return gain > 0 || (gain == 0 && offset > 0) ? moved : null;
+
+        static int Sense(QuotesResponse answer) => answer.Warnings.Any(warning => warning.Code == Plausibility.Code) ? 0 : answer.Quotes.Count;
+
+        QuotesResponse? TryRead(Table trial, Warnings told)
+        {
+            try
+            {
+                return ReadTable(trial, query, told, cancellation);
+            }
+            catch (ProblemException)
+            {
+                return null;
+            }
+        }
+    }
+
+    private static QuotesResponse ReadTable(Table table, QuoteQuery query, Warnings warnings, CancellationToken cancellation)
+    {
         var sheet = new Sheet(table, query, warnings, cancellation);
 
         Identities.KeepOneUnderlying(sheet);
@@ -31,10 +71,11 @@ internal static class QuoteFile
         var skipped = SkippedIn(sheet);
         if (quotes.Count == 0)
         {
-            var commonest = skipped.GroupBy(row => row.Code).MaxBy(rows => (rows.Key is not ("notSelected" or "notData"), rows.Count()))!.First();
+            var commonest = skipped.GroupBy(row => row.Code).MaxBy(rows => (rows.Key is not ("notSelected" or "notData" or "aboveHeader"), rows.Count()))!.First();
             throw InputErrors.Refusal(FieldPath.Root, $"No row gives a quote. Most are like line {commonest.Line}: {commonest.Reason}");
         }
 
+        Plausibility.Check(quotes, skipped, warnings);
         WarnOfMixtures(quotes, warnings);
         Identities.WarnOfAdjusted(sheet);
         return new() { Quotes = quotes, Market = market, Skipped = skipped, Warnings = warnings.All, Columns = sheet.Layout.Describe(table) };

@@ -51,7 +51,7 @@ internal sealed class QuoteOperationFilter : IOperationFilter
         operation.RequestBody = new OpenApiRequestBody
         {
             Required = true,
-            Description = "The file, in UTF-8, UTF-16 or Windows-1252, under any content type or as the one part of a multipart form.",
+            Description = "The file: text in UTF-8, UTF-16 or Windows-1252, or an Excel workbook. It may come under any content type or as the one part of a multipart form.",
             Content = new Dictionary<string, OpenApiMediaType> { [MediaTypeNames.Text.Csv] = text },
         };
         operation.Responses!["400"].Description = "`invalidInput`. `errors` is keyed by the query parameter that would settle the fault, or by `$` for the file.";

@@ -21,6 +21,7 @@ internal static class QuoteParameters
         new("rate", "The market's rate as a decimal, instead of the file's.", IsNumber: true),
         new("dividendYield", "The market's yield as a decimal, instead of the file's.", IsNumber: true),
         new("volatilityShift", "The shift of shifted lognormal volatilities.", IsNumber: true),
+        new(QuoteWorkbook.Parameter, "The sheet of a workbook: its name, or its number from 1. If left out, the first visible one that gives quotes."),
         new("dateOrder", "How to read 03/04/26.", ["dayFirst", "monthFirst", "yearFirst"]),
         new("decimalMark", "How to read 1,250 and 1.250.", ["point", "comma"]),
         new("expiryUnit", "Of expiries that are bare numbers. A year has 365 days.", ["days", "weeks", "months", "years"]),

@@ -48,6 +48,7 @@ internal sealed class QuoteQuery
         MatrixOf = Choice<MatrixValues>("matrixOf");
         Right = Choice<OptionRight>("right");
         Underlying = Text("underlying");
+        Sheet = Text(QuoteWorkbook.Parameter);
         Tenor = Text("tenor") is { } tenor ? Term.Tenor(tenor) : null;
         ValuationDate = Date("valuationDate");
         Expiry = Date("expiryDate") is { } date ? new(date, null) : Text("expiry") is { } expiry ? ExpiryOf(expiry) : null;
@@ -84,6 +85,8 @@ internal sealed class QuoteQuery
     public OptionRight? Right { get; }
 
     public string? Underlying { get; }
+
+    public string? Sheet { get; }
 
     public string? Tenor { get; }
 

@@ -59,7 +59,7 @@ public sealed class HttpProblemTests(Service service) : IClassFixture<Service>
             Headers = { TransferEncodingChunked = chunked },
         });
 
-        (await Send(4_000_000)).Ok();
-        (await Send(4_000_001)).Problem(413, "bodyTooLarge");
+        (await Send(8_000_000)).Ok();
+        (await Send(8_000_001)).Problem(413, "bodyTooLarge");
     }
 }

@@ -1,10 +1,11 @@
 using System.Collections.Frozen;
+using System.Text.RegularExpressions;
 using AeWeak.Contracts;
 using AeWeak.Engine.Errors;
 
 namespace AeWeak.Api.Quotes.Cells;
 
-internal static class CellText
+internal static partial class CellText
 {
     private static readonly FrozenSet<string> Missing =
         FrozenSet.Create(StringComparer.OrdinalIgnoreCase, "", "-", "--", "---", "–", "—", ".", "n/a", "na", "#n/a", "<na>", "nan", "nat", "null", "none", "<empty>");
@@ -28,4 +29,11 @@ internal static class CellText
         "p" or "put" or "puts" or "pe" or "putoption" or "putoptions" or "receiver" => OptionRight.Put,
         _ => null,
     };
+
+    /// <summary>The one right that a phrase names, such as "Equity call" or "OPT_PUT".</summary>
+    public static OptionRight? RightWithin(string cell) =>
+        Right(cell) ?? (RightWord().Matches(cell).Select(word => Right(word.Value)).Distinct().ToList() is [var only] ? only : null);
+
+    [GeneratedRegex("(?<![a-z])(calls?|puts?|payer|receiver)(?![a-z])", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex RightWord();
 }

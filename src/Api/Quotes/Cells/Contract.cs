@@ -22,7 +22,7 @@ internal sealed partial record Contract(string Root, LocalDate Expiry, OptionRig
 
     public static Contract? Parse(string cell)
     {
-        if (cell.Length is < 9 or > 64 || !CellText.HasDigit(cell))
+        if (cell.Length is < 7 or > 64 || !CellText.HasDigit(cell))
             return null;
         if (Occ().Match(cell) is { Success: true } occ)
         {
@@ -35,7 +35,7 @@ internal sealed partial record Contract(string Root, LocalDate Expiry, OptionRig
             return Of(coin) is { } contract ? contract with { MayBeInCoins = !coin.Groups["stable"].Success } : null;
         if (Broker().Match(cell) is { Success: true } broker)
             return Of(broker);
-        if (MonthLetter().Match(cell) is not { Success: true } old)
+        if (MonthLetter().Match(cell) is not { Success: true } old || YearAndMonth().IsMatch(cell))
             return null;
         var letter = char.ToUpperInvariant(old.Groups["letter"].Value[0]) - 'A';
         return WrittenDate.DateOf(WrittenDate.Number(old, "year"), (letter % 12) + 1, WrittenDate.Number(old, "day")) is { } expiry
@@ -74,7 +74,11 @@ internal sealed partial record Contract(string Root, LocalDate Expiry, OptionRig
         Options)]
     private static partial Regex Broker();
 
-    // 11 Jan 1050.00 (SPXW1128A1050-E), where A to L are the months of calls and M to X those of puts
-    [GeneratedRegex($@"\((?<root>[a-z]{{1,6}})(?<year>[0-9]{{2}})(?<day>[0-9]{{2}})(?<letter>(?-i:[A-Xa-x])){StrikePart}(-[a-z0-9])?\)$", Options)]
+    // SPXW1128A1050, alone or as in 11 Jan 1050.00 (SPXW1128A1050-E), where A to L are the months of calls and M to X those of puts
+    [GeneratedRegex($@"(\(|^\.?)(?<root>[a-z]{{1,6}})(?<year>[0-9]{{2}})(?<day>[0-9]{{2}})(?<letter>(?-i:[A-Xa-x])){StrikePart}(-[a-z0-9])?\)?$", Options)]
     private static partial Regex MonthLetter();
+
+    // cu2405C70000 looks the same, but China's exchanges write a year and a month there, and no day.
+    [GeneratedRegex("^[a-z]{1,2}[0-9]{2}(0[1-9]|1[0-2])[cp][0-9]+$", Options)]
+    private static partial Regex YearAndMonth();
 }

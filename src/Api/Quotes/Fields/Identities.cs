@@ -45,7 +45,7 @@ internal static class Identities
         {
             var column = draft.Side[Meaning.Right];
             var cell = draft[Meaning.Right];
-            var written = column?.Key == "iscall" ? OfFlag(cell) : bySigns ? OfSign(cell) : CellText.Right(cell);
+            var written = column?.Key == "iscall" ? OfFlag(cell) : bySigns ? OfSign(cell) : CellText.RightWithin(cell);
             var right = written ?? draft.Side.Right ?? draft.Contract?.Right;
             if (right is null && column is not null && (!CellText.IsMissing(cell) || Prices.AreIn(draft.Side)))
                 draft.SkipFor(column, "a call or a put");

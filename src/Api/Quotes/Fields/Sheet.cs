@@ -72,8 +72,13 @@ internal sealed class Sheet
             }
         }
 
-        foreach (var title in Table.Titles)
+        var lost = QuotesAboveHeader();
+        foreach (var title in Table.Titles.Except(lost))
             Take(title);
+        Skipped.AddRange(lost.Select(row => new SkippedRow { Line = row.Line, Code = "aboveHeader", Reason = $"Stands above the header on line {Table.Header.Line}." }));
+        if (lost is [var firstLost, ..])
+            Warnings.Add(Plausibility.Code, $"Lines {firstLost.Line} to {lost[^1].Line} look like quotes, but stand above the header on line {Table.Header.Line} and were not read. Send one table at a time.");
+
         var others = 0;
         var headings = Table.Header.Cells.Length;
         var usual = Table.Rows.Where(HoldsData).CountBy(row => row.Cells.Length).DefaultIfEmpty().MaxBy(width => (width.Value, width.Key == headings)).Key;
@@ -98,6 +103,18 @@ internal sealed class Sheet
                 Drafts.AddRange(Layout.Sides.Select(side => new Draft(row, side, section)));
             }
         }
+    }
+
+    /// <summary>Those under an earlier header with other columns, or that fit this one's.</summary>
+    private List<Row> QuotesAboveHeader()
+    {
+        var earlier = Table.Titles.FirstOrDefault(title => TableFinder.HeadsStrikes(title, Query));
+        return [.. Table.Titles.Where(title => title.Cells.Count(Amount.IsIn) >= 2
+            && (title.Line > earlier?.Line || title.Cells.Any(cell => Contract.Parse(cell) is not null) || Layout.Sides.Any(side => Fits(title, side))))];
+
+        static bool Fits(Row row, Side side) => side[Meaning.Strike] is not null && side.Columns.Values.All(column =>
+            column.Meaning == Meaning.Strike || Headings.IsValue(column.Meaning) ? Amount.IsIn(row[column.Index]) : row[column.Index].Length > 0)
+            && !row.Cells.Any(cell => CellText.Right(cell) is null && Headings.Read(cell) is not null);
     }
 
     private bool HoldsData(Row row) =>

@@ -33,10 +33,18 @@ internal static class ColumnFinder
         // Beside other prices, a "Price" that never changes is the underlying's.
         if (found.Count(column => column.Meaning is Meaning.Bid or Meaning.Price) > 1 && !query.Columns.ContainsKey(Meaning.Spot))
             found = found.ConvertAll(column => column is { Key: "price", Side: null } && NeverChanges(column) ? column with { Meaning = Meaning.Spot, Rank = 100 } : column);
+        if (!query.Columns.ContainsKey(Meaning.Right) && !found.Concat(named).Any(column => column.Meaning == Meaning.Right || column.Side is not null))
+            found.AddRange(RightsInPhrases(table, [.. named, .. found]).Take(1));
         return [.. named, .. found];
 
         bool NeverChanges(Column column) => table.Sample(column.Index) is { Length: > 2 } cells && cells.All(cell => cell == cells[0]);
     }
+
+    /// <summary>Columns with no other meaning whose every cell names a right, and not always the same.</summary>
+    private static IEnumerable<Column> RightsInPhrases(Table table, List<Column> taken) => table.Header.Cells.Index()
+        .Where(heading => !taken.Exists(column => column.Index == heading.Index))
+        .Where(heading => table.Sample(heading.Index).Select(CellText.RightWithin).Distinct().ToList() is [not null, not null])
+        .Select(heading => new Column(heading.Index, heading.Item, Meaning.Right));
 
     private static IEnumerable<Column> Named(Table table, Meaning meaning, string[] names) => names.Where(name => name != QuoteQuery.NoColumn).SelectMany(name =>
     {
@@ -72,7 +80,7 @@ internal static class ColumnFinder
             null => null,
             Meaning.Strike or Meaning.StrikeOffset or Meaning.Bid or Meaning.Ask => As(heading.Meaning),
             _ when cells.Length == 0 => null,
-            Meaning.Right when heading.Key is "type" or "typ" or "side" or "flag" or "kind" && !cells.Any(cell => CellText.Right(cell) is not null) => null,
+            Meaning.Right when heading.Key is "type" or "typ" or "side" or "flag" or "kind" && !cells.Any(cell => CellText.RightWithin(cell) is not null) => null,
             Meaning.Symbol when heading.Key is "symbol" or "ticker" && !Mostly(cell => cell.Length > 8 && CellText.HasDigit(cell)) && cells.Distinct().Count() < cells.Length => As(Meaning.Underlying) with { Rank = 8 },
             Meaning.Symbol when heading.Key is "description" or "name" => null,
             Meaning.Symbol => As(Meaning.Symbol) with { Rank = 100 + heading.Rank },

@@ -11,8 +11,8 @@ internal static class FileText
     /// <summary>The text of a file in whichever encoding its bytes show, with each line ended by a line feed.</summary>
     public static string Decode(byte[] body)
     {
-        if (body is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..] or [0x50, 0x41, 0x52, 0x31, ..] or [0x25, 0x50, 0x44, 0x46, ..])
-            throw InputErrors.Refusal(FieldPath.Root, "The body is a workbook, an archive or another binary file. Save the table as CSV, and send that uncompressed.");
+        if (body is [0x1F, 0x8B, ..] or [0x50, 0x41, 0x52, 0x31, ..] or [0x25, 0x50, 0x44, 0x46, ..])
+            throw InputErrors.Refusal(FieldPath.Root, "The body is an archive or another binary file. Save the table as CSV or as an Excel workbook, and send that uncompressed.");
 
         using var reader = new StreamReader(new MemoryStream(body), WithoutMark(body), detectEncodingFromByteOrderMarks: true);
         var text = new StringBuilder(reader.ReadToEnd()).Replace("\r\n", "\n").Replace('\r', '\n').Replace("\0", "").Replace("\uFEFF", "").Replace("\u200B", "").ToString();

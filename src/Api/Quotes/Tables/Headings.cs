@@ -38,6 +38,8 @@ internal sealed record Heading(Meaning Meaning, int Rank, string Key, OptionRigh
 
 internal static partial class Headings
 {
+    private const int RankOfReworded = 50;
+
     /// <summary>Headings as <see cref="CellText.Key"/> spells them, best first.</summary>
     private static readonly FrozenDictionary<string, Heading> Known = new Dictionary<Meaning, string>
     {
@@ -87,7 +89,7 @@ internal static partial class Headings
         if (text.Length is 0 or > 80)
             return null;
         var bare = CellText.Key(Remark().Replace(text, ""));
-        var heading = WithSide(CellText.Key(Repeat().Replace(text, ""))) ?? WithSide(bare) ?? WithSide(Affix().Replace(bare, ""));
+        var heading = WithSide(CellText.Key(Repeat().Replace(text, ""))) ?? WithSide(bare) ?? WithSide(Affix().Replace(bare, "")) ?? Reworded(Remark().Replace(text, ""));
         if (Remark().Matches(text).Any(remark => OtherQuantity().IsMatch(remark.Value) || (heading?.Meaning != Meaning.Price && OtherClock().IsMatch(remark.Value))))
             return null;
 
@@ -105,6 +107,18 @@ internal static partial class Headings
     /// <summary>The number and its unit in "Black vol (shift 3%)" or "2% shifted".</summary>
     public static string? ShiftIn(string text) => Shift().Match(text) is { Success: true } match ? match.Groups["amount"].Value : null;
 
+    /// <summary>A known heading in other words: "Price of the underlying", "Days until expiry", "IVs". It loses to any that is spelt as listed.</summary>
+    private static Heading? Reworded(string text)
+    {
+        var key = CellText.Key(Until().Replace(OfPhrase().Replace(text, "${owner} ${thing}"), "to"));
+        var heading = WithSide(key) ?? (SpotWords().IsMatch(key) ? Known["stockprice"] : null);
+
+        // "Contracts" and "Stocks" count things.
+        if (heading is null && key is [_, _, .., 's'] && WithSide(key[..^1]) is { Meaning: > Meaning.Right } singular)
+            heading = singular;
+        return heading is null ? null : heading with { Rank = heading.Rank + RankOfReworded };
+    }
+
     private static Heading? WithSide(string key)
     {
         if (Known.TryGetValue(key, out var plain))
@@ -119,6 +133,15 @@ internal static partial class Headings
 
         return null;
     }
+
+    [GeneratedRegex(@"^(?<thing>.+?)[ _]of[ _](the[ _])?(?<owner>.+)$", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex OfPhrase();
+
+    [GeneratedRegex("(?<=[ _])(until|till?)(?=[ _])", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex Until();
+
+    [GeneratedRegex("^(current|last|closing)?((underlying|underlier|undl?|ul)(asset|stock|index|security)?|spot|stock|share|index|asset)(spot|current|last|closing|close|market)?(price|px|level|close|last|spot)$|^spotrate$")]
+    private static partial Regex SpotWords();
 
     // What pandas adds to the second of two equal headings.
     [GeneratedRegex(@"(\.1|_[xy])$")]

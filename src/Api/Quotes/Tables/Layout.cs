@@ -22,6 +22,7 @@ internal sealed record Layout(Side[] Sides, Column? TimeLeft)
     {
         var columns = ColumnFinder.Find(table, query).OrderBy(column => column.Rank).ToList();
         DropEmptyBids(table, columns, warnings);
+        DropUnderlyingsVolatilities(table, columns, warnings);
 
         var contract = columns.Where(column => column.Meaning == Meaning.Symbol).SelectMany(column => table.Sample(column.Index)).Select(Contract.Parse).FirstOrDefault(parsed => parsed is not null);
         var hasContracts = contract is not null;
@@ -78,6 +79,26 @@ internal sealed record Layout(Side[] Sides, Column? TimeLeft)
 
         columns.RemoveAll(quoted.Contains);
         warnings.Add("columnIgnored", "No row has a bid or an ask, so the file's other prices or volatilities were read. They may be stale.");
+    }
+
+    /// <summary>A volatility that is the same at every strike of an expiry is the underlying's, if another column has each option's own.</summary>
+    private static void DropUnderlyingsVolatilities(Table table, List<Column> columns, Warnings warnings)
+    {
+        var volatilities = columns.FindAll(column => column.Meaning is Meaning.Volatility or Meaning.BidVolatility);
+        if (volatilities.Count < 2)
+            return;
+        var (expiry, symbol) = (columns.Find(column => column.Meaning == Meaning.Expiry), columns.Find(column => column.Meaning == Meaning.Symbol));
+        var smiles = table.Rows.ToLookup(row => expiry is not null ? row[expiry.Index] : symbol is not null ? $"{Contract.Parse(row[symbol.Index])?.Expiry}" : "");
+        bool Varies(Column column) => smiles.Any(rows => rows.Select(row => row[column.Index]).Where(Amount.IsIn).Distinct().Skip(1).Any());
+
+        if (volatilities.Find(Varies) is not { } own)
+            return;
+        foreach (var flat in volatilities.Where(column => column is { Meaning: Meaning.Volatility, Side: null, Rank: not Column.Named } && !Varies(column)))
+        {
+            columns.Remove(flat);
+            if (flat.Rank < own.Rank || own.Meaning != flat.Meaning)
+                warnings.Add("columnIgnored", $"{flat.Name} is the same at every strike, so {own.Name} was read instead. volatilityColumn chooses another.");
+        }
     }
 
     private static Side WithoutSpares(Side side)

@@ -28,7 +28,11 @@ internal static class TableFinder
             .OrderByDescending(row => row.Meanings.Count + (row.Meanings.Contains(Meaning.Strike) ? 3 : 0) - (row.Separator == ' ' ? 1 : 0))
             .ToList();
         if (candidates.Find(row => IsHeader(row.Meanings)) is { Row: not null } header)
-            return WithUnits(Split(header.Separator, header.Index));
+        {
+            // A header may come again over each block, and the table starts at the first.
+            var first = candidates.Where(row => row.Separator == header.Separator && IsHeader(row.Meanings) && Repeats(header.Row, row.Row)).MinBy(row => row.Index);
+            return WithUnits(Split(header.Separator, first.Row is null ? header.Index : Math.Min(first.Index, header.Index)));
+        }
 
         if (!query.Columns.Keys.Any(Headings.IsValue))
         {
@@ -51,6 +55,14 @@ internal static class TableFinder
 
     public static bool IsHeader(Row row, QuoteQuery query) => IsHeader(MeaningsOf(row, query));
 
+    /// <summary>Whether a row heads a table of options, and not one of the underlying's own bid and ask.</summary>
+    public static bool HeadsStrikes(Row row, QuoteQuery query) => MeaningsOf(row, query) is var meanings && IsHeader(meanings) && meanings.Contains(Meaning.Strike);
+
+    /// <summary>Whether two headers read the same columns.</summary>
+    private static bool Repeats(Row header, Row other) =>
+        Enumerable.Range(0, Math.Max(header.Cells.Length, other.Cells.Length)).All(i => Headings.Read(header[i])?.Key == Headings.Read(other[i])?.Key)
+        && header.Cells.Any(cell => Headings.Read(cell) is not null);
+
     /// <summary>A heading that was merged over two rows stands in the upper one.</summary>
     private static Row HeaderAt(List<Row> rows, int index)
     {
@@ -62,9 +74,18 @@ internal static class TableFinder
 
     private static bool IsHeader(HashSet<Meaning> meanings) => meanings.Count >= 2 && meanings.Any(Headings.IsValue);
 
-    private static HashSet<Meaning> MeaningsOf(Row row, QuoteQuery query) => row.Cells.Length > ServiceLimits.FileColumns || row.Cells.Count(Amount.IsIn) > 1
+    private static HashSet<Meaning> MeaningsOf(Row row, QuoteQuery query) => row.Cells.Length > ServiceLimits.FileColumns
         ? []
-        : [.. row.Cells.Select(cell => query.MeaningOf(cell) ?? Headings.Read(cell)?.Meaning).OfType<Meaning>()];
+        : [.. WithoutNumbers(row.Cells).Select(cell => query.MeaningOf(cell) ?? Headings.Read(cell)?.Meaning).OfType<Meaning>()];
+
+    /// <summary>Words among numbers are no headings. But past an empty cell, the numbers may be those of another table.</summary>
+    private static IEnumerable<string> WithoutNumbers(string[] cells)
+    {
+        if (cells.Count(Amount.IsIn) <= 1)
+            return cells;
+        var gaps = 0;
+        return cells.ToLookup(cell => cell.Length == 0 ? ++gaps : gaps).Where(block => !block.Any(Amount.IsIn)).SelectMany(block => block);
+    }
 
     /// <summary>Joins a row of units to the headings above it.</summary>
     private static Table WithUnits(Table table)

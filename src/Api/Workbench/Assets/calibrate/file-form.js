@@ -8,7 +8,7 @@ const Usual = ['valuationDate', 'spot', 'forward', 'rate', 'dividendYield', 'vol
 /** A file of quotes, and the query that says what it leaves out. */
 export class FileForm {
   #input = el('input', { type: 'file', class: 'unseen', 'aria-label': 'Quotes file' });
-  #name = el('strong', {}, 'Drop a CSV file, or choose one');
+  #name = el('strong', {}, 'Drop a CSV file or a workbook, or choose one');
   #parameters = el('div');
   /** @type {Map<string, TextField | ChoiceField>} */
   #fields = new Map();
