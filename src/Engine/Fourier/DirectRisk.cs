@@ -10,9 +10,9 @@ namespace AeWeak.Engine.Fourier;
 /// <param name="Mean">That part's mean, by each risk factor.</param>
 /// <param name="Variance">Its variance, by each.</param>
 /// <param name="Curvature">The mean's second derivative by the spot.</param>
-/// <param name="Factors">For each factor.</param>
-/// <param name="Undefined">The risk factors by which the price has no derivative.</param>
-internal sealed record DirectRisk(double[] Mean, double[] Variance, double Curvature, FactorRisk[] Factors, RiskFactor[] Undefined)
+/// <param name="Groups">For each group of factors.</param>
+/// <param name="Undefined">The risk factors by which the price has no derivative, or that move a jump in time.</param>
+internal sealed record DirectRisk(double[] Mean, double[] Variance, double Curvature, GroupRisk[] Groups, RiskFactor[] Undefined)
 {
     /// <summary>
     /// A derivative that reads X sees the carry's integral on the way, which a curve bends off the flat one. Its mean over time is
@@ -51,8 +51,9 @@ internal sealed record DirectRisk(double[] Mean, double[] Variance, double Curva
         }
 
         var curvature = model.Process.IsLogarithm(0) ? -mean[RiskFactor.Spot.Index] / model.InStates.Slots[0] : 0;
-        FactorRisk[] own = [.. separation.Factors.Select((factor, i) => new FactorRisk(factors.OfState(factor.State), tangents.OfFactors[i], slots))];
-        return new DirectRisk(mean, variance, curvature, own, [.. tangents.Logarithmic.Select(tangent => tangent.By)]);
+        var own = Array.ConvertAll(tangents.OfGroups, ofGroup => new GroupRisk(factors, ofGroup, slots));
+        var inJumps = factors.All.Where(factor => factor.ParameterIndex >= 0 && model.InStates.Shape.Dynamics.SlotsInJumps.Contains(factor.Slot));
+        return new DirectRisk(mean, variance, curvature, own, [.. tangents.Logarithmic.Select(tangent => tangent.By), .. inJumps]);
 
         bool IsPositive(Expr formula, double level) => Forwards.At(formula, model.Process, 0, level) > 0;
     }

@@ -33,12 +33,15 @@ internal sealed class FourierIntegral
     private readonly double[] _allowed;
     private readonly List<FrequencyPanel> _panels = [];
 
+    /// <summary>The factor by which what is allowed may still be raised, where the finest level falls short.</summary>
+    private double _slack;
+
     /// <summary>How many changes between levels an estimate rests on, which is also the lowest level that has one.</summary>
     private readonly int _changes;
 
-    private FourierIntegral(Integrands integrands, double[] allowed)
+    private FourierIntegral(Integrands integrands, double[] allowed, double slack)
     {
-        (_integrands, _allowed, Errors) = (integrands, allowed, new double[allowed.Length]);
+        (_integrands, _allowed, _slack, Errors) = (integrands, allowed, slack, new double[allowed.Length]);
         Level = _changes = integrands.IsErratic ? 2 : 1;
     }
 
@@ -50,10 +53,10 @@ internal sealed class FourierIntegral
 
     public int Frequencies => _panels.Count * FrequencyPanel.Nodes;
 
-    /// <summary>Null if some function's error cannot be brought within what is allowed.</summary>
-    public static FourierIntegral? Of(Integrands integrands, double[] allowed)
+    /// <summary>Null if some function's error cannot be brought within what is allowed, nor within a multiple of that at the finest level.</summary>
+    public static FourierIntegral? Of(Integrands integrands, double[] allowed, double slack)
     {
-        var integral = new FourierIntegral(integrands, allowed);
+        var integral = new FourierIntegral(integrands, allowed, slack);
         return integral.FindLocation() && integral.AddPanels() ? integral : null;
     }
 
@@ -71,8 +74,11 @@ internal sealed class FourierIntegral
         for (; Level < _integrands.Scheme.Levels; Level++)
         {
             LevelErrors(Level, _integrands.LocationChange, errors);
-            if (ShareOfRest(errors) <= LocationShare)
-                return Spend(errors);
+            if (Accepts(Level, ShareOfRest(errors) / LocationShare))
+            {
+                Spend(errors);
+                return true;
+            }
         }
 
         return false;
@@ -82,7 +88,7 @@ internal sealed class FourierIntegral
     {
         var (from, width, level) = (0.0, FirstWidth / _integrands.Deviation, Level);
         double[] ofLevel = new double[Errors.Length], ofSeries = new double[Errors.Length], ofTail = new double[Errors.Length];
-        for (var tries = 0; tries < MostTries; tries++)
+        for (var tries = 0; tries < MostTries && !_integrands.Scheme.IsExhausted; tries++)
         {
             // The coarsest level already shows a panel that is too wide.
             var coarsest = _integrands.At(level - _changes, from, width);
@@ -111,7 +117,10 @@ internal sealed class FourierIntegral
             Spend(ofSeries);
             from += width;
             if (from * _integrands.Deviation >= FirstWidth && ShareOfRest(ofTail) <= 1)
-                return Spend(ofTail);
+            {
+                Spend(ofTail);
+                return true;
+            }
             width = WidthPerStart * from;
         }
 
@@ -126,15 +135,25 @@ internal sealed class FourierIntegral
         {
             LevelErrors(level, (finer, function) => FrequencyPanel.Distance(width, At(finer - 1), At(finer), function), errors);
             var excess = ShareOfRest(errors) / LevelShare;
-            if (excess <= 1)
+            if (Accepts(level, excess))
                 return At(level);
-            if (excess > Math.Pow(scheme.MostGain, scheme.Levels - 1 - level))
+            if (!(excess <= _slack * Math.Pow(scheme.MostGain, scheme.Levels - 1 - level)) || scheme.IsExhausted)
                 return null;
         }
 
         return null;
 
         ComplexQuad[] At(int wanted) => values[wanted] ??= _integrands.At(wanted, from, width);
+    }
+
+    /// <summary>Whether a level will do, given its error over what it may take. The finest may use up some of the slack.</summary>
+    private bool Accepts(int level, double excess)
+    {
+        if (excess <= 1 || level < _integrands.Scheme.Levels - 1 || !(excess <= _slack))
+            return excess <= 1;
+        System.Numerics.Tensors.TensorPrimitives.Multiply(_allowed, excess, _allowed);
+        _slack /= excess;
+        return true;
     }
 
     /// <summary>Given how far each level moves each function's integral from the level before.</summary>
@@ -170,9 +189,5 @@ internal sealed class FourierIntegral
         return most;
     }
 
-    private bool Spend(double[] errors)
-    {
-        System.Numerics.Tensors.TensorPrimitives.Add(Errors, errors, Errors);
-        return true;
-    }
+    private void Spend(double[] errors) => System.Numerics.Tensors.TensorPrimitives.Add(Errors, errors, Errors);
 }

@@ -13,6 +13,9 @@ internal sealed class FourierMethod(PricingRequest request, ErrorTolerance toler
     /// <summary>One sweep of a grid serves many expiries, and costs about as much as so many transforms.</summary>
     private const int MostExpiriesBesideGrid = 48;
 
+    /// <summary>It plans on this share of the work limit, and so is never the cause of a refusal. A simulation after it needs less than a grid.</summary>
+    private const double WorkShareBeforeGrid = 0.5, WorkShareBeforeSimulation = 0.75;
+
     private bool? _separates;
 
     public string Name => "The Fourier transform";
@@ -24,7 +27,7 @@ internal sealed class FourierMethod(PricingRequest request, ErrorTolerance toler
     /// <summary>A model of another form is refused here and not passed on, so that a job can still cut its simulation into shards.</summary>
     public Refusal? WhyNot(Contract contract) =>
         !contract.IsTerminal ? Refusal.NotTerminal
-        : !Separates ? new("needs an underlying that no coefficient reads, driven by independent factors", IsOfModel: true)
+        : !Separates ? new("needs an underlying that no coefficient reads, driven by small independent groups of factors", IsOfModel: true)
         : AsVanilla(contract) is null ? Refusal.NotVanilla
         : null;
 
@@ -32,16 +35,18 @@ internal sealed class FourierMethod(PricingRequest request, ErrorTolerance toler
     {
         var isForGrid = request.Process.Dimension == 2 && contracts.Length > MostExpiriesBesideGrid
             && contracts.DistinctBy(contract => contract.Expiry).Count() > MostExpiriesBesideGrid;
-        return isForGrid
-            ? new Valuation[contracts.Length]
-            : contracts.PriceInGroups(contract => (contract.Expiry, (contract as Vanilla)?.Kind ?? StrikeKind.European), PriceStrip);
+        var stripsLeft = request.Process.Dimension == 2 ? 0 : contracts.DistinctBy(StripOf).Count();
+        return isForGrid ? new Valuation[contracts.Length] : contracts.PriceInGroups(StripOf, strip => PriceStrip(strip, Math.Max(stripsLeft--, 1)));
     }
 
-    /// <summary>It stops at half the work limit, and so is never the cause of a refusal.</summary>
-    private Valuation?[] PriceStrip(Contract[] strip)
+    private static (double Expiry, StrikeKind Kind) StripOf(Contract contract) => (contract.Expiry, (contract as Vanilla)?.Kind ?? StrikeKind.European);
+
+    private Valuation?[] PriceStrip(Contract[] strip, int stripsLeft)
     {
-        var valuations = request.Meter.Spent > request.Meter.Limit / 2 ? null
-            : new FourierStrip(request, tolerance, strip, Array.ConvertAll(strip, contract => AsVanilla(contract)!)).TryPrice();
+        var share = request.Process.Dimension == 2 ? WorkShareBeforeGrid : WorkShareBeforeSimulation;
+        var budget = ((share * request.Meter.Limit) - request.Meter.Spent) / stripsLeft;
+        var valuations = budget < 0 ? null
+            : new FourierStrip(request, tolerance, strip, Array.ConvertAll(strip, contract => AsVanilla(contract)!), budget).TryPrice();
         return valuations ?? new Valuation[strip.Length];
     }
 

@@ -11,7 +11,8 @@ namespace AeWeak.Engine.Fourier;
 /// <param name="tolerance">The request's.</param>
 /// <param name="contracts">As the tolerance knows them.</param>
 /// <param name="vanillas">What each of them pays.</param>
-internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolerance, Contract[] contracts, Vanilla[] vanillas)
+/// <param name="budget">The multiply-adds that a grid of coupled factors may plan on.</param>
+internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolerance, Contract[] contracts, Vanilla[] vanillas, double budget)
 {
     /// <summary>The factors are followed until the chance of going further is this share of the tolerance, or of the default if that is tighter.</summary>
     private const double NeglectedShare = 0.01;
@@ -31,8 +32,26 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
     /// <summary>Where only a simulation would be left, a target that is too tight is loosened by this at a time, up to the default.</summary>
     private const double Loosening = 30;
 
+    /// <summary>
+    /// A grid of coupled factors that misses its target still stands up to so many times the default tolerance, since a simulation would do
+    /// no better. Its Greeks take a solution each, so they are found apart, beside prices that are this loose.
+    /// </summary>
+    private const double SimulatedDefaults = 50;
+
+    /// <summary>Those Greeks are held to a simulation's relative error, and stand with a warning up to a multiple of it.</summary>
+    private const double SplitGreekError = 0.01, SplitGreekSlack = 100;
+
+    /// <summary>The prices plan on so many frequencies at their finest level, and the Greeks on as many as the prices took.</summary>
+    private const int UsualFrequencies = 3 * FrequencyPanel.Nodes;
+
+    /// <summary>The prices' share of the budget, if Greeks are wanted.</summary>
+    private const double SplitPriceShare = 0.55;
+
     private readonly double _expiry = vanillas[0].Expiry;
+    private readonly double _spentBefore = request.Meter.Spent;
     private readonly DiscountFactor _discount = DiscountFactor.To(request.Process, vanillas[0].Expiry);
+
+    private double BudgetLeft => _spentBefore + budget - request.Meter.Spent;
 
     /// <summary>Null if the model does not separate, or if the transform is unsure.</summary>
     public Valuation[]? TryPrice()
@@ -49,12 +68,13 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
             if (tolerance.InVolatility is null)
                 return valuations;
             double[] needed = [.. contracts.Zip(valuations, (contract, valuation) => tolerance.Target(contract, valuation.Price))];
-            if (valuations.Zip(needed).All(pair => pair.First.ErrorEstimate <= pair.Second))
+            var isAtFinest = valuations.Zip(targets).Any(pair => pair.First.ErrorEstimate > pair.Second);
+            if (isAtFinest || valuations.Zip(needed).All(pair => pair.First.ErrorEstimate <= pair.Second))
                 return valuations;
             targets = Array.ConvertAll(needed, target => target / 2);
         }
 
-        return request.Process.Dimension > 2 ? TryLooser(model, risk, targets) : null;
+        return request.Process.Dimension > 2 && BudgetLeft > 0 ? TryLooser(model, risk, targets) : null;
     }
 
     private Valuation[]? TryLooser(SeparatedModel model, DirectRisk? risk, double[] targets)
@@ -68,27 +88,51 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
         var tightening = 1.0;
         for (var i = 0; i < vanillas.Length; i++)
             tightening = Math.Min(tightening, targets[i] / DefaultTarget(i));
-        if (FactorRanges.Of(model, -Math.Log(NeglectedShare * ErrorTolerance.DefaultShare * tightening)) is not { } ranges)
+        var action = -Math.Log(NeglectedShare * ErrorTolerance.DefaultShare * tightening);
+        if (FactorRanges.Of(model, TimeLegs.Of(model, request.Meter), action) is not { } ranges)
             return null;
+        if (model.Separation.NeedsSplitting)
+            return TryBySplitting(ranges, risk, targets);
         var byOperator = OperatorScheme.Of(ranges, request.Meter) is { } scheme ? TryPrice(ranges, scheme, null, targets) : null;
         if (byOperator is not null && risk is null)
             return byOperator;
 
         // The limit's tangent equations give the Greeks of either price.
-        var inLimit = TryPrice(ranges, new LimitScheme(ranges, risk?.Factors, request.Meter), risk, targets);
-        return byOperator is null || inLimit is null ? inLimit : [.. byOperator.Zip(inLimit, (own, other) => own with { Risk = other.Risk })];
+        var inLimit = TryPrice(ranges, new LimitScheme(ranges, risk?.Groups, request.Meter), risk, targets);
+        return byOperator is null ? inLimit : WithRisk(byOperator, inLimit);
     }
+
+    private Valuation[]? TryBySplitting(FactorRanges ranges, DirectRisk? risk, double[] targets)
+    {
+        double[] loose = [.. targets.Select((target, i) => Math.Max(target, SimulatedDefaults * DefaultTarget(i)))];
+        var slack = loose.Zip(targets, (most, target) => most / target).Min();
+        var forPrices = new SplitScheme(ranges, null, request.Meter, (risk is null ? 1 : SplitPriceShare) * BudgetLeft, UsualFrequencies);
+        var prices = TryPrice(ranges, forPrices, null, targets, slack);
+        if (prices is null || risk is null)
+            return prices;
+        var forGreeks = new SplitScheme(ranges, risk.Groups, request.Meter, BudgetLeft, prices[0].Method.Frequencies!.Value);
+        return WithRisk(prices, TryPrice(ranges, forGreeks, risk, loose, SplitGreekSlack));
+    }
+
+    private static Valuation[]? WithRisk(Valuation[] prices, Valuation[]? greeks) =>
+        greeks is null ? null : [.. prices.Zip(greeks, (own, other) => own with { Risk = other.Risk, Warnings = other.Warnings })];
+
+    private GreekTolerance GreekToleranceOf(SeparatedModel model, int i) => model.Separation.NeedsSplitting
+        ? new(request, tolerance, contracts[i], SplitGreekError, loosestShare: ErrorTolerance.DefaultShare * SimulatedDefaults)
+        : new(request, tolerance, contracts[i]);
 
     private double DefaultTarget(int i) =>
         ErrorTolerance.DefaultShare * (vanillas[i].Kind == StrikeKind.Density ? 1 / vanillas[i].Unit : request.Scales.Of(vanillas[i]));
 
-    private Valuation[]? TryPrice(FactorRanges ranges, ITransformScheme scheme, DirectRisk? risk, double[] targets)
+    private Valuation[]? TryPrice(FactorRanges ranges, ITransformScheme scheme, DirectRisk? risk, double[] targets, double slack = 1)
     {
+        if (scheme.Levels < 2)
+            return null;
         using var integrands = new Integrands(ranges, scheme, vanillas[0].Kind, risk);
         var first = integrands.Control(0);
         if (!(first.Deviation > 0 && double.IsFinite(first.Forward + first.Deviation))
-            || Allowed(first, integrands.Count, targets) is not { } allowed
-            || FourierIntegral.Of(integrands, allowed) is not { } integral)
+            || Allowed(ranges.Model, first, integrands.Count, targets) is not { } allowed
+            || FourierIntegral.Of(integrands, allowed, slack) is not { } integral)
         {
             return null;
         }
@@ -111,6 +155,8 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
             if (!Array.TrueForAll(results, double.IsFinite))
                 return null;
             valuations[i] = Valuation.Of(_discount * new Estimate(bounds.Clamp(vanillas[i], results[0]), error, ToRisk(results, risk)), run);
+            if (slack > 1 && ToRisk(Array.ConvertAll(integral.Errors, own => _discount.Value * Weight(control, vanillas[i]) * own), risk) is { } errors)
+                valuations[i] = GreekToleranceOf(ranges.Model, i).Checked(valuations[i], errors);
         }
 
         return valuations;
@@ -132,7 +178,7 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
     }
 
     /// <summary>The error that each function's integral may have; null if rounding alone would pass a target.</summary>
-    private double[]? Allowed(GaussianControl control, int count, double[] targets)
+    private double[]? Allowed(SeparatedModel model, GaussianControl control, int count, double[] targets)
     {
         var allowed = new double[count];
         Array.Fill(allowed, double.MaxValue);
@@ -144,9 +190,10 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
             allowed[0] = Math.Min(allowed[0], unit * targets[i]);
             if (count == 1)
                 continue;
-            var greeks = new GreekTolerance(request, tolerance, contracts[i]);
+            var greeks = GreekToleranceOf(model, i);
+            var share = model.Separation.NeedsSplitting ? 1 : GreekShare;
             foreach (var factor in request.RiskFactors.All)
-                allowed[1 + factor.Index] = Math.Min(allowed[1 + factor.Index], unit * greeks.For(factor, 0) * (factor.ParameterIndex < 0 ? 1 : GreekShare));
+                allowed[1 + factor.Index] = Math.Min(allowed[1 + factor.Index], unit * greeks.For(factor, 0) * (factor.ParameterIndex < 0 ? 1 : share));
             allowed[^1] = Math.Min(allowed[^1], unit * greeks.ForGamma(0));
         }
 

@@ -10,7 +10,10 @@ internal interface ITransformScheme
     /// <summary>About the most by which a level divides the error. An attempt ends once the levels left cannot suffice.</summary>
     double MostGain { get; }
 
-    IFactorTransform Start(int factor, int level);
+    /// <summary>Whether it has spent all the work that it may.</summary>
+    bool IsExhausted => false;
+
+    IFactorTransform Start(int group, int level);
 
     MethodRun Describe(int level);
 }

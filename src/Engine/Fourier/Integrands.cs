@@ -49,7 +49,7 @@ internal sealed class Integrands : IDisposable
     public GaussianControl Control(int level) => new(_ranges.Model.Separation.IsExponential, Transform(level).Location, Deviation);
 
     public UnderlyingTransform Transform(int level) => _transforms[level] ??=
-        new UnderlyingTransform(_ranges.Model, [.. _ranges.All.Select((_, factor) => Scheme.Start(factor, level))], _risk, _guess);
+        new UnderlyingTransform(_ranges.Model, [.. _ranges.ByGroup.Select((_, group) => Scheme.Start(group, level))], _risk, _guess);
 
     /// <summary>By function, at a panel's nodes.</summary>
     public ComplexQuad[] At(int level, double from, double width)

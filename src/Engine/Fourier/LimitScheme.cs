@@ -4,7 +4,7 @@ using AeWeak.Engine.Numerics;
 namespace AeWeak.Engine.Fourier;
 
 /// <summary>The limit of small steps. Each level has more nodes, more steps and a wider domain than the last.</summary>
-internal sealed class LimitScheme(FactorRanges ranges, FactorRisk[]? risks, WorkMeter meter) : ITransformScheme
+internal sealed class LimitScheme(FactorRanges ranges, GroupRisk[]? risks, WorkMeter meter) : ITransformScheme
 {
     /// <summary>At order 6 in space and 5 in time, each error falls three times or more from a level to the next.</summary>
     private static readonly (int Nodes, int Steps)[] Resolutions =
@@ -14,10 +14,10 @@ internal sealed class LimitScheme(FactorRanges ranges, FactorRisk[]? risks, Work
 
     public double MostGain => 100;
 
-    public IFactorTransform Start(int factor, int level)
+    public IFactorTransform Start(int group, int level)
     {
-        var (range, (nodes, steps)) = (ranges.All[factor], Resolutions[level]);
-        return new FactorEquation(ranges.Model, range.Factor, new FactorMesh(range, ranges.ActionAt(level), nodes), steps, risks?[factor], meter);
+        var (range, (nodes, steps)) = (ranges.ByGroup[group][0], Resolutions[level]);
+        return new FactorEquation(ranges.Model, range.Factor, new FactorMesh(range, ranges.ActionAt(level), nodes), steps, risks?[group], meter);
     }
 
     public MethodRun Describe(int level) => new("adaptive") { Steps = Resolutions[level].Steps };

@@ -34,14 +34,14 @@ internal sealed class OperatorScheme : ITransformScheme
     /// <summary>Null where it is not worth trying.</summary>
     public static OperatorScheme? Of(FactorRanges ranges, WorkMeter meter)
     {
-        if (!Array.TrueForAll(ranges.All, range => IsMild(ranges, range)))
+        if (ranges.Model.Separation.NeedsSplitting || !Array.TrueForAll(ranges.All, range => IsMild(ranges, range)))
             return null;
         var pairs = Array.ConvertAll(ranges.All, range => ComposedSteps.PairOf(ranges.Model, range));
         return pairs.Contains(null) ? null : new OperatorScheme(pairs!, ranges, meter);
     }
 
-    public IFactorTransform Start(int factor, int level) =>
-        new ComposedSteps(_pairs[factor], _ranges.All[factor], _ranges.ActionAt(level), _ranges.Model.Expiry, Expansions[level], _meter);
+    public IFactorTransform Start(int group, int level) =>
+        new ComposedSteps(_pairs[group], _ranges.All[group], _ranges.ActionAt(level), _ranges.Model.Expiry, Expansions[level], _meter);
 
     public MethodRun Describe(int level) => new("adaptive") { Order = Expansions[level].Order, Steps = Expansions[level].Steps, DriftScaling = 1 };
 

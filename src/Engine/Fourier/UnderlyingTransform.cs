@@ -5,7 +5,7 @@ using AeWeak.Engine.Numerics;
 namespace AeWeak.Engine.Fourier;
 
 /// <summary>
-/// E exp(λ (X − location)) at one level of resolution, as the product over the factors. The location is the logarithm of the forward,
+/// E exp(λ (X − location)) at one level of resolution, as the product over the groups of factors. The location is the logarithm of the forward,
 /// or the forward itself where the underlying is X.
 /// </summary>
 internal sealed class UnderlyingTransform : IDisposable
@@ -56,7 +56,7 @@ internal sealed class UnderlyingTransform : IDisposable
     /// <summary>That of the Gaussian law whose transform is as large at about one inverse deviation.</summary>
     public double Variance { get; }
 
-    public IEnumerable<int> Nodes => _factors.Select(factor => factor.Nodes);
+    public IEnumerable<int> Nodes => _factors.SelectMany(factor => factor.NodeCounts);
 
     /// <summary>λ (λ − pole). Half of this times a variance is the logarithm of a Gaussian's transform.</summary>
     public ComplexQuad Quadratic(ComplexQuad lambda) => lambda * (lambda + -Pole);

@@ -68,7 +68,7 @@ public class FactorTransformTests
     {
         var request = new PricingRequest(model, Market.OfForward(100), wantsGreeks: false, default);
         var separated = SeparatedModel.Of(request, 1)!;
-        using var transform = start(separated, FactorRange.Of(separated, separated.Separation.Factors[0], Action)!, request.Meter);
+        using var transform = start(separated, FactorRange.Of(separated, separated.Separation.Groups[0].Factors[0], Action)!, request.Meter);
         var value = transform.At(new ComplexQuad(Vector256.Create(Lambda.Real), Vector256.Create(Lambda.Imaginary)), []);
         return new Complex(value.Re[0], value.Im[0]);
     }

@@ -150,7 +150,7 @@ public class FourierTests
         Option[] options = [.. Vanillas, new PayoffOption(twoAssets ? "max(S * B - 115, 0)" : "max(S - 115, 0)", 1.3)];
         var exact = Pricer.Price(Sde.Heston(0.04, 1.5, 0.05, 0.6, -0.6), Markets["curve"], [.. Vanillas, Vanillas[0]], new ClosedForm(), Outputs.Greeks);
 
-        var results = Pricer.Price(Sde.Parse(TwoFactors(twoAssets, 0)), Markets["curve"], options, new Auto(), Outputs.Greeks);
+        var results = Pricer.Price(Sde.Parse(TwoFactors(twoAssets)), Markets["curve"], options, new Auto(), Outputs.Greeks);
 
         foreach (var (expected, found) in exact.Zip(results))
         {
@@ -171,15 +171,11 @@ public class FourierTests
     {
         var exact = Sde.Heston(0.04, 1.5, 0.05, 0.6, -0.6).Prices(Markets["flat"], new ClosedForm(), Vanillas[0])[0];
 
-        var result = Pricer.Price(Sde.Parse(TwoFactors(false, 0)), Markets["flat"], [Vanillas[0]], new Auto(1e-14))[0];
+        var result = Pricer.Price(Sde.Parse(TwoFactors(false)), Markets["flat"], [Vanillas[0]], new Auto(1e-14))[0];
 
         Assert.Equal("toleranceNotMet", Assert.Single(result.Warnings).Code);
         Accuracy.AssertHolds(exact, result, limit: 1e-6, uncertainty: 1e-10);
     }
-
-    [Fact]
-    public void Correlated_factors_are_simulated() =>
-        Assert.NotNull(Pricer.Price(Sde.Parse(TwoFactors(false, 0.3)), Markets["flat"], [Vanillas[0]], new Auto(0.5))[0].Method.Paths);
 
     [Theory]
     [InlineData("v * S", "0", "1.5 * v", 0.8, null, "a martingale defect")]
@@ -243,7 +239,7 @@ public class FourierTests
         }
     }
 
-    private static SdeDefinition TwoFactors(bool twoAssets, double correlation)
+    private static SdeDefinition TwoFactors(bool twoAssets)
     {
         StateDefinition[] variances =
         [
@@ -256,7 +252,7 @@ public class FourierTests
         return new([.. assets, .. variances])
         {
             Parameters = new Dictionary<string, double> { ["xi"] = 0.6 },
-            Correlation = [[1, 0, -0.6, 0], [0, 1, 0, -0.6], [-0.6, 0, 1, correlation], [0, -0.6, correlation, 1]],
+            Correlation = [[1, 0, -0.6, 0], [0, 1, 0, -0.6], [-0.6, 0, 1, 0], [0, -0.6, 0, 1]],
             Underlying = twoAssets ? "S * B" : null,
         };
     }

@@ -72,7 +72,9 @@ internal sealed unsafe class ComposedSteps : IFactorTransform
         int NodesOver(double distance) => Math.Clamp((int)Math.Ceiling(distance / spacing), 1, MostNodesOnASide);
     }
 
-    public int Nodes { get; }
+    public IEnumerable<int> NodeCounts => [Nodes];
+
+    private int Nodes { get; }
 
     /// <summary>Of each node's coefficients, in which the factor is measured in spacings.</summary>
     private int Stride => StepTransform.ProxyOutputs + _terms.Length;
@@ -80,11 +82,11 @@ internal sealed unsafe class ComposedSteps : IFactorTransform
     /// <summary>X from zero, and the factor's coordinate. Null unless that has constant noise and no boundary, so that even nodes suit it.</summary>
     public static Process? PairOf(SeparatedModel model, FactorRange range)
     {
-        if (range.Boundary is not null || range.Coordinate.Origin is not (null or 0))
+        if (range.Boundary is not null || range.Coordinate.Origin is not (null or 0) || range.Factor.Pair is not { } dynamics)
             return null;
         var slots = (double[])model.Process.Slots.Clone();
         (slots[0], slots[1]) = (0, model.Process.Slots[range.Factor.State]);
-        var pair = new Process(model.Process.Shape, range.Factor.Pair, slots).InLogarithms(range.Coordinate.Origin is null ? 0 : 1 << 1);
+        var pair = new Process(model.Process.Shape, dynamics, slots).InLogarithms(range.Coordinate.Origin is null ? 0 : 1 << 1);
         return pair.Dynamics.Covariance[1][1].Variables == 0 ? pair : null;
     }
 

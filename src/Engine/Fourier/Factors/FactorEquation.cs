@@ -35,9 +35,9 @@ internal sealed unsafe class FactorEquation : IFactorTransform
     /// <summary>γ times a step's length.</summary>
     private readonly double _length;
 
-    public FactorEquation(SeparatedModel model, Factor factor, FactorMesh mesh, int steps, FactorRisk? risk, WorkMeter meter)
+    public FactorEquation(SeparatedModel model, Factor factor, FactorMesh mesh, int steps, GroupRisk? risk, WorkMeter meter)
     {
-        (_mesh, _steps, _length, _meter, _ofStart) = (mesh, steps, Gamma * model.Expiry / steps, meter, risk?.OfStart);
+        (_mesh, _steps, _length, _meter, _ofStart) = (mesh, steps, Gamma * model.Expiry / steps, meter, risk?.Factors.OfState(factor.State));
         _coefficients = FactorCoefficients.At(factor.Program, model.Process.Slots, factor.State, mesh.States);
         var (keepsLow, keepsHigh) = (_coefficients[0].OwnDrift > 0, _coefficients[^1].OwnDrift < 0);
         Truncate(_coefficients);
@@ -57,7 +57,7 @@ internal sealed unsafe class FactorEquation : IFactorTransform
         }
 
         _matrix = new ComplexBand(Nodes);
-        _memory = new AlignedBuffer(((2L * Vectors) + 2) * Nodes * 2 * Quads.Width);
+        _memory = new AlignedBuffer(((3L * Vectors) + 2) * Nodes * 2 * Quads.Width);
 
         // On a truncation the factor keeps only a drift that points inward.
         FactorCoefficients[] Truncate(FactorCoefficients[] values)
@@ -69,7 +69,9 @@ internal sealed unsafe class FactorEquation : IFactorTransform
         }
     }
 
-    public int Nodes => _mesh.States.Length;
+    public IEnumerable<int> NodeCounts => [Nodes];
+
+    private int Nodes => _mesh.States.Length;
 
     /// <summary>The transform, and then one for each source.</summary>
     private int Vectors => 1 + _sources.Count;
@@ -77,7 +79,7 @@ internal sealed unsafe class FactorEquation : IFactorTransform
     /// <summary>The vectors at a step's start, in which its stages are then summed.</summary>
     private ComplexQuad* Values => (ComplexQuad*)_memory.Pointer;
 
-    /// <summary>(1 − w)ᵏ w times those.</summary>
+    /// <summary>(1 − w)ᵏ w times those. After them come a stage's solutions, and the two differences of its first.</summary>
     private ComplexQuad* Terms => Values + (Vectors * Nodes);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -87,11 +89,9 @@ internal sealed unsafe class FactorEquation : IFactorTransform
         _meter.Spend((double)ComplexBand.CostOfRow * nodes * (2 + (_steps * Stages * ((2 * vectors) - 1))));
         Assemble(lambda);
         _matrix.Factor();
-        ComplexQuad* values = Values, terms = Terms, solved = terms + (Vectors * nodes);
+        ComplexQuad* values = Values, terms = Terms, stage = terms + (Vectors * nodes);
         new Span<ComplexQuad>(values, vectors * nodes).Clear();
         new Span<ComplexQuad>(values, nodes).Fill(ComplexQuad.One);
-        using var stages = vectors > 1 ? new AlignedBuffer(vectors * nodes * 2L * Quads.Width) : null;
-        var stage = stages is null ? solved : (ComplexQuad*)stages.Pointer;
         for (var step = 0; step < _steps; step++)
         {
             Resolve(lambda, values, stage, vectors);
@@ -166,7 +166,7 @@ internal sealed unsafe class FactorEquation : IFactorTransform
         if (vectors == 1)
             return;
         var nodes = Nodes;
-        ComplexQuad* first = Terms + (Vectors * nodes), second = first + nodes;
+        ComplexQuad* first = Terms + (2 * Vectors * nodes), second = first + nodes;
         for (var node = 0; node < nodes; node++)
             (first[node], second[node]) = (Difference(_mesh.First, solution, node), Difference(_mesh.Second, solution, node));
         for (var vector = 1; vector < vectors; vector++)
@@ -228,8 +228,3 @@ internal sealed unsafe class FactorEquation : IFactorTransform
     private readonly record struct Source(RiskFactor? By, FactorCoefficients[] Coefficients);
 }
 
-/// <summary>What a factor's transform is differentiated by, beside time.</summary>
-/// <param name="OfStart">The risk factor that sets where it starts.</param>
-/// <param name="Tangents">The derivatives of its terms.</param>
-/// <param name="Slots">At which to evaluate those.</param>
-internal sealed record FactorRisk(RiskFactor OfStart, List<FactorTangent> Tangents, double[] Slots);

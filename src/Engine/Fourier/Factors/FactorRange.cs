@@ -1,3 +1,4 @@
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Fourier.Structure;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
@@ -34,7 +35,11 @@ internal sealed class FactorRange
     private static readonly Lanes Energies = Vector512.Create(0, 0.1, 0.35, 0.7, 1.5, 5, 30, 300);
 
     private readonly SeparatedModel _model;
-    private readonly List<(double Coordinate, double Action)> _below = [], _above = [];
+    /// <summary>The action on the way down and up: first under today's slots, and then under each corner's.</summary>
+    private readonly List<(List<Point> Below, List<Point> Above)> _sides = [];
+
+    /// <summary>The ends to which other factors pull it through its drift, and their action then.</summary>
+    private (double Low, double High, double Action)? _pulled;
 
     private FactorRange(SeparatedModel model, Factor factor) => (_model, Factor) = (model, factor);
 
@@ -51,6 +56,9 @@ internal sealed class FactorRange
     /// <summary>The coordinate of a square-root boundary; null if there is none.</summary>
     public double? Boundary { get; private init; }
 
+    /// <summary>The least value of the factor itself, which is that on a <see cref="Boundary"/>.</summary>
+    public double Floor { get; private init; }
+
     /// <summary>Roughly what it adds to the underlying's variance in a year.</summary>
     public double UsualVariance { get; private set; }
 
@@ -59,11 +67,17 @@ internal sealed class FactorRange
 
     public bool DriftOutrunsNoise => DriftStretch > OutrunningShare * Length(UsualAction);
 
+    private double Ceiling { get; init; }
+
     /// <summary>
     /// Null if, within an action, the factor may explode, meet a boundary at which the transform is not smooth, or leave a coefficient
     /// with no value. That goes for the measure with the underlying as numeraire too, so a martingale defect is under exp(−action).
     /// </summary>
-    public static FactorRange? Of(SeparatedModel model, Factor factor, double action)
+    /// <param name="model">And its expiry.</param>
+    /// <param name="factor">To follow.</param>
+    /// <param name="action">Up to which.</param>
+    /// <param name="corners">For a factor on a group's grid: further slots under which to follow it. The range covers them all.</param>
+    public static FactorRange? Of(SeparatedModel model, Factor factor, double action, params double[][] corners)
     {
         var (process, state) = (model.InStates, factor.State);
         var (range, start) = (StateRange.Of(process, state, model.Expiry), process.Slots[state]);
@@ -71,7 +85,7 @@ internal sealed class FactorRange
         var memory = model.Expiry / (1 + (2 * reversion * model.Expiry));
         var (origin, floor) = (range.Map.Low?.Level, range.Low?.Level ?? double.NegativeInfinity);
         var (typical, isSmooth) = (start, false);
-        if (range.Low is { Exponent: 0.5, Absorbs: false } && factor.IsPolynomial && At(factor.Terms.OwnDrift, floor) is >= 0 and var inflow)
+        if (range.Low is { Absorbs: false } low && At(factor.Terms.OwnDrift, floor) is >= 0 and var inflow && IsResolved(low.Exponent, inflow))
         {
             var height = start - floor + (inflow * memory);
             (origin, typical, isSmooth) = (floor - (EvenHeights * height), Math.Max(start, floor + (height / 2)), true);
@@ -84,21 +98,66 @@ internal sealed class FactorRange
             Start = coordinate.Of(start),
             Deviation = Math.Sqrt(At(factor.Terms.OwnVariance, typical) * memory) / coordinate.Slope(typical),
             Boundary = isSmooth ? coordinate.Of(floor) : null,
+            Floor = floor,
+            Ceiling = range.Map.High?.Level ?? double.PositiveInfinity,
         };
-        var isKnown = found.Deviation > LeastDeviation * (Math.Abs(found.Start) + coordinate.Bend) && double.IsFinite(found.Deviation)
-            && found.Follow(-1, floor, action) && found.Follow(1, range.Map.High?.Level ?? double.PositiveInfinity, action);
-        return isKnown ? found : null;
+        if (!(found.Deviation > LeastDeviation * (Math.Abs(found.Start) + coordinate.Bend) && double.IsFinite(found.Deviation)))
+            return null;
+        foreach (var slots in corners.Prepend(model.Process.Slots))
+        {
+            if (found.Follow(slots, -1, action) is not { } below || found.Follow(slots, 1, action) is not { } above)
+                return null;
+            found._sides.Add((below, above));
+        }
 
-        double At(Expressions.Expr formula, double level) => Forwards.At(formula, process, state, level);
+        return found;
+
+        // A lone factor's nodes are even in its height above a boundary. A group's are even in the root of that, which resolves more.
+        bool IsResolved(double exponent, double drift) =>
+            corners.Length == 0 ? exponent == 0.5 && factor.IsPolynomial : exponent == 0.5 || (exponent > 0.5 && drift > 0);
+
+        double At(Expr formula, double level) => Forwards.At(formula, process, state, level);
     }
 
     /// <summary>The coordinates at which the action has a value. The lower may be the <see cref="Boundary"/>.</summary>
-    public (double Low, double High) Within(double action) => (Find(_below, action), Find(_above, action));
+    public (double Low, double High) Within(double action)
+    {
+        var (low, high) = (Start, Start);
+        foreach (var (below, above) in _sides)
+            (low, high) = (Math.Min(low, Find(below, action)), Math.Max(high, Find(above, action)));
+        if (_pulled is not var (lowest, highest, ofOthers))
+            return (low, high);
+        var share = Math.Sqrt(action / ofOthers);
+        low = Math.Max(Math.Min(low, double.Lerp(Start, lowest, share)), Boundary ?? double.NegativeInfinity);
+        return (low, Math.Max(high, double.Lerp(Start, highest, share)));
+    }
 
-    private double Length(double action) => Find(_above, action) - Find(_below, action);
+    /// <summary>
+    /// Widens the range to where its drift takes it while other factors stand far out. A factor with little noise of its own gets there all the same.
+    /// False if it cannot be followed.
+    /// </summary>
+    /// <param name="corners">The slots with the others at their ends.</param>
+    /// <param name="ofOthers">The action of those ends.</param>
+    /// <param name="own">The action of its own noise that comes on top.</param>
+    public bool Pull(double[][] corners, double ofOthers, double own)
+    {
+        var (low, high) = (Start, Start);
+        foreach (var slots in corners)
+        {
+            if (Follow(slots, -1, own) is not { } below || Follow(slots, 1, own) is not { } above)
+                return false;
+            (low, high) = (Math.Min(low, Find(below, own)), Math.Max(high, Find(above, own)));
+        }
+
+        _pulled = (low, high, ofOthers);
+        return true;
+    }
+
+    /// <summary>Of the range up to an action, under today's slots alone.</summary>
+    public double Length(double action) => Find(_sides[0].Above, action) - Find(_sides[0].Below, action);
 
     /// <summary>The root of the action is nearly linear in the distance.</summary>
-    private static double Find(List<(double Coordinate, double Action)> side, double action)
+    private static double Find(List<Point> side, double action)
     {
         for (var i = 1; i < side.Count; i++)
         {
@@ -111,33 +170,32 @@ internal sealed class FactorRange
         return side[^1].Coordinate;
     }
 
-    /// <summary>Integrates outward by the midpoint rule until the action is reached, or a smooth boundary.</summary>
-    private bool Follow(int direction, double limit, double action)
+    /// <summary>Integrates outward by the midpoint rule until the action is reached, or a smooth boundary. Null if neither is.</summary>
+    private List<Point>? Follow(double[] slots, int direction, double action)
     {
-        var (side, expiry) = (direction > 0 ? _above : _below, _model.Expiry);
+        var (side, expiry, limit) = (new List<Point> { new(Start, 0) }, _model.Expiry, direction > 0 ? Ceiling : Floor);
         var width = direction * Math.Min(FirstCell * Deviation, Coordinate.Origin is null ? double.PositiveInfinity : WidestLogCell);
         var (energies, integrals) = (Energies * (action / expiry), Lanes.Zero);
         var (tilt, growth) = (_model.Separation.IsExponential ? 1 : 0, 0.0);
-        var growthToday = _model.Value(Factor.Terms.Drift) + (_model.Value(Factor.Terms.Variance) / 2);
+        var growthToday = Factor.Terms.Drift.Evaluate(slots) + (Factor.Terms.Variance.Evaluate(slots) / 2);
         Span<double> levels = stackalloc double[LaneMath.Width];
-        side.Add((Start, 0));
         while (side.Count <= MostCells)
         {
             var (edge, next) = (side[^1].Coordinate, width);
             for (var lane = 0; lane < levels.Length; lane++, edge += next, next *= CellGrowth)
                 levels[lane] = Coordinate.StateAt(edge + (next / 2));
-            var cells = FactorCoefficients.At(Factor.Program, _model.Process.Slots, Factor.State, levels);
+            var cells = FactorCoefficients.At(Factor.Program, slots, Factor.State, levels);
             for (var lane = 0; lane < levels.Length; lane++, width *= CellGrowth)
             {
                 var (cell, slope, end) = (cells[lane], Coordinate.Slope(levels[lane]), side[^1].Coordinate + width);
                 if (end <= Boundary)
                 {
-                    side.Add((Boundary.Value, side[^1].Action));
-                    return true;
+                    side.Add(new(Boundary.Value, side[^1].Action));
+                    return side;
                 }
 
                 if (!(direction * (limit - Coordinate.StateAt(end)) > 0 && cell is { IsFinite: true, OwnVariance: > 0, Variance: >= 0 }))
-                    return false;
+                    return null;
 
                 // The drift is the more outward of those under the two measures. Paths on which exp X gains count for more.
                 var variance = cell.OwnVariance / (slope * slope);
@@ -147,15 +205,15 @@ internal sealed class FactorRange
                 var speeds = Vector512.Sqrt(LaneMath.Fma(energies, LaneMath.All(2 * variance), LaneMath.All(drift * drift)));
                 integrals += (speeds - LaneMath.All(drift)) * (Math.Abs(width) / variance);
                 var reached = Greatest(integrals - (energies * expiry)) - (growth * expiry);
-                if (side[^1].Action <= UsualAction)
+                if (side[^1].Action <= UsualAction && _sides.Count == 0)
                     UsualVariance = Math.Max(UsualVariance, cell.Variance);
-                side.Add((end, Math.Max(reached, side[^1].Action)));
+                side.Add(new(end, Math.Max(reached, side[^1].Action)));
                 if (reached >= action)
-                    return true;
+                    return side;
             }
         }
 
-        return false;
+        return null;
     }
 
     private static double Greatest(Lanes values)
@@ -163,4 +221,6 @@ internal sealed class FactorRange
         var halves = Vector256.Max(values.GetLower(), values.GetUpper());
         return Math.Max(Math.Max(halves[0], halves[1]), Math.Max(halves[2], halves[3]));
     }
+
+    private readonly record struct Point(double Coordinate, double Action);
 }

@@ -2,10 +2,11 @@ using AeWeak.Engine.Numerics;
 
 namespace AeWeak.Engine.Fourier.Factors;
 
-/// <summary>One factor's part of E exp(λ (X at expiry − X today)), at one resolution.</summary>
+/// <summary>One group's part of E exp(λ (X at expiry − X today)), at one resolution.</summary>
 internal interface IFactorTransform : IDisposable
 {
-    int Nodes { get; }
+    /// <summary>Along each of its factors.</summary>
+    IEnumerable<int> NodeCounts { get; }
 
     /// <summary>For four values of λ.</summary>
     /// <param name="lambda">With real parts from 0 to 1.</param>

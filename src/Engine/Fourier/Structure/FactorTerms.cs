@@ -4,17 +4,15 @@ using AeWeak.Engine.Programs;
 
 namespace AeWeak.Engine.Fourier.Structure;
 
-/// <summary>What one factor adds to the coefficients of the underlying's coordinate X, and its own, as formulas.</summary>
-/// <param name="Drift">Its part of the drift of X.</param>
-/// <param name="Variance">Its part of the variance of X.</param>
+/// <summary>The <see cref="GroupTerms"/> that bear on one factor.</summary>
+/// <param name="Drift">Its group's part of the drift of X.</param>
+/// <param name="Variance">Its group's part of the variance of X.</param>
 /// <param name="OwnDrift">The factor's drift.</param>
 /// <param name="Covariance">Of X and the factor.</param>
 /// <param name="OwnVariance">The factor's variance.</param>
 internal sealed record FactorTerms(Expr Drift, Expr Variance, Expr OwnDrift, Expr Covariance, Expr OwnVariance)
 {
     public Expr[] All => [Drift, Variance, OwnDrift, Covariance, OwnVariance];
-
-    public bool IsZero => Array.TrueForAll(All, formula => formula.IsZero);
 
     public FactorTerms Map(Func<Expr, Expr> map) => new(map(Drift), map(Variance), map(OwnDrift), map(Covariance), map(OwnVariance));
 

@@ -6,7 +6,7 @@ namespace AeWeak.Engine.Fourier.Structure;
 
 /// <summary>
 /// A model whose underlying is X or exp X, where X is linear in states that no coefficient reads, and its drift and variance are
-/// sums over independent factors of one state each. Then E exp(λX) is a product over the factors.
+/// sums over small independent groups of factors. Then E exp(λX) is a product over the groups.
 /// </summary>
 internal sealed class Separation
 {
@@ -24,7 +24,9 @@ internal sealed class Separation
     /// <summary>The derivative of X by each coordinate.</summary>
     public Expr[] Weights { get; }
 
-    public Factor[] Factors { get; private set; } = [];
+    public FactorGroup[] Groups { get; private set; } = [];
+
+    public bool NeedsSplitting => Array.Exists(Groups, group => group.NeedsSplitting);
 
     /// <summary>The part of X's drift and variance that reads no factor.</summary>
     public (Expr Drift, Expr Variance) Constant { get; private set; }
@@ -33,34 +35,37 @@ internal sealed class Separation
     public static Separation? Of(Dynamics dynamics) => ShapeCache.Get(new Key(dynamics), static key => new Found(Find(key.Dynamics))).Separation;
 
     /// <summary>
-    /// Sorts the coefficients of some dynamics, or their derivatives, by factor. The last entry reads no factor. Null if a term reads
-    /// two factors or another state, or if two factors are correlated.
+    /// Sorts the coefficients of some dynamics, or their derivatives, by group. The last entry reads no variable. Null if a term reads
+    /// two groups or another variable, or if two groups are correlated.
     /// </summary>
     /// <param name="dynamics">In the same coordinates.</param>
-    /// <param name="states">The factors.</param>
+    /// <param name="groups">The variables of each. A term of time alone goes to the first that has it.</param>
     /// <param name="ignored">Variables that count as constants.</param>
-    public FactorTerms[]? Split(Dynamics dynamics, int[] states, int ignored = 0)
+    public GroupTerms[]? Split(Dynamics dynamics, int[] groups, int ignored = 0)
     {
         var (drift, variance) = OfCoordinate(dynamics);
-        var (drifts, variances) = (Summands(drift, ignored).ToArray(), Summands(variance, ignored).ToArray());
-        int[] masks = [.. states.Select(state => 1 << state), 0];
-        if (!drifts.Concat(variances).All(term => masks.Contains(term.Variables & ~ignored))
-            || states.Any(i => states.Any(j => i != j && !dynamics.Covariance[i][j].IsZero)))
+        var (drifts, variances) = (Summands(drift, ignored).ToLookup(GroupOf), Summands(variance, ignored).ToLookup(GroupOf));
+        var all = FactorGroup.StatesIn(groups.Aggregate((union, group) => union | group));
+        if (drifts.Contains(-1) || variances.Contains(-1)
+            || all.Any(i => all.Any(j => GroupOf(Symbol.State(i)) != GroupOf(Symbol.State(j)) && !dynamics.Covariance[i][j].IsZero)))
         {
             return null;
         }
 
-        FactorTerms[] terms = [.. states.Select(OfFactor), new(Reading(drifts, 0), Reading(variances, 0), 0, 0, 0)];
-        return terms.Zip(masks).All(pair => pair.First.All.All(formula => (formula.Variables & ~ignored & ~pair.Second) == 0)) ? terms : null;
+        int[] allowed = [.. groups, 0];
+        GroupTerms[] terms = [.. allowed.Select((variables, index) => TermsOf(FactorGroup.StatesIn(variables), index))];
+        return terms.Zip(allowed).All(pair => pair.First.All.All(formula => ReadsOnly(formula, pair.Second))) ? terms : null;
 
-        Expr Reading(Expr[] summands, int mask) => Algebra.Add(summands.Where(term => (term.Variables & ~ignored) == mask));
+        bool ReadsOnly(Expr formula, int variables) => (formula.Variables & ~ignored & ~variables) == 0;
 
-        FactorTerms OfFactor(int state) => new(
-            Reading(drifts, 1 << state),
-            Reading(variances, 1 << state),
-            dynamics.Drift[state],
-            Weighted(dynamics.Covariance[state]),
-            dynamics.Covariance[state][state]);
+        int GroupOf(Expr term) => ReadsOnly(term, 0) ? groups.Length : Array.FindIndex(groups, variables => ReadsOnly(term, variables));
+
+        GroupTerms TermsOf(int[] states, int index) => new(
+            Algebra.Add(drifts[index]),
+            Algebra.Add(variances[index]),
+            Array.ConvertAll(states, i => dynamics.Drift[i]),
+            Array.ConvertAll(states, i => Weighted(dynamics.Covariance[i])),
+            Array.ConvertAll(states, i => Array.ConvertAll(states, j => dynamics.Covariance[i][j])));
     }
 
     private static Separation? Find(Dynamics dynamics)
@@ -71,19 +76,24 @@ internal sealed class Separation
             return null;
 
         var separation = new Separation(coordinate, isExponential, dynamics.Dimension);
-        var (drift, variance) = separation.OfCoordinate(dynamics);
-        var read = drift.Variables | variance.Variables;
-        int[] states = [.. Enumerable.Range(0, dynamics.Dimension).Where(state => (read >> state & 1) != 0)];
-        if (states.Length == 0 || (read & coordinate.Variables) != 0 || separation.Split(dynamics, states) is not { } terms
-            || !terms.All(own => own.All.All(formula => formula.IsTame())))
+        var groups = separation.FindGroups(dynamics);
+        if (groups.Length == 0 || !Array.TrueForAll(groups, IsAllowed) || separation.Split(dynamics, groups) is not { } terms
+            || !terms.All(own => own.All.All(IsTameInStates)))
         {
             return null;
         }
 
-        separation.Factors = [.. states.Select((state, i) => new Factor(dynamics, state, terms[i]))];
+        separation.Groups = [.. groups.Select((variables, i) => new FactorGroup(dynamics, variables, terms[i]))];
         separation.Constant = (terms[^1].Drift, terms[^1].Variance);
         return separation;
+
+        // On two states the grid follows time at less cost.
+        bool IsAllowed(int group) => (group & coordinate.Variables) == 0 && FactorGroup.StatesIn(group).Length <= FactorGroup.MostFactors
+            && (dynamics.Dimension > 2 || (group & Symbol.Time.Variables) == 0);
     }
+
+    /// <summary>The steps follow any feature in time, so time counts as a parameter.</summary>
+    private static bool IsTameInStates(Expr formula) => formula.Substitute(Symbol.Time, Dynamics.Rate).IsTame();
 
     /// <summary>Of a product of exponentials and constants; null for any other form.</summary>
     private static Expr? Logarithm(Expr formula)
@@ -118,6 +128,33 @@ internal sealed class Separation
         return [formula];
     }
 
+    /// <summary>The variables of each of the smallest groups into which the factors fall.</summary>
+    private int[] FindGroups(Dynamics dynamics)
+    {
+        var (drift, variance) = OfCoordinate(dynamics);
+        var (time, links) = (Symbol.Time.Variables, Summands(drift, 0).Concat(Summands(variance, 0)).Select(term => term.Variables).ToList());
+        var factors = new List<int>();
+        while (FactorGroup.StatesIn(links.Aggregate((union, link) => union | link)).Except(factors).FirstOrDefault(-1) is >= 0 and var state)
+        {
+            factors.Add(state);
+            var (own, row) = (1 << state, dynamics.Covariance[state]);
+            links.Add(own | dynamics.Drift[state].Variables | Weighted(row).Variables | row[state].Variables);
+            links.AddRange(factors.Where(other => !row[other].IsZero).Select(other => own | (1 << other) | row[other].Variables));
+        }
+
+        var groups = new List<int>();
+        foreach (var link in links.Where(link => (link & ~time) != 0))
+        {
+            var joined = groups.FindAll(group => (group & link & ~time) != 0);
+            groups = [.. groups.Except(joined), joined.Aggregate(link, (union, group) => union | group)];
+        }
+
+        int[] ordered = [.. groups.OrderBy(System.Numerics.BitOperations.TrailingZeroCount)];
+        if (ordered.Length > 0 && links.Contains(time) && ordered.All(group => (group & time) == 0))
+            ordered[0] |= time;
+        return ordered;
+    }
+
     private (Expr Drift, Expr Variance) OfCoordinate(Dynamics dynamics) =>
         (Weighted(dynamics.Drift), Weighted(Array.ConvertAll(dynamics.Covariance, Weighted)));
 
@@ -127,6 +164,6 @@ internal sealed class Separation
 
     private sealed record Found(Separation? Separation) : ISized
     {
-        public long Bytes => 200 + (Separation?.Factors.Sum(factor => factor.Program.Bytes + (2 * factor.Pair.Bytes)) ?? 0);
+        public long Bytes => 200 + (Separation?.Groups.Sum(group => (2 * group.Program.Bytes) + (2 * (group.Factors[0].Pair?.Bytes ?? 0))) ?? 0);
     }
 }

@@ -18,9 +18,8 @@ internal sealed record SweepOutcome(int Seed, string Name, Valuation Result, dou
     public bool IsSilentMiss => (Miss > Tolerance && !Warns("toleranceNotMet")) || GreekMisses.Values.Any(share => !(share <= 1));
 
     /// <summary>Every other request asks for Greeks. A looseness of 10 asks for ten times the tolerance.</summary>
-    public static SweepOutcome Of(int seed, double looseness)
+    public static SweepOutcome Of(int seed, SimulatedCase drawn, double looseness)
     {
-        var drawn = new RandomCases(seed).Draw();
         var wantsGreeks = seed % 2 == 0 && drawn.SpotBump > 0;
         var request = new PricingRequest(Sde.Parse(drawn.Model), Market.OfSpot(drawn.Today.Spot, drawn.Today.Rate), wantsGreeks, default);
         var tolerance = Math.Min(looseness * drawn.FinestShare * (seed % 3 == 0 ? 1 : 4), 1e-3) * (drawn.Option is Digital ? 1 : 100);
@@ -30,12 +29,26 @@ internal sealed record SweepOutcome(int Seed, string Name, Valuation Result, dou
         return new(seed, drawn.Name, result, tolerance, Math.Abs(result.Price - price) - drawn.Uncertainty, greeks, request.Meter.Spent);
     }
 
+    /// <summary>The size of the sweep that was asked for; null for a quick one.</summary>
+    public static int? Size => Setting("AEWEAK_SWEEP");
+
+    public static IEnumerable<int> Seeds(int quickSize) => Enumerable.Range(Setting("AEWEAK_SWEEP_SEED") ?? 0, Size ?? quickSize);
+
+    public static void Report(List<SweepOutcome> outcomes, Action<string> write)
+    {
+        outcomes.FindAll(outcome => !outcome.IsCovered || outcome.IsSilentMiss || outcome.Result.Warnings.Count > 0).ForEach(outcome => write(outcome.ToString()));
+        write($"{outcomes.Count} requests, {outcomes.Count(outcome => outcome.IsCovered)} within their estimates, {outcomes.Count(outcome => outcome.Warns("toleranceNotMet"))} short of their tolerance.");
+        write($"{outcomes.Count(outcome => outcome.Result.Greeks is not null)} with Greeks, of which {outcomes.Count(outcome => outcome.Warns("greekUncertain"))} warn.");
+    }
+
     public bool Warns(string code) => Result.Warnings.Any(warning => warning.Code == code);
 
     public override string ToString() =>
         $"seed {Seed}, {Name}: {Result.Price:G6} misses by {Miss / Tolerance:F2} and estimates {Result.ErrorEstimate / Tolerance:F2} of {Tolerance:G2}, "
         + $"with {Result.Method.Steps} steps, {Result.Method.Paths} paths, {Work:0.0e0} operations. "
         + $"{string.Join(", ", GreekMisses.Where(greek => !(greek.Value < 0.5)).Select(greek => $"{greek.Key} {greek.Value:F2}"))} {string.Join(' ', Result.Warnings.Select(warning => warning.Code))}";
+
+    private static int? Setting(string name) => int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : null;
 
     private static Dictionary<string, double> GreekMissesOf(SimulatedCase drawn, PricingRequest request, Valuation result, double tolerance, double price)
     {
