@@ -22,6 +22,9 @@ public sealed record CustomModel : ModelSpec
     /// <summary>Named constants.</summary>
     public IReadOnlyDictionary<string, double>? Parameters { get; init; }
 
+    /// <summary>By name. In expressions, <c>name(t, S)</c> is then that surface's local volatility.</summary>
+    public IReadOnlyDictionary<string, Surface>? Surfaces { get; init; }
+
     /// <summary>The state variables. The first starts at the market's spot or forward.</summary>
     public required IReadOnlyList<StateSpec> State { get; init; }
 

@@ -8,6 +8,7 @@ namespace AeWeak.Contracts;
 [JsonDerivedType(typeof(BenchmarkJobRequest), "benchmark")]
 [JsonDerivedType(typeof(CalibrationJobRequest), "calibration")]
 [JsonDerivedType(typeof(PaperJobRequest), "paper")]
+[JsonDerivedType(typeof(SurfaceJobRequest), "surface")]
 public abstract record JobRequest;
 
 /// <summary>A price request under the larger limits of a job. Its result is the answer of <c>/v1/prices</c>.</summary>

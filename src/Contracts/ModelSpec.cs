@@ -10,6 +10,8 @@ namespace AeWeak.Contracts;
 [JsonDerivedType(typeof(SabrModel), "sabr")]
 [JsonDerivedType(typeof(HestonModel), "heston")]
 [JsonDerivedType(typeof(CustomModel), "custom")]
+[JsonDerivedType(typeof(LocalVolatilityModel), "localVolatility")]
+[JsonDerivedType(typeof(StochasticLocalVolatilityModel), "stochasticLocalVolatility")]
 public abstract record ModelSpec;
 
 /// <summary>Black–Scholes: the noise is σ S dW.</summary>

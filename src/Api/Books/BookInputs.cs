@@ -21,7 +21,7 @@ internal sealed class BookInputs
     {
         Request = request;
         var errors = new InputErrors();
-        var model = errors.Build("model", request.Model, EngineParts.ToSde);
+        var model = errors.BuildModel(request.Model, request.Market);
         var market = errors.Build("market", request.Market, MarketInputs.Of);
         _timeline = market?.Timeline ?? Timeline.Undated;
         var count = errors.CheckCount("options", request.Options.Count, EngineLimits.Options) ? request.Options.Count : 0;

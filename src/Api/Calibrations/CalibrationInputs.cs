@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using AeWeak.Api.Dates;
 using AeWeak.Api.Json;
 using AeWeak.Api.Mapping;
 using AeWeak.Api.Problems;
@@ -12,28 +11,21 @@ using AeWeak.Engine.Errors;
 namespace AeWeak.Api.Calibrations;
 
 /// <summary>A calibration request in the engine's terms.</summary>
-internal sealed record CalibrationInputs(CalibrationRequest Request, FreeParameters Parameters, PartialMarket Market, OptionQuote[] Quotes)
+internal sealed record CalibrationInputs(CalibrationRequest Request, FreeParameters Parameters, QuoteInputs Quotes)
 {
     private static readonly string[] TypedFields = ["parameters", "state", "correlation", "underlying"];
 
     /// <exception cref="ProblemException">Lists the faults of the model and the market, or else those of the quotes.</exception>
     public static CalibrationInputs Of(CalibrationRequest request)
     {
-        var (errors, stated) = (new InputErrors(), request.Market ?? new());
+        var errors = new InputErrors();
         var parameters = errors.Build(FieldPath.Root, request, ToParameters);
-        var market = errors.Build("market", WithSomeSpot(stated), MarketInputs.Of);
-        errors.CheckCount("quotes", request.Quotes.Count, Calibrator.MostQuotes);
-        if (market is { Timeline.Today: null } && request.Quotes.Any(quote => quote.ExpiryDate is not null))
-            errors.Add("market.valuationDate", "Is required, since quotes have an expiryDate.");
-        errors.ThrowIfAny();
-        var quotes = errors.BuildEach("quotes", request.Quotes, quote => ToQuote(quote, market.Timeline).Checked());
-        errors.ThrowIfAny();
-        return new(request, parameters, ToPartial(stated, market.Market), quotes);
+        return new(request, parameters, QuoteInputs.Of(request.Market, request.Quotes, errors));
     }
 
     /// <summary>The work is the multiply-adds that all its searches may do.</summary>
     public CalibrationPlan Plan(double work) =>
-        new(Parameters, Market, Quotes, byExpiry: Request.GroupBy is not null, work, Request.Method?.Type == FitMethodType.Hagan ? new Hagan() : null);
+        new(Parameters, Quotes.Market, Quotes.Quotes, byExpiry: Request.GroupBy is not null, work, Request.Method?.Type == FitMethodType.Hagan ? new Hagan() : null);
 
     private static FreeParameters ToParameters(CalibrationRequest request)
     {
@@ -44,6 +36,8 @@ internal sealed record CalibrationInputs(CalibrationRequest Request, FreeParamet
     private static ModelFamily ToFamily(ModelToFit model)
     {
         var types = ContractJson.Variants(typeof(ModelSpec)).Keys;
+        if (model.Type is "localVolatility" or "stochasticLocalVolatility")
+            throw InputErrors.Refusal("type", "A surface has no parameters to fit. Send the quotes to /v1/surfaces.");
         if (!types.Contains(model.Type))
             throw InputErrors.Refusal("type", $"Unknown type '{Spelling.Clip(model.Type)}'. {Spelling.Suggest(model.Type, types)}");
         var builtIn = BuiltInModels.All.FirstOrDefault(known => known.Type == model.Type);
@@ -56,41 +50,4 @@ internal sealed record CalibrationInputs(CalibrationRequest Request, FreeParamet
         var typed = new CustomModel { State = model.State ?? [], Correlation = model.Correlation, Underlying = model.Underlying };
         return ModelFamily.Of(EngineParts.ToDefinition(typed), model.Parameters);
     }
-
-    /// <summary>A stand-in for a missing spot lets the rest be checked.</summary>
-    private static MarketSpec WithSomeSpot(MarketSpec spec) =>
-        spec is not { Spot: null, Forward: null, ForwardCurve: null, Dividends: null } ? spec
-        : spec is { DividendYield: null, DividendCurve: null } ? spec with { Forward = 1 } : spec with { Spot = 1 };
-
-    /// <summary>The lists come from the built market, where their dates are times.</summary>
-    private static PartialMarket ToPartial(MarketSpec spec, Market built) => new()
-    {
-        Spot = spec.Spot,
-        Forward = spec.Forward,
-        Rate = spec.Rate,
-        RateCurve = spec.RateCurve is null ? null : built.Curves.Rates.Nodes,
-        Annuity = spec.Annuity,
-        DividendYield = spec.DividendYield,
-        DividendCurve = spec.DividendCurve is null ? null : built.Curves.Yields.Nodes,
-        ForwardCurve = built.Forwards,
-        Dividends = spec.Dividends is null ? null : built.Dividends,
-        VolatilityShift = built.VolatilityShift,
-    };
-
-    private static OptionQuote ToQuote(Quote quote, Timeline timeline) => new()
-    {
-        Expiry = timeline.ExpiryOrZero(quote.Expiry, quote.ExpiryDate),
-        Strike = quote.Strike,
-        StrikeOffset = quote.StrikeOffset,
-        Tenor = quote.Tenor,
-        Right = quote.Right is { } right ? EngineOptions.ToRight(right) : null,
-        Price = quote.Price,
-        Bid = quote.Bid,
-        Ask = quote.Ask,
-        IsInUnderlying = quote.PriceUnit == PriceUnit.Underlying,
-        ImpliedVolatility = quote.ImpliedVolatility,
-        ImpliedNormalVolatility = quote.ImpliedNormalVolatility,
-        Forward = quote.Forward,
-        Weight = quote.Weight,
-    };
 }

@@ -1,5 +1,4 @@
 using AeWeak.Api.Jobs.Types;
-using AeWeak.Api.Json;
 using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
@@ -20,11 +19,6 @@ internal sealed class CalibrationJob : JobType<CalibrationJobRequest, Calibratio
 
     protected override CalibrationResponse Answer(CalibrationJobRequest job, CalibrationResponse result, TimeSpan elapsed) => result with { ElapsedMs = elapsed.TotalMilliseconds };
 
-    protected override CsvTable Table(CalibrationJobRequest job, CalibrationResponse answer) => new(
-        ["index", "symbol", "tenor", "expiry", "strike", "right", "weight", "marketPrice", "modelPrice", "bidVolatility", "askVolatility", "marketVolatility", "modelVolatility", "residual", "errorEstimate"],
-        (answer.Fits ?? [answer]).SelectMany(fit => fit.Residuals!, IReadOnlyList<object?> (fit, one) =>
-        [
-            one.Index, one.Symbol, fit.Tenor, one.Expiry, one.Strike, ContractJson.NameOf(one.Right), one.Weight, one.MarketPrice, one.ModelPrice,
-            one.BidVolatility, one.AskVolatility, one.MarketVolatility, one.ModelVolatility, one.Residual, one.ErrorEstimate,
-        ]));
+    protected override CsvTable Table(CalibrationJobRequest job, CalibrationResponse answer) =>
+        ResidualTable.Of((answer.Fits ?? [answer]).SelectMany(fit => fit.Residuals!, (fit, one) => (one, fit.Tenor)));
 }

@@ -3,6 +3,7 @@ using AeWeak.Api.Jobs.Running;
 using AeWeak.Api.Jobs.Storage;
 using AeWeak.Api.Jobs.Types;
 using AeWeak.Api.Studies;
+using AeWeak.Api.Surfaces;
 using Microsoft.Extensions.Options;
 using Quartz;
 
@@ -15,6 +16,7 @@ internal static class JobRegistration
         services.AddSingleton<IJobType, PricesJob>();
         services.AddSingleton<IJobType, BenchmarkJob>();
         services.AddSingleton<IJobType, CalibrationJob>();
+        services.AddSingleton<IJobType, SurfaceJob>();
         services.AddSingleton<IJobType, PaperJob>();
 
         services.AddOptions<JobSettings>()

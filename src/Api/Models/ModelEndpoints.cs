@@ -24,7 +24,12 @@ internal static class ModelEndpoints
         return new ModelDescription
         {
             Type = type,
-            Equation = builtIn?.Equation ?? TypedEquation,
+            Equation = builtIn?.Equation ?? example switch
+            {
+                LocalVolatilityModel => "dS = (r - q) S dt + sigma(t, S) S dW, with the surface's local volatility",
+                StochasticLocalVolatilityModel => "dS = (r - q) S dt + L(t, S) times the base's noise, with L such that it gives the surface's prices",
+                _ => TypedEquation,
+            },
             Parameters = [.. builtIn?.Parameters.Select(Describe) ?? []],
             Example = example,
         };

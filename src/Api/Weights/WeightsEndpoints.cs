@@ -22,7 +22,7 @@ internal static class WeightsEndpoints
     {
         var started = Stopwatch.GetTimestamp();
         var errors = new InputErrors();
-        var sde = errors.Build("model", request.Model, EngineParts.ToSde);
+        var sde = errors.BuildModel(request.Model, request.Market);
         var market = errors.Build("market", request.Market, MarketInputs.Of);
         errors.ThrowIfAny();
 

@@ -21,6 +21,7 @@ internal sealed record MovedMarket(Sde Model, Market Market, double TimeShift)
         var moved = OnceMoved(() => model.WithParameters(scenario.Parameters ?? new Dictionary<string, double>()));
         if (scenario.VolatilityBump != 0)
             moved = WithVolatilityBump(moved, market, scenario.VolatilityBump);
+        moved = moved.Shape.Surfaces.Length > 0 ? moved.Later(scenario.TimeShift) : moved;
         var scaled = market.Scaled(scenario.SpotFactor);
         var later = OnceMoved(() => scaled.Later(scenario.TimeShift));
         OnceMoved(() => Process.Of(moved, later));
@@ -33,9 +34,11 @@ internal sealed record MovedMarket(Sde Model, Market Market, double TimeShift)
         if (!(scenario.SpotFactor > 0))
             checks.Add("spotFactor", $"Must be above 0, but is {scenario.SpotFactor}. A fall of 10% is 0.9.");
         checks.InRange("timeShift", scenario.TimeShift, 0, EngineLimits.Expiry);
-        if (scenario.TimeShift > 0 && (shape.Dynamics.DependsOnTime || shape.Dynamics.Underlying.DependsOn(Symbol.Time)))
+        if (scenario.TimeShift > 0 && !shape.AgesBySurfaces())
             checks.Add("timeShift", "The model depends on t, which counts from today. Send another request, with the model as it will be then.");
-        if (scenario.VolatilityBump != 0 && shape.Vega is null)
+        if (scenario.VolatilityBump != 0 && shape.Surfaces is [{ IsWholeModel: true }])
+            checks.Add("volatilityBump", "A surface has no parameter behind vega. Fit another to the moved quotes.");
+        else if (scenario.VolatilityBump != 0 && shape.Vega is null)
             checks.Add("volatilityBump", "A typed model has no vega. Move its volatility through parameters.");
         foreach (var name in (scenario.Parameters?.Keys ?? []).Except(shape.ParameterNames).Take(InputParts.MostFaults))
             checks.Add($"parameters.{Spelling.Clip(name)}", $"Unknown parameter. {Spelling.SuggestParameter(name, shape.ParameterNames)}");

@@ -18,9 +18,6 @@ internal sealed record CalibrationResult(FittedModel[] Fits, SetAsideQuote[] Set
 /// <summary>A calibration, cut into fits. Each fit's search is one shard of a job.</summary>
 internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
 {
-    /// <summary>Years: half a minute. A quote that expires sooner counts as expired.</summary>
-    private const double LeastExpiry = 1e-6;
-
     /// <summary>The rest of the work is pricing the fitted models.</summary>
     private const double ShareOfSearches = 0.95;
 
@@ -40,17 +37,16 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
     public CalibrationPlan(FreeParameters parameters, PartialMarket stated, IReadOnlyList<OptionQuote> quotes, bool byExpiry, double work, Hagan? method)
     {
         (_work, _statedForward) = (work, stated.Forward);
-        var isLive = quotes.Select((quote, i) => new MarketQuote(quote, i, stated.Annuity ?? 1)).ToLookup(quote => quote.Expiry >= LeastExpiry);
-        var chains = isLive[true].GroupBy(quote => quotes[quote.Index].Chain).ToArray();
+        var live = new LiveQuotes(quotes, stated.Annuity ?? 1);
+        var chains = live.Quotes.GroupBy(quote => quotes[quote.Index].Chain).ToArray();
         Check(chains, byExpiry);
         QuoteGroup[] groups = [.. chains.SelectMany(chain => GroupsOf([.. chain])).OrderBy(group => group.Expiry)];
-        var expired = isLive[false].Select(quote => new SetAsideQuote(quote.Index, "expired", "It has expired, or expires now."));
-        _setAside = [.. expired.Concat(groups.SelectMany(group => group.Quotes.SetAside)).OrderBy(unused => unused.Index)];
+        _setAside = [.. live.Expired.Concat(groups.SelectMany(group => group.Quotes.SetAside)).OrderBy(unused => unused.Index)];
         _groups = Array.FindAll(groups, group => group.Quotes.Targets.Length > 0);
         if (method is not null && groups.FirstOrDefault()?.Space.Sample is { } model && model.BuiltIn != BuiltInModels.Sabr)
             throw new InvalidInputException("method", $"Hagan's formula takes the model sabr, but the model is {model.BuiltIn?.Type ?? "custom"}.");
         if (_groups.Length == 0)
-            throw new InvalidInputException("quotes", $"None can be fitted. For one, quotes[{_setAside[0].Index}]: {_setAside[0].Reason}");
+            throw LiveQuotes.NoneFits(_setAside[0]);
 
         IEnumerable<QuoteGroup> GroupsOf(MarketQuote[] chain)
         {
@@ -85,25 +81,16 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
             throw new InvalidInputException("quotes", $"One fit would mix swap tenors ({tenors}), which are different underlyings. {Advice}");
         }
 
-        // Each expiry may become a node of a curve.
-        var count = chains.Sum(chain => chain.DistinctBy(quote => quote.Expiry).Count());
-        if (count > EngineLimits.CurveNodes)
-            throw new InvalidInputException("quotes", $"May have {EngineLimits.CurveNodes} expiries, over all tenors, but has {count}.");
+        LiveQuotes.CheckExpiries(chains.Sum(chain => chain.DistinctBy(quote => quote.Expiry).Count()));
     }
 
     private SearchResult Find(QuoteGroup group, CancellationToken cancellation) =>
         Search.Run(group.Space, group.Quotes, _work / _groups.Length, cancellation);
 
-    private CalibrationResult Result(FittedModel[] fits) => new(fits, _setAside, [.. Warnings()]);
+    private CalibrationResult Result(FittedModel[] fits) => new(fits, _setAside, [.. LiveQuotes.Warnings(_setAside), .. Warnings()]);
 
     private IEnumerable<PricingWarning> Warnings()
     {
-        if (_setAside.Count(unused => unused.Code == "arbitrage") is > 0 and var stale)
-        {
-            const string Advice = "If they are many, check the spot, the rates and the unit of the prices.";
-            yield return new("quotesSetAside", $"{stale} quotes break arbitrage bounds, and are listed in setAside. {Advice}");
-        }
-
         var used = _groups.SelectMany(group => group.Quotes.Targets).Select(target => target.Quote);
         var swapsWithoutForward = used.Where(quote => quote is { Forward: null, Tenor: not null }).DistinctBy(quote => (quote.Expiry, quote.Tenor));
         if (_statedForward is { } forward && swapsWithoutForward.Count() > 1)

@@ -35,15 +35,16 @@ public sealed class Calibrator
     /// <exception cref="InvalidInputException">A quote is ill formed, none can be fitted, or no model of the family suits the market.</exception>
     /// <exception cref="WorkLimitException">Every model that was tried is too much work to price.</exception>
     /// <exception cref="NumericalFailureException">No model that was tried has finite prices.</exception>
-    public FittedModel Fit(IReadOnlyList<OptionQuote> quotes, Market? market = null, CancellationToken cancellation = default)
+    public FittedModel Fit(IReadOnlyList<OptionQuote> quotes, Market? market = null, CancellationToken cancellation = default) =>
+        new CalibrationPlan(_parameters, PartialMarket.Of(market), Checked(quotes, market), byExpiry: false, Work, Method).Run(cancellation).AsOneFit();
+
+    internal static OptionQuote[] Checked(IReadOnlyList<OptionQuote> quotes, Market? market)
     {
         ArgumentNullException.ThrowIfNull(quotes);
         InputChecks.RequireCount("quotes", quotes.Count, MostQuotes, "quotes");
-        var snapped = InputParts.BuildEach("quotes", quotes, quote => quote.Checked() with
+        return InputParts.BuildEach("quotes", quotes, quote => quote.Checked() with
         {
             Expiry = market?.SnapToDividend(quote.Expiry) ?? quote.Expiry,
         });
-        var stated = market is null ? new PartialMarket() : PartialMarket.Of(market);
-        return new CalibrationPlan(_parameters, stated, snapped, byExpiry: false, Work, Method).Run(cancellation).AsOneFit();
-    }
+        }
 }

@@ -31,9 +31,11 @@ internal sealed record PartialMarket
     public bool StatesForwards =>
         (Forward ?? DividendYield) is not null || DividendCurve is not null || ForwardCurve is not null || Dividends is not null;
 
-    /// <summary>With everything stated.</summary>
-    public static PartialMarket Of(Market market)
+    /// <summary>With everything stated, or with nothing.</summary>
+    public static PartialMarket Of(Market? market)
     {
+        if (market is null)
+            return new();
         var (rates, yields) = (market.Curves.Rates, market.FixesForwards ? null : market.Curves.Yields);
         return new()
         {

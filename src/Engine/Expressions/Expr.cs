@@ -59,7 +59,7 @@ internal abstract class Expr : IEquatable<Expr>
         return hash ^ (hash >> 32);
     }
 
-    protected static ulong Mix(ulong hash, double value) => Mix(hash, BitConverter.DoubleToUInt64Bits(value + 0.0));
+    internal static ulong Mix(ulong hash, double value) => Mix(hash, BitConverter.DoubleToUInt64Bits(value + 0.0));
 }
 
 internal sealed class Constant : Expr

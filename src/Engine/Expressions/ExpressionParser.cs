@@ -13,7 +13,7 @@ internal static partial class ExpressionParser
     private static readonly Parser<char, Syntax> Grammar = BuildGrammar();
 
     /// <exception cref="FormatException">The message gives the cause and its position, counted from 1.</exception>
-    public static Expr Parse(string text, IReadOnlyDictionary<string, Expr> names)
+    public static Expr Parse(string text, IReadOnlyDictionary<string, Expr> names, IReadOnlyDictionary<string, FunctionNames.Entry>? functions = null)
     {
         if (text.Length > EngineLimits.ExpressionLength)
             throw new FormatException($"An expression may have {EngineLimits.ExpressionLength} characters, but this has {text.Length}.");
@@ -23,7 +23,7 @@ internal static partial class ExpressionParser
         if (!parsed.Success)
             throw SyntaxError(text, (int)parsed.Error!.ErrorOffset);
 
-        var formula = parsed.Value(names);
+        var formula = parsed.Value(new Scope(names, functions ?? FunctionNames.All));
         if (formula.Parts().Any(HoldsNonFiniteNumber))
         {
             throw new FormatException(
@@ -85,24 +85,24 @@ internal static partial class ExpressionParser
         return Map(Syntax (first, rest) => names => combine([first(names), .. rest.Select(next => next(names))]), operand, further.Many());
     }
 
-    private static Syntax NameSyntax(string name, long offset) => names =>
+    private static Syntax NameSyntax(string name, long offset) => scope =>
     {
-        if (names.TryGetValue(name, out var value))
+        if (scope.Names.TryGetValue(name, out var value))
             return value;
         if (name == "pi")
             return Math.PI;
-        throw FunctionNames.All.ContainsKey(name)
+        throw scope.Functions.ContainsKey(name)
             ? new FormatException($"'{name}' at position {offset + 1} is a function, so it needs brackets: {name}(x).")
-            : Unknown("name", name, offset, names.Keys);
+            : Unknown("name", name, offset, scope.Names.Keys);
     };
 
-    private static Syntax CallSyntax(string name, Syntax[] arguments, long offset) => names =>
+    private static Syntax CallSyntax(string name, Syntax[] arguments, long offset) => scope =>
     {
-        if (!FunctionNames.All.TryGetValue(name, out var function))
+        if (!scope.Functions.TryGetValue(name, out var function))
         {
-            throw names.ContainsKey(name)
+            throw scope.Names.ContainsKey(name)
                 ? new FormatException($"'{name}' at position {offset + 1} is not a function. To multiply, write {name} * (...).")
-                : Unknown("function", name, offset, FunctionNames.All.Keys);
+                : Unknown("function", name, offset, scope.Functions.Keys);
         }
 
         if (arguments.Length < function.Least || arguments.Length > function.Most)
@@ -111,7 +111,7 @@ internal static partial class ExpressionParser
             throw new FormatException($"'{name}' at position {offset + 1} takes {allowed} argument(s), but has {arguments.Length}.");
         }
 
-        return function.Build([.. arguments.Select(argument => argument(names))]);
+        return function.Build([.. arguments.Select(argument => argument(scope))]);
     };
 
     private static FormatException Unknown(string kind, string name, long offset, IEnumerable<string> known)
@@ -184,5 +184,7 @@ internal static partial class ExpressionParser
     };
 
     /// <summary>Parsed text that becomes a formula once its names are known.</summary>
-    private delegate Expr Syntax(IReadOnlyDictionary<string, Expr> names);
+    private delegate Expr Syntax(Scope scope);
+
+    private sealed record Scope(IReadOnlyDictionary<string, Expr> Names, IReadOnlyDictionary<string, FunctionNames.Entry> Functions);
 }

@@ -27,6 +27,7 @@ internal sealed class LoopInvariants(Symbol variable, int firstParameter)
                 .Select(factor => Algebra.Power(factor.Base, factor.Exponent)))),
             .. product.Factors.Where(factor => factor.Base.DependsOn(variable)).Select(factor => Algebra.Power(Hoist(factor.Base), factor.Exponent)),
         ]),
+        Lookup lookup => lookup.With(Hoist),
         _ => Algebra.Apply(((Call)formula).Function, [.. formula.Children.Select(Hoist)]),
     };
 

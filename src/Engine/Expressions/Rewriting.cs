@@ -15,6 +15,7 @@ internal static class Rewriting
             Sum sum => Algebra.Add([sum.Offset, .. sum.Terms.Select(term => Algebra.Scale(term.Coefficient, Visit(term.Term)))]),
             Product product => Algebra.Multiply([.. product.Factors.Select(factor => Algebra.Power(Visit(factor.Base), Visit(factor.Exponent)))]),
             Call call => Algebra.Apply(call.Function, [.. call.Arguments.Select(Visit)]),
+            Lookup lookup => lookup.With(Visit),
             _ => part,
         };
     }
@@ -41,6 +42,8 @@ internal static class Rewriting
                 return result;
             case Call call:
                 return call.Function.At(call.Arguments[0].Evaluate(slots), call.Arguments.Length > 1 ? call.Arguments[1].Evaluate(slots) : 0);
+            case Lookup lookup:
+                return lookup.Table.At(lookup.Time.Evaluate(slots), lookup.Level.Evaluate(slots), lookup.Order);
             default:
                 return ((Constant)formula).Value;
         }
@@ -56,6 +59,7 @@ internal static class Rewriting
             + (factor.Exponent.Derivative(variable) is { IsZero: false } slope
                 ? Algebra.Multiply([product, slope, Algebra.Apply(Function.Log, factor.Base)])
                 : Expr.Zero))),
+        Lookup lookup => lookup.Level.Derivative(variable) * lookup.Slope,
         Call { Arguments: [var x, var y] } => y.Derivative(variable) + (Algebra.Apply(Function.Step, x - y) * (x - y).Derivative(variable)),
         Call { Arguments: [var x] } call => x.Derivative(variable) * call.Function switch
         {
@@ -89,13 +93,15 @@ internal static class Rewriting
 
     /// <summary>
     /// Whether it is made of polynomials and of powers, exponentials and logarithms of linear forms. Any other formula
-    /// can hide a narrow feature between the points at which it is sampled.
+    /// can hide a narrow feature between the points at which it is sampled. So can a table, unless the caller follows its features.
     /// </summary>
-    public static bool IsTame(this Expr formula, int ignored = 0) => formula.Parts().All(part => part switch
+    public static bool IsTame(this Expr formula, int ignored = 0, bool followsTables = false) => formula.Parts().All(part => part switch
     {
         _ when (part.Variables & ~ignored) == 0 => true,
+        Lookup or Call { Function: Function.Exp, Arguments: [Lookup] } => followsTables,
         Call call => call.Function is Function.Exp or Function.Log && call.Arguments[0].PolynomialDegree() == 1,
         Product product => product.Factors.All(factor => (factor.Base.Variables & ~ignored) == 0 || factor.Base.PolynomialDegree() <= 1
+            || factor.Base is Call { Function: Function.Exp, Arguments: [Lookup] }
             || (factor.Exponent is Constant { Value: > 0 } && Algebra.IsWhole(factor.Exponent))),
         _ => true,
     });
@@ -112,8 +118,21 @@ internal static class Rewriting
     };
 
     /// <summary>The formulas whose changes of sign are the kinks and jumps.</summary>
-    public static IEnumerable<Expr> Switches(this Expr formula) =>
-        formula.Parts().OfType<Call>().Select(call => call.Switch).OfType<Expr>().Where(@switch => @switch.Variables != 0);
+    public static IEnumerable<Expr> Switches(this Expr formula) => formula.Parts().SelectMany(IEnumerable<Expr> (part) => part switch
+    {
+        Call { Switch: { } @switch } => [@switch],
+        Lookup lookup => lookup.Table.Jumps.Select(jump => lookup.Time - jump),
+        _ => [],
+    }).Where(@switch => @switch.Variables != 0);
+
+    /// <summary>Whether it holds time anywhere but as the time of tables that pass a test.</summary>
+    public static bool HoldsTimeOutside(this Expr formula, Func<Table, bool> passes) => formula.DependsOn(Symbol.Time) && formula switch
+    {
+        Symbol => true,
+        Lookup lookup when passes(lookup.Table) && lookup.Time.Derivative(Symbol.Time).Equals(Expr.One) && lookup.Time.Variables == Symbol.Time.Variables =>
+            lookup.Level.HoldsTimeOutside(passes),
+        _ => formula.Children.Any(child => child.HoldsTimeOutside(passes)),
+    };
 
     /// <summary>NaN where there is none, which spreads upward and equals nothing.</summary>
     private static double Degree(Expr formula, Symbol variable)
@@ -126,7 +145,7 @@ internal static class Rewriting
             Product product => product.Factors.Sum(factor => Degree(factor.Base, variable) is var degree && degree == 0 ? 0
                 : factor.Exponent is Constant exponent ? degree * exponent.Value : double.NaN),
             Call { Function: Function.Abs or Function.Max } call => Common(call.Arguments.Where(argument => !argument.IsZero)),
-            Call call => Common(call.Arguments.Append(Expr.One)),
+            Call or Lookup => Common(formula.Children.Append(Expr.One)),
             _ => 1,
         };
 

@@ -98,6 +98,11 @@ public sealed class Market
         return time > 0 && latest >= 0 && Dividends[latest].Time >= time - Rounding ? Dividends[latest].Time : time;
     }
 
+    /// <summary>Whether another has the same spot, curves and dividends.</summary>
+    internal bool HasSameTerms(Market other) => Spot == other.Spot && IsForward == other.IsForward && FixesForwards == other.FixesForwards
+        && VolatilityShift == other.VolatilityShift && Dividends.SequenceEqual(other.Dividends)
+        && Curves.Rates.Nodes.SequenceEqual(other.Curves.Rates.Nodes) && Curves.Yields.Nodes.SequenceEqual(other.Curves.Yields.Nodes);
+
     internal double Discount(double time) => Math.Exp(-Curves.Rates.At(time) * time);
 
     /// <summary>The forward over the spot, but for cash dividends.</summary>

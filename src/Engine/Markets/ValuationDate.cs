@@ -37,6 +37,8 @@ public sealed class ValuationDate
         (_now, _offset, _dayCount) = (now, offset, dayCount);
     }
 
+    internal DayCountConvention DayCount => _dayCount;
+
     /// <summary>The years to a day. It takes the valuation's time of day, and so is whole days away.</summary>
     /// <exception cref="InvalidInputException">The day is past.</exception>
     public double YearsTo(DateOnly date) => YearsIfToCome(On(date)) ?? throw Past("date", $"{date:O}");
@@ -64,6 +66,13 @@ public sealed class ValuationDate
 
     /// <summary>A cash dividend by its ex-dividend date. One of today, or of an earlier day, has been paid.</summary>
     public Dividend DividendOn(DateOnly date, double amount) => new(MarketTime(On(date)) ?? 0, amount);
+
+    /// <summary>Negative if the other is earlier.</summary>
+    internal double SignedYearsTo(ValuationDate other)
+    {
+        var moment = LocalMoment.Of(other._now.Date.ToDateTime(TimeOnly.MinValue).AddTicks(other._now.NanosecondOfDay / 100) - other._offset + _offset);
+        return YearsIfToCome(moment) ?? -_dayCount.Years(moment, _now);
+    }
 
     /// <summary>Null for a moment that is past. The clock decides that, since a 30/360 rule gives some days no length.</summary>
     internal double? YearsIfToCome(LocalMoment moment) => moment.IsBefore(_now) ? null : Math.Max(_dayCount.Years(_now, moment), 0);

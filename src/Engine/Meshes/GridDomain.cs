@@ -250,7 +250,9 @@ internal sealed class GridDomain
         var (map, start) = (_ranges[state].Map, _process.Slots[state]);
         var volatility = Math.Sqrt(_process.Dynamics.Covariance[state][state].Evaluate(_process.Slots)) * map.Slope(start);
         volatility = volatility > 0 ? Math.Min(volatility, deviation / Math.Sqrt(_horizon)) : deviation / Math.Sqrt(_horizon);
-        var foci = _demands.AtSpot is { } atSpot ? _demands.AtLevels.Append(atSpot) : _demands.AtLevels;
+        // A surface's features are as narrow as the deviation until its first expiry, and widen with the distance from the spot.
+        var soonest = Math.Min(_demands.AtSpot?.Time ?? double.PositiveInfinity, _process.FirstSurfaceExpiry() / Math.Pow(MeshDemands.FocusDeviations, 2));
+        var foci = _demands.AtSpot is not null || soonest < _horizon * MeshDemands.MostShare ? _demands.AtLevels.Append(new(start, soonest)) : _demands.AtLevels;
         return [.. foci.Where(focus => focus.Level >= _ranges[state].Least && focus.Level <= _ranges[state].Greatest).Select(focus =>
         {
             var middle = map.Of(MovingMesh.NodeAt(state, focus.Level, focus.Time));

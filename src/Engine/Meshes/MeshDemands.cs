@@ -19,7 +19,7 @@ internal sealed record MeshDemands(AbsorbingLevels Absorbing, Focus[] AtLevels, 
     public const double FocusDeviations = 2.5;
 
     /// <summary>Of the expiry. Over a longer time the core itself is about as fine as a focus would be.</summary>
-    private const double MostShare = 1 / (4 * FocusDeviations * FocusDeviations);
+    public const double MostShare = 1 / (4 * FocusDeviations * FocusDeviations);
 
     /// <summary>A level more deviations away than this on a date cannot matter then.</summary>
     private const double MostDeviations = 7;

@@ -37,7 +37,8 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
         SwitchesInTime = [.. switches.Where(@switch => @switch.Variables == Symbol.Time.Variables)];
         IsKinkedInStates = SwitchesInTime.Length < switches.Length;
         IsTame = Coefficients.All(formula => formula.IsTame());
-        IsTameInStates = Coefficients.All(formula => formula.IsTame(ignored: Symbol.Time.Variables));
+        IsTameInStates = Coefficients.All(formula => formula.IsTame(ignored: Symbol.Time.Variables, followsTables: true));
+        Lookups = [.. parts.OfType<Lookup>()];
         HasFunctions = Coefficients.Any(formula => formula.Parts().Any(part => part is Call { Variables: not 0 }));
         IsExponent = new bool[parameterCount];
         var exponents = parts.OfType<Product>().SelectMany(product => product.Factors).Select(factor => factor.Exponent);
@@ -85,8 +86,13 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
     /// <summary>Whether no coefficient can hide a kink or a narrow feature.</summary>
     public bool IsTame { get; }
 
-    /// <summary>The same, but for functions of time alone.</summary>
+    /// <summary>The same, but for functions of time alone, and for tables, whose features meshes follow.</summary>
     public bool IsTameInStates { get; }
+
+    public Lookup[] Lookups { get; }
+
+    /// <summary>Whether time acts only through tables that are constant between their jumps.</summary>
+    public bool IsStepwiseInTime => Lookups.Length > 0 && !Coefficients.Any(formula => formula.HoldsTimeOutside(table => table.IsStepwise));
 
     /// <summary>Whether some coefficient is more than sums and powers.</summary>
     public bool HasFunctions { get; }
@@ -100,7 +106,7 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
     /// <summary>The operations in all the formulas, counting a shared part once.</summary>
     public int Size { get; }
 
-    public long Bytes => 1000 + (100L * Size);
+    public long Bytes => 1000 + (100L * (Size + SwitchesInTime.Length)) + Lookups.Sum(lookup => lookup.Table.Bytes);
 
     private IEnumerable<Expr?> Formulas => Coefficients.Concat(LowerBounds).Append(Underlying);
 

@@ -42,6 +42,13 @@ public sealed class Sde
     public static Sde Heston(double v0, double kappa, double theta, double xi, double rho) =>
         Of(BuiltInModels.Heston, BuiltInModels.HestonShape, [v0, kappa, theta, xi, rho]);
 
+    /// <summary>Dupire's diffusion dS = (r − q) S dt + σ(t, S) S dW, with a surface's local volatility.</summary>
+    public static Sde LocalVolatility(VolatilitySurface surface)
+    {
+        ArgumentNullException.ThrowIfNull(surface);
+        return new(SurfaceModels.LocalVolatility(surface.Data), [surface.Age]);
+    }
+
     /// <summary>Reads a typed model.</summary>
     /// <exception cref="InvalidInputException">Lists each fault, with its position where it is in an expression.</exception>
     public static Sde Parse(SdeDefinition definition)

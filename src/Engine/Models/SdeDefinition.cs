@@ -7,6 +7,9 @@ public sealed record SdeDefinition(IReadOnlyList<StateDefinition> State)
     /// <summary>Named constants.</summary>
     public IReadOnlyDictionary<string, double>? Parameters { get; init; }
 
+    /// <summary>By name. In expressions, <c>name(t, S)</c> is then that surface's local volatility.</summary>
+    public IReadOnlyDictionary<string, VolatilitySurface>? Surfaces { get; init; }
+
     /// <summary>The correlation of the Brownian motions; the identity if null.</summary>
     public IReadOnlyList<IReadOnlyList<double>>? Correlation { get; init; }
 

@@ -39,6 +39,12 @@ internal static class SdeDefinitionChecks
                 checks.Bounded($"parameters.{name}", value);
         }
 
+        foreach (var name in definition.Surfaces?.Keys ?? [])
+        {
+            if ((FunctionNames.All.ContainsKey(name) ? $"'{name}' is a function." : NameFault(name, taken)) is { } fault)
+                checks.Add($"surfaces.{name[..Math.Min(name.Length, EngineLimits.NameLength)]}", fault);
+        }
+
         if (definition.Correlation is { } correlation)
             CheckCorrelation(correlation, definition.State[0].Diffusion.Count, ref checks);
         checks.ThrowIfAny();
@@ -50,6 +56,7 @@ internal static class SdeDefinitionChecks
         if (definition.Parameters?.Count > EngineLimits.Parameters)
             throw new InvalidInputException("parameters", $"May have {EngineLimits.Parameters} parameters, but has {definition.Parameters.Count}.");
 
+        InputChecks.RequireCount("surfaces", definition.Surfaces?.Count ?? 0, EngineLimits.States, "surfaces", least: 0);
         var motions = definition.State[0].Diffusion.Count;
         if (motions < 1 || motions > EngineLimits.BrownianMotions)
         {

@@ -7,7 +7,7 @@ namespace AeWeak.Engine.Models;
 
 /// <summary>
 /// Turns a checked definition into a shape and its numbers. The numbers are the named parameters, the initial values
-/// after the first, the bounds, and the correlations that are not zero, so the text is parsed once however they move.
+/// after the first, the surfaces' ages, the bounds, and the correlations that are not zero, so the text is parsed once however they move.
 /// </summary>
 internal static class SdeParser
 {
@@ -18,16 +18,20 @@ internal static class SdeParser
     {
         // Sorted, so that the order in which JSON lists them changes no digit.
         var named = definition.Parameters?.OrderBy(pair => pair.Key, StringComparer.Ordinal).ToArray() ?? [];
+        var surfaces = definition.Surfaces?.OrderBy(pair => pair.Key, StringComparer.Ordinal).ToArray() ?? [];
         var correlated = CorrelatedPairs(definition);
         double[] values =
         [
             .. named.Select(pair => pair.Value),
             .. definition.State.Skip(1).Select(state => state.Initial!.Value),
+            .. surfaces.Select(pair => pair.Value.Age),
             .. definition.State.Select(state => state.LowerBound).OfType<double>(),
             .. correlated.Select(pair => definition.Correlation![pair.Row][pair.Column]),
         ];
         string[] names = [.. named.Select(pair => pair.Key)];
-        var shape = ShapeCache.Get(Key(definition, names, correlated), key => Build(definition, names, correlated) with { TextLength = key.Length });
+        var text = Key(definition, names, correlated);
+        var key = surfaces.Aggregate((object)text, (rest, pair) => (rest, pair.Key, pair.Value.Data));
+        var shape = ShapeCache.Get(key, _ => Build(definition, names, surfaces, correlated) with { TextLength = text.Length });
         return new Sde(shape, values, statedSpot: definition.State[0].Initial);
     }
 
@@ -62,11 +66,19 @@ internal static class SdeParser
         return key.Append(definition.Underlying is null ? '.' : '=').Append(definition.Underlying).ToString();
     }
 
-    private static SdeShape Build(SdeDefinition definition, string[] parameterNames, List<(int Row, int Column)> correlated)
+    private static SdeShape Build(
+        SdeDefinition definition, string[] parameterNames, KeyValuePair<string, VolatilitySurface>[] surfaces, List<(int Row, int Column)> correlated)
     {
         var states = definition.State;
         string[] stateNames = [.. states.Select(state => state.Name)];
         var scope = Scope(stateNames, parameterNames);
+        var next = Dynamics.FirstOwnIndex + parameterNames.Length;
+        Expr?[] initials = [null, .. states.Skip(1).Select(_ => Symbol.Parameter(next++))];
+        SurfaceUse[] uses = [.. surfaces.Select(pair => new SurfaceUse(pair.Value.Data, Symbol.Parameter(next++), IsWholeModel: false))];
+        var functions = FunctionNames.All.ToDictionary();
+        foreach (var (pair, use) in surfaces.Zip(uses))
+            functions[pair.Key] = new(2, 2, arguments => use.Data.Volatility(arguments[0] + use.Age, arguments[1]));
+
         var checks = new InputChecks();
         Expr[] drift = [.. states.Select((state, i) => Read($"state[{i}].drift", state.Drift))];
         Expr[][] loadings = [.. states.Select((state, i) => state.Diffusion.Select((text, k) => Read($"state[{i}].diffusion[{k}]", text)).ToArray())];
@@ -74,22 +86,19 @@ internal static class SdeParser
         checks.ThrowIfAny();
         if ((underlying.Variables & ~Symbol.Time.Variables) == 0)
             throw new InvalidInputException("underlying", "Must depend on a state.");
-
-        var next = Dynamics.FirstOwnIndex + parameterNames.Length;
-        Expr?[] initials = [null, .. states.Skip(1).Select(_ => Symbol.Parameter(next++))];
         Expr?[] bounds = [.. states.Select(state => state.LowerBound is null ? null : Symbol.Parameter(next++))];
         var correlations = correlated.ToDictionary(pair => pair, Expr (_) => Symbol.Parameter(next++));
         CheckCovarianceSize(definition, loadings, correlated);
         var correlation = Dynamics.Symmetric(loadings[0].Length, (k, l) => k == l ? Expr.One : correlations.GetValueOrDefault((k, l), Expr.Zero));
         var noise = new Noise(loadings, correlation);
         var dynamics = Dynamics.Of(drift, noise, bounds, underlying, next);
-        return new SdeShape(stateNames, [.. parameterNames, .. stateNames.Skip(1)], initials, dynamics, noise);
+        return new SdeShape(stateNames, [.. parameterNames, .. stateNames.Skip(1)], initials, dynamics, noise) { Surfaces = uses };
 
         Expr Read(string path, string text)
         {
             try
             {
-                return ExpressionParser.Parse(text, scope);
+                return ExpressionParser.Parse(text, scope, functions);
             }
             catch (FormatException fault)
             {

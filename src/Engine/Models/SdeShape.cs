@@ -19,6 +19,8 @@ internal sealed record SdeShape(string[] StateNames, string[] ParameterNames, Ex
     /// <summary>How a market's curves are written into it; null where rates are flat.</summary>
     public CurveTerms? CurveTerms { get; init; }
 
+    public SurfaceUse[] Surfaces { get; init; } = [];
+
     /// <summary>Bit i is set if state i's bound absorbs even where the drift points inward, as it may under a shift.</summary>
     public int AbsorbingStates { get; init; }
 

@@ -45,7 +45,7 @@ internal sealed class TimeProfile
     private TimeProfile(LaneMachine machine, Compiled compiled, Process process, double horizon, WorkMeter meter)
     {
         (_machine, _compiled, _horizon, _meter) = (machine, compiled, horizon, meter);
-        _isTame = process.Dynamics.IsTame || process.Shape.CurveTerms is { AreAllOfTime: true };
+        _isTame = process.Dynamics.IsTame || process.Shape.CurveTerms is { AreAllOfTime: true } || process.Shape.Surfaces is [{ IsWholeModel: true }];
         (_slots, _totals) = ([.. process.Slots], new double[compiled.Watched]);
         _rounding = new double[compiled.Watched];
         foreach (var (output, state) in Enumerable.Range(0, process.Dimension).Where(i => process.Dynamics.Drift[i].DependsOn(Symbol.Time)).Index())

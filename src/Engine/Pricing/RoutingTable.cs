@@ -5,6 +5,7 @@ using AeWeak.Engine.Fourier;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Products.Contracts;
 using AeWeak.Engine.Simulation;
+using AeWeak.Engine.Surfaces;
 using AeWeak.Engine.Valuations;
 
 namespace AeWeak.Engine.Pricing;
@@ -26,7 +27,7 @@ internal sealed record RoutingTable(IMethod[] Shortcuts, IMethod[] General)
         method switch
         {
             Auto => new(
-                [new ClosedForms(request), .. AdaptiveShortcuts(request, tolerance!, priceParts, ModelFeatures.ManyStates)],
+                [new ClosedForms(request), new SurfaceReader(request, tolerance!), .. AdaptiveShortcuts(request, tolerance!, priceParts, ModelFeatures.ManyStates)],
                 [new FiniteDifferenceMethod(request, tolerance!), new SimulationMethod(request, method, tolerance)]),
             Adaptive => new(AdaptiveShortcuts(request, tolerance!, priceParts, ModelFeatures.None), [new FiniteDifferenceMethod(request, tolerance!)]),
             ClosedForm => new([], [new ClosedForms(request)]),

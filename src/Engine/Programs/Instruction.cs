@@ -10,10 +10,18 @@ internal enum Operation : byte
     SquareRoot,
     Max,
     Call,
+    Lookup,
 }
 
+/// <summary>What an instruction looks up: a table's derivative of some order by its level.</summary>
+internal readonly record struct TableRead(Table Table, int Order);
+
 /// <summary>For a sum of products, <c>First</c> to <c>Second</c> is a range of terms; otherwise they are the operands.</summary>
-internal readonly record struct Instruction(Operation Operation, Function Function, int Target, int First, int Second);
+internal readonly record struct Instruction(Operation Operation, Function Function, int Target, int First, int Second)
+{
+    /// <summary>For a lookup, its place among the program's <see cref="StraightLineProgram.Reads"/>. The operands are a time and a level.</summary>
+    public ushort Read { get; init; }
+}
 
 /// <summary>A constant times two operands.</summary>
 internal readonly record struct Term(double Coefficient, int Left, int Right);

@@ -18,6 +18,7 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
 
     private readonly List<Instruction> _nodes = [default];
     private readonly List<Term> _terms = [];
+    private readonly List<TableRead> _reads = [];
     private readonly Dictionary<int, Value> _inputs = [];
     private readonly Dictionary<(Operation, Function, Value, Value), Value> _known = [];
 
@@ -82,6 +83,15 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
             ? new(function.At(first.Scale, second?.Scale ?? 0), Value.OneNode)
             : Once(function == Function.Max ? Operation.Max : Operation.Call, function, first, second ?? Value.One);
 
+    public Value Lookup(TableRead read, Value time, Value level)
+    {
+        if (!_reads.Contains(read))
+            _reads.Add(read);
+        var value = Record(Operation.Lookup, default, NodeOf(time), NodeOf(level));
+        _nodes[^1] = _nodes[^1] with { Read = checked((ushort)_reads.IndexOf(read)) };
+        return value;
+    }
+
     /// <summary>By repeated squaring.</summary>
     public Value Power(Value operand, int exponent)
     {
@@ -96,7 +106,7 @@ internal sealed class ProgramBuilder(WorkMeter? meter = null)
     public StraightLineProgram Compile(IEnumerable<Value> outputs)
     {
         int[] nodes = [.. outputs.Select(NodeOf)];
-        return RegisterAllocator.Allocate(CollectionsMarshal.AsSpan(_nodes), CollectionsMarshal.AsSpan(_terms), nodes);
+        return RegisterAllocator.Allocate(CollectionsMarshal.AsSpan(_nodes), CollectionsMarshal.AsSpan(_terms), nodes, [.. _reads]);
     }
 
     private int NodeOf(Value value) => value.Scale == 1 ? value.Node : RecordSum([new Term(value.Scale, Value.OneNode, value.Node)]).Node;

@@ -8,7 +8,7 @@ internal static class RegisterAllocator
 {
     private const int Unused = 0, Forever = int.MaxValue;
 
-    public static StraightLineProgram Allocate(ReadOnlySpan<Instruction> nodes, ReadOnlySpan<Term> terms, int[] outputs)
+    public static StraightLineProgram Allocate(ReadOnlySpan<Instruction> nodes, ReadOnlySpan<Term> terms, int[] outputs, TableRead[] reads)
     {
         var lastUse = LastUses(nodes, terms, outputs, out var termCount);
         var register = new int[nodes.Length];
@@ -48,7 +48,7 @@ internal static class RegisterAllocator
         }
 
         int[] outputRegisters = [.. outputs.Select(node => register[node])];
-        return new StraightLineProgram([.. instructions], keptTerms, [.. inputs], outputRegisters, registerCount);
+        return new StraightLineProgram([.. instructions], keptTerms, [.. inputs], outputRegisters, registerCount) { Reads = reads };
 
         int Read(int operand, int reader)
         {

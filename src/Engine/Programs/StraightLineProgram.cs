@@ -33,17 +33,29 @@ internal sealed class StraightLineProgram(
 
     public ReadOnlySpan<Term> Terms => terms;
 
+    public TableRead[] Reads { get; init; } = [];
+
     public int RegisterCount => registerCount;
 
     /// <summary>The cost of one run for one lane, in multiply-adds.</summary>
     public int Operations { get; } = (2 * terms.Length) + instructions.Sum(instruction => instruction switch
     {
         { Operation: Operation.SumOfProducts } => 0,
-        { Operation: Operation.Call, Function: not (Function.Abs or Function.Step) } => CostOfFunction,
+        { Operation: Operation.Call, Function: not (Function.Abs or Function.Step) } or { Operation: Operation.Lookup } => CostOfFunction,
         _ => CostOfSimpleOperation,
     });
 
-    public long Bytes => 200 + (16L * (instructions.Length + terms.Length)) + (8L * (inputs.Length + outputs.Length));
+    public long Bytes => 200 + (16L * (instructions.Length + terms.Length)) + (8L * (inputs.Length + outputs.Length))
+        + Reads.DistinctBy(read => read.Table).Sum(read => read.Table.Bytes);
+
+    /// <summary>Carries out a lookup for so many numbers. An operand with a stride of 0 is the same for all.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public unsafe void Lookup(in Instruction instruction, double* times, int timeStride, double* levels, int levelStride, Span<double> results)
+    {
+        var (table, order) = Reads[instruction.Read];
+        for (var i = 0; i < results.Length; i++)
+            results[i] = table.At(times[i * timeStride], levels[i * levelStride], order);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Run<T, TArithmetic>(T* registers)
@@ -61,6 +73,8 @@ internal sealed class StraightLineProgram(
                     var target = registers + (uint)instruction.Target;
                     if (instruction.Operation == Operation.Call)
                         Call<T, TArithmetic>(instruction.Function, x, target);
+                    else if (instruction.Operation == Operation.Lookup)
+                        Lookup(instruction, (double*)x, 1, (double*)(registers + instruction.Second), 1, new(target, sizeof(T) / sizeof(double)));
                     else
                         *target = Quick<T, TArithmetic>(instruction.Operation, *x, registers[(uint)instruction.Second]);
                     continue;

@@ -42,6 +42,7 @@ internal sealed class TaylorExpander(ProgramBuilder builder, int degree, bool in
             .Select(factor => Expand(new Product([factor])))
             .Aggregate(Multiply),
         Call call => OfCall(call),
+        Lookup lookup => OfLookup(lookup),
         _ => Polynomial.Of(((Constant)formula).Value * Value.One),
     };
 
@@ -109,6 +110,14 @@ internal sealed class TaylorExpander(ProgramBuilder builder, int degree, bool in
             (Function.Abs, 1) => builder.Add(2 * builder.Call(Function.Step, x), -Value.One),
             _ => Value.Zero,
         });
+    }
+
+    private Polynomial OfLookup(Lookup lookup)
+    {
+        var (time, level) = (Expand(lookup.Time).ConstantTerm, Expand(lookup.Level));
+        return Compose(level, Derivative(0), (k, _) => 1 / MathNet.Numerics.SpecialFunctions.Factorial(k) * Derivative(k));
+
+        Value Derivative(int order) => builder.Lookup(new TableRead(lookup.Table, lookup.Order + order), time, level.ConstantTerm);
     }
 
     /// <summary>The k-th Taylor coefficient of f² − 1, which for tanh is −f′.</summary>

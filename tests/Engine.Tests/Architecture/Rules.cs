@@ -18,7 +18,7 @@ internal static class Rules
         ["Models"],
         ["Products"],
         ["Valuations"],
-        ["Analytic"],
+        ["Analytic", "Surfaces"],
         ["Meshes"],
         ["Expansions/Weights"],
         ["Expansions/Composition"],

@@ -15,7 +15,10 @@ import { byId, el } from './ui/dom.js';
 const main = /** @type {HTMLElement} */ (document.querySelector('main'));
 
 async function start() {
-  const { models } = await fetchJson({ path: 'v1/models' });
+  /** @type {{ models: import('./models/model-form.js').ModelDescription[] }} */
+  const catalogue = await fetchJson({ path: 'v1/models' });
+  // The page has no form for a surface.
+  const models = catalogue.models.filter(model => !model.example.surface);
   const explore = new ExploreView(models);
   const calibrate = new CalibrateView(models, fitted => {
     explore.load(fitted);

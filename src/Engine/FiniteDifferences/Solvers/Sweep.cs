@@ -46,6 +46,8 @@ internal sealed class Sweep : IDisposable
     /// <summary>Along an axis at each node, at the latest time.</summary>
     public ReadOnlySpan<double> Drift(int axis) => _coefficients.OfModel.Drift(axis);
 
+    public ReadOnlySpan<double> Variance(int axis) => _coefficients.OfModel.Variance(axis);
+
     /// <summary>Whether a node on a boundary kept its probability at the latest time, where no drift led away from it.</summary>
     public bool Holds(int axis, int node) => _coefficients.OfModel.Drift(axis)[node] == 0;
 

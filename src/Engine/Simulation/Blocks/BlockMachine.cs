@@ -53,7 +53,9 @@ internal sealed unsafe class BlockMachine : IDisposable
         {
             ref readonly var instruction = ref instructions[i];
             var varying = _program.OfInstructions[i];
-            if (varying == Varying.None)
+            if (instruction.Operation == Operation.Lookup)
+                Lookup(instruction, varying);
+            else if (varying == Varying.None)
                 _shared[instruction.Target] = Shared(instruction);
             else if (instruction.Operation == Operation.SumOfProducts)
                 Sum(instruction);
@@ -111,6 +113,18 @@ internal sealed unsafe class BlockMachine : IDisposable
             Operation.SquareRoot => Math.Sqrt(x),
             _ => instruction.Function.At(x, _shared[instruction.Second]),
         };
+    }
+
+    private void Lookup(in Instruction instruction, Varying varying)
+    {
+        var (timeVaries, levelVaries) = (varying.HasFlag(Varying.First), varying.HasFlag(Varying.Second));
+        var results = varying == Varying.None ? _shared.AsSpan(instruction.Target, 1) : new Span<double>(At(instruction.Target), Shocks.Paths);
+        fixed (double* shared = _shared)
+        {
+            var times = timeVaries ? (double*)At(instruction.First) : shared + instruction.First;
+            var levels = levelVaries ? (double*)At(instruction.Second) : shared + instruction.Second;
+            _program.Program.Lookup(instruction, times, timeVaries ? 1 : 0, levels, levelVaries ? 1 : 0, results);
+        }
     }
 
     /// <summary>Eight sums at a time stay in the processor's registers.</summary>

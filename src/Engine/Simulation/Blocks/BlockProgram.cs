@@ -42,7 +42,7 @@ internal sealed class BlockProgram : ISized
             else
             {
                 OfInstructions[i] = Of(first, second);
-                var isDear = operation == Operation.Call && function is not (Function.Abs or Function.Step);
+                var isDear = operation == Operation.Lookup || (operation == Operation.Call && function is not (Function.Abs or Function.Step));
                 Operations += (OfInstructions[i] == Varying.None ? SharedCost : 1) * (isDear ? CostOfFunction : CostOfSimpleOperation);
             }
 

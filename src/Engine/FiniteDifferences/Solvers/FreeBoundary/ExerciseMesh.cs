@@ -93,6 +93,7 @@ internal sealed class ExerciseMesh
         var process = request.Process;
         var variance = process.Dynamics.Covariance[0][0].Evaluate(process.Slots);
         var horizon = process.PaysDividendBy(expiry) ? Math.Min(expiry, FirstDeviations * FirstDeviations * process.Dividends[0].Time) : expiry;
+        horizon = Math.Min(horizon, process.FirstSurfaceExpiry());
         horizon = Math.Min(horizon, Math.Pow(Narrowing(process, sign), 2) * expiry);
         return HasFreeScale(request)
             ? InLogarithms(process, expiry, sign, deviations, Math.Sqrt(variance) / process.Slots[0], horizon)

@@ -1,0 +1,110 @@
+using AeWeak.Api.Dates;
+using AeWeak.Api.Mapping;
+using AeWeak.Api.Problems;
+using AeWeak.Contracts;
+using AeWeak.Engine;
+using AeWeak.Engine.Calibration;
+
+namespace AeWeak.Api.Calibrations;
+
+/// <summary>A request's quotes and their market in the engine's terms. It writes what a fit makes of them in the request's.</summary>
+internal sealed record QuoteInputs(MarketSpec Stated, IReadOnlyList<Quote> Specs, PartialMarket Market, OptionQuote[] Quotes)
+{
+    /// <summary>A curve's node is dated as the first quote of its expiry is.</summary>
+    private readonly Dictionary<(string? Chain, double Expiry), string?> _dates =
+        Quotes.Zip(Specs, (quote, spec) => (Key: (quote.Chain, quote.Expiry), spec.ExpiryDate)).DistinctBy(pair => pair.Key).ToDictionary();
+
+    /// <exception cref="ProblemException">Lists the faults so far and those of the market, or else those of the quotes.</exception>
+    public static QuoteInputs Of(MarketSpec? stated, IReadOnlyList<Quote> specs, InputErrors errors)
+    {
+        stated ??= new();
+        var market = errors.Build("market", WithSomeSpot(stated), MarketInputs.Of);
+        errors.CheckCount("quotes", specs.Count, Calibrator.MostQuotes);
+        if (market is { Timeline.Today: null } && specs.Any(quote => quote.ExpiryDate is not null))
+            errors.Add("market.valuationDate", "Is required, since quotes have an expiryDate.");
+        errors.ThrowIfAny();
+        var quotes = errors.BuildEach("quotes", specs, quote => ToQuote(quote, market.Timeline).Checked());
+        errors.ThrowIfAny();
+        return new(stated, specs, ToPartial(stated, market.Market), quotes);
+    }
+
+    /// <summary>A list that the fit kept is echoed as it was sent.</summary>
+    public MarketSpec ToMarket(PartialMarket used, string? chain)
+    {
+        return Stated with
+        {
+            Spot = used.Spot,
+            Forward = used.Forward,
+            Rate = used.Rate,
+            RateCurve = used.RateCurve == Market.RateCurve ? Stated.RateCurve : used.RateCurve?.Select(ToRateNode).ToArray(),
+            DividendYield = used.DividendYield,
+            DividendCurve = used.DividendCurve is null ? null : Stated.DividendCurve,
+            ForwardCurve = used.ForwardCurve == Market.ForwardCurve ? Stated.ForwardCurve : used.ForwardCurve?.Select(ToForwardNode).ToArray(),
+            Dividends = used.Dividends is null ? null : Stated.Dividends,
+        };
+
+        RateNode ToRateNode(ZeroRate node) => new() { Time = Undated(node.Time), Date = _dates[(chain, node.Time)], Rate = node.Rate };
+
+        ForwardNode ToForwardNode(ForwardLevel node) => new() { Time = Undated(node.Time), Date = _dates[(chain, node.Time)], Forward = node.Forward };
+
+        double? Undated(double time) => _dates[(chain, time)] is null ? time : null;
+    }
+
+    public QuoteResidual ToResidual(FittedQuote quote) => new()
+    {
+        Index = quote.Index,
+        Symbol = Specs[quote.Index].Symbol,
+        Right = quote.Option.Right == Right.Call ? OptionRight.Call : OptionRight.Put,
+        Strike = quote.Option.Strike,
+        Expiry = quote.Option.Expiry,
+        Weight = quote.Weight,
+        MarketPrice = quote.MarketPrice,
+        ModelPrice = quote.ModelPrice,
+        BidVolatility = quote.BidVolatility,
+        AskVolatility = quote.AskVolatility,
+        MarketVolatility = quote.MarketVolatility,
+        ModelVolatility = quote.ModelVolatility,
+        Residual = quote.Residual,
+        ErrorEstimate = quote.ErrorEstimate,
+    };
+
+    public UnusedQuote ToUnused(SetAsideQuote unused) =>
+        new() { Index = unused.Index, Quote = Specs[unused.Index], Code = unused.Code, Reason = unused.Reason };
+
+    /// <summary>A stand-in for a missing spot lets the rest be checked.</summary>
+    private static MarketSpec WithSomeSpot(MarketSpec spec) =>
+        spec is not { Spot: null, Forward: null, ForwardCurve: null, Dividends: null } ? spec
+        : spec is { DividendYield: null, DividendCurve: null } ? spec with { Forward = 1 } : spec with { Spot = 1 };
+
+    /// <summary>The lists come from the built market, where their dates are times.</summary>
+    private static PartialMarket ToPartial(MarketSpec spec, Market built) => new()
+    {
+        Spot = spec.Spot,
+        Forward = spec.Forward,
+        Rate = spec.Rate,
+        RateCurve = spec.RateCurve is null ? null : built.Curves.Rates.Nodes,
+        Annuity = spec.Annuity,
+        DividendYield = spec.DividendYield,
+        DividendCurve = spec.DividendCurve is null ? null : built.Curves.Yields.Nodes,
+        ForwardCurve = built.Forwards,
+        Dividends = spec.Dividends is null ? null : built.Dividends,
+        VolatilityShift = built.VolatilityShift,
+    };
+
+    private static OptionQuote ToQuote(Quote quote, Timeline timeline) => new()
+    {
+        Expiry = timeline.ExpiryOrZero(quote.Expiry, quote.ExpiryDate),
+        Strike = quote.Strike,
+        StrikeOffset = quote.StrikeOffset,
+        Tenor = quote.Tenor,
+        Right = quote.Right is { } right ? EngineOptions.ToRight(right) : null,
+        Price = quote.Price,
+        Bid = quote.Bid,
+        Ask = quote.Ask,
+        IsInUnderlying = quote.PriceUnit == PriceUnit.Underlying,
+        ImpliedVolatility = quote.ImpliedVolatility,
+        ImpliedNormalVolatility = quote.ImpliedNormalVolatility,
+        Forward = quote.Forward,
+        Weight = quote.Weight,
+    };
+}

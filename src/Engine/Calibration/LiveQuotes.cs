@@ -1,0 +1,45 @@
+namespace AeWeak.Engine.Calibration;
+
+/// <summary>A request's quotes, parted into those that have expired and those still to be screened.</summary>
+internal sealed class LiveQuotes
+{
+    /// <summary>Years: half a minute. A quote that expires sooner counts as expired.</summary>
+    public const double LeastExpiry = 1e-6;
+
+    /// <summary>The quotes are checked.</summary>
+    public LiveQuotes(IReadOnlyList<OptionQuote> quotes, double annuity)
+    {
+        var isLive = quotes.Select((quote, i) => new MarketQuote(quote, i, annuity)).ToLookup(quote => quote.Expiry >= LeastExpiry);
+        Quotes = [.. isLive[true]];
+        Expired = [.. isLive[false].Select(quote => new SetAsideQuote(quote.Index, "expired", "It has expired, or expires now."))];
+    }
+
+    public MarketQuote[] Quotes { get; }
+
+    public SetAsideQuote[] Expired { get; }
+
+    public static InvalidInputException NoneFits(SetAsideQuote first) => new("quotes", $"None can be fitted. For one, quotes[{first.Index}]: {first.Reason}");
+
+    /// <summary>Each expiry may become a node of a curve.</summary>
+    public static void CheckExpiries(int count)
+    {
+        if (count > EngineLimits.CurveNodes)
+            throw new InvalidInputException("quotes", $"May have {EngineLimits.CurveNodes} expiries, over all tenors, but has {count}.");
+    }
+
+    public static IEnumerable<PricingWarning> Warnings(SetAsideQuote[] setAside)
+    {
+        if (setAside.Count(unused => unused.Code == "arbitrage") is > 0 and var stale)
+        {
+            const string Advice = "If they are many, check the spot, the rates and the unit of the prices.";
+            yield return new("quotesSetAside", $"{stale} quotes break arbitrage bounds, and are listed in setAside. {Advice}");
+        }
+    }
+
+    /// <summary>For one underlying, which needs some quotes and not too many expiries.</summary>
+    public LiveQuotes Require()
+    {
+        CheckExpiries(Quotes.DistinctBy(quote => quote.Expiry).Count());
+        return Quotes.Length > 0 ? this : throw NoneFits(Expired[0]);
+    }
+}

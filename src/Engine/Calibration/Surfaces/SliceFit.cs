@@ -1,0 +1,198 @@
+using System.Numerics.Tensors;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Surfaces;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace AeWeak.Engine.Calibration.Surfaces;
+
+/// <summary>One try at a slice: its local volatility's logarithm, the law at its expiry, and each band's miss in half widths.</summary>
+internal sealed record SliceTrial(ClampedSpline Volatility, Distribution Law, double[] Volatilities, double[] Misses, double Cost);
+
+/// <summary>
+/// Fits the local volatility of one slice through the forward equation, from the law that the earlier slices left (Andreasen and Huge, 2011).
+/// It penalises roughness, and what lies outside a band far more than what lies inside.
+/// </summary>
+internal sealed class SliceFit
+{
+    /// <summary>Knots are even in the argument of a sinh, which is so many deviations near the money.</summary>
+    private const double KnotSpacing = 0.2, KnotWidth = 1.2;
+
+    /// <summary>In half widths: where the strong penalty starts, a little inside the band; and the miss past which a quote is taken for stale.</summary>
+    private const double Edge = 0.75, Outlier = 2;
+
+    /// <summary>The factors of a squared miss inside a band, of one past its edge, and of one from a quote without a spread.</summary>
+    private const double Inside = 0.05, Outside = 8, WithoutSpread = 1;
+
+    /// <summary>The factors of the squares of the values' second differences, of their differences, and of their moves from the start.</summary>
+    private const double Bending = 6, Tilting = 0.05, Moving = 0.002;
+
+    /// <summary>Of a value in one step, which is a logarithm; and the factor of a step's square, which holds back what the quotes hardly fix.</summary>
+    private const double MostMove = 0.7, Damping = 0.02;
+
+    /// <summary>A miss without a spread counts in so narrow a band that it is an outlier only at so many times the distance.</summary>
+    private const double OutlierWithoutSpread = 10;
+
+    /// <summary>The search ends when a step gains less than this share of the cost.</summary>
+    private const double LeastGain = 2e-3;
+
+    private const int MostSteps = 40, MostReweightings = 12, MostHalvings = 4;
+
+    private static readonly double Least = Math.Log(5e-3), Greatest = Math.Log(8);
+
+    private readonly DupireEquation _equation;
+    private readonly Distribution _start;
+    private readonly SmileBand[] _bands;
+    private readonly double[] _ends, _knots, _guess, _jacobian;
+    private readonly double _from, _growth, _discount;
+    private readonly SliceTangents _tangents;
+    private readonly Matrix<double> _roughness;
+    private readonly WorkMeter _meter;
+
+    /// <param name="equation">On the market.</param>
+    /// <param name="market">The same.</param>
+    /// <param name="start">The law at the expiry before.</param>
+    /// <param name="from">That expiry.</param>
+    /// <param name="bands">Of one later expiry, in order of strike.</param>
+    /// <param name="guess">The local volatility at a level.</param>
+    /// <param name="meter">Of the whole fit.</param>
+    public SliceFit(DupireEquation equation, Market market, Distribution start, double from, SmileBand[] bands, Func<double, double> guess, WorkMeter meter)
+    {
+        var expiry = bands[0].Target.Option.Expiry;
+        (_equation, _start, _from, _bands, _meter) = (equation, start, from, bands, meter);
+        (_ends, _growth, _discount, _knots) = (equation.StepEnds(from, expiry), market.Growth(expiry), market.Discount(expiry), KnotsFor(bands));
+        _guess = Array.ConvertAll(_knots, knot => Math.Clamp(Math.Log(guess(Math.Exp(knot))), Least, Greatest));
+        (_tangents, _jacobian) = (new SliceTangents(_knots, market), new double[bands.Length * _knots.Length]);
+        _roughness = (Bending * SquareOfDifferences([1, -2, 1])) + (Tilting * SquareOfDifferences([1, -1]));
+    }
+
+    public int Steps { get; private set; }
+
+    public static double DeviationOf(SmileBand[] bands)
+    {
+        var nearest = bands.MinBy(band => Math.Abs(Math.Log(band.Strike / band.Target.Forward)))!;
+        return Math.Max(nearest.Middle * Math.Sqrt(nearest.Target.Option.Expiry), 1e-4);
+    }
+
+    public SliceTrial Run()
+    {
+        var best = Try(_guess);
+        for (var gain = 1.0; gain > LeastGain && Steps < MostSteps; Steps++)
+        {
+            Differentiate(best);
+            var move = Move(best);
+            var trial = Try(Moved(best, move));
+            for (var halvings = 0; !(trial.Cost < best.Cost) && halvings < MostHalvings; halvings++)
+                trial = Try(Moved(best, move /= 2.5));
+            if (!(trial.Cost < best.Cost))
+                break;
+            (gain, best) = ((best.Cost - trial.Cost) / (best.Cost + 1), trial);
+        }
+
+        return best;
+    }
+
+    /// <summary>They span the quotes and the forward, with one more at either end.</summary>
+    private static double[] KnotsFor(SmileBand[] bands)
+    {
+        var (centre, width) = (Math.Log(bands[0].Target.Forward), KnotWidth * DeviationOf(bands));
+        var (first, last) = (Math.Min((int)Math.Floor(Position(bands[0])), 0) - 1, Math.Max((int)Math.Ceiling(Position(bands[^1])), 0) + 1);
+        return [.. Enumerable.Range(first, last - first + 1).Select(k => centre + (width * Math.Sinh(k * KnotSpacing)))];
+
+        double Position(SmileBand band) => Math.Asinh(Math.Clamp(Math.Log(band.Strike) - centre, -10, 7) / width) / KnotSpacing;
+    }
+
+    /// <summary>A miss's cost, and the parabola that has its slope there. Far out the cost grows only as a logarithm, so a stale quote pulls little.</summary>
+    private static (double Cost, double Weight, double Aim) Penalty(SmileBand band, double miss)
+    {
+        var (inside, outside, edge) = band.Target.Quote.IsTwoSided ? (Inside, Outside, Edge) : (WithoutSpread, 0, 0);
+        var excess = Math.Max(Math.Abs(miss) - edge, 0);
+        var square = (inside * miss * miss) + (outside * excess * excess);
+        var scale = (inside + outside) * Math.Pow(band.Target.Quote.IsTwoSided ? Outlier : OutlierWithoutSpread * Outlier, 2);
+        var (weight, ofExcess) = (1 / (1 + (square / scale)), excess > 0 ? outside : 0);
+        return (scale * double.LogP1(square / scale), weight * (inside + ofExcess), Math.CopySign(edge, miss) * ofExcess / (inside + ofExcess));
+    }
+
+    private static double[] Moved(SliceTrial from, Vector<double> move) =>
+        [.. from.Volatility.Values.Select((value, k) => Math.Clamp(value + move[k], Least, Greatest))];
+
+    private Matrix<double> SquareOfDifferences(double[] stencil)
+    {
+        var square = Matrix<double>.Build.Dense(_knots.Length, _knots.Length);
+        for (var first = 0; first + stencil.Length <= _knots.Length; first++)
+        {
+            for (var row = 0; row < stencil.Length; row++)
+            {
+                for (var column = 0; column < stencil.Length; column++)
+                    square[first + row, first + column] += stencil[row] * stencil[column];
+            }
+        }
+
+        return square;
+    }
+
+    private SliceTrial Try(double[] values)
+    {
+        var (spline, law, from) = (new ClampedSpline(_knots, values), _start.Copy(), _from);
+        _meter.Spend((_ends.Length * DupireEquation.OperationsOfStep(law)) + (1000.0 * _bands.Length));
+        _tangents.Begin(from, _ends[^1]);
+        foreach (var end in _ends)
+        {
+            _equation.Step(law, spline, from, end);
+            _tangents.Record(law, _equation.Rates, from, end);
+            (law, from) = (_equation.AfterDividend(law, end), end);
+        }
+
+        var smile = new SmileReading(law, _growth);
+        var volatilities = Array.ConvertAll(_bands, band => SurfaceQuotes.VolatilityOf(band.Target, smile, _discount));
+        double[] misses = [.. _bands.Zip(volatilities, (band, volatility) => (volatility - band.Middle) / band.HalfWidth)];
+        var vector = Vector<double>.Build.Dense(values);
+        var ofShape = (vector * _roughness * vector) + (Moving * Math.Pow(TensorPrimitives.Distance(values, _guess), 2));
+        return new(spline, law, volatilities, misses, ofShape + _bands.Zip(misses, Penalty).Sum(penalty => penalty.Cost));
+    }
+
+    /// <summary>Of the misses, at the latest trial.</summary>
+    private void Differentiate(SliceTrial at)
+    {
+        // A dividend at the expiry has taken nodes from the bottom since the last step.
+        var rates = _equation.Rates[^at.Law.Masses.Length..];
+        _tangents.Solve(at.Law, rates);
+        foreach (var (i, band) in _bands.Index())
+        {
+            var row = _jacobian.AsSpan(i * _knots.Length, _knots.Length);
+            _tangents.Read(at.Law, rates, band.Strike, row);
+            var perPrice = _discount / (band.Target.Map.Vega(at.Volatilities[i]) * band.HalfWidth);
+            TensorPrimitives.Multiply(row, double.IsFinite(perPrice) ? perPrice : 0, row);
+        }
+    }
+
+    /// <summary>Minimises the cost of the linearised misses, by reweighted least squares.</summary>
+    private Vector<double> Move(SliceTrial at)
+    {
+        var (size, values) = (_knots.Length, Vector<double>.Build.Dense(at.Volatility.Values));
+        var slope = (_roughness * values) + (Moving * (values - Vector<double>.Build.Dense(_guess)));
+        var curvature = _roughness + (Damping * Matrix<double>.Build.DenseIdentity(size));
+        var (normal, weights, move) = (curvature.ToColumnMajorArray(), new double[_bands.Length], Vector<double>.Build.Dense(size));
+        for (var round = 0; round < MostReweightings; round++)
+        {
+            var right = (-slope).ToArray();
+            foreach (var (i, band) in _bands.Index())
+            {
+                var row = _jacobian.AsSpan(i * size, size);
+                var (_, weight, aim) = Penalty(band, at.Misses[i] + TensorPrimitives.Dot(row, move.AsArray()));
+                TensorPrimitives.MultiplyAdd(row, weight * (aim - at.Misses[i]), right, right);
+                var change = weight - weights[i];
+                for (var k = 0; k < size && change != 0; k++)
+                    TensorPrimitives.MultiplyAdd(row, change * row[k], normal.AsSpan(k * size, size), normal.AsSpan(k * size, size));
+                weights[i] = weight;
+            }
+
+            _meter.Spend((double)size * size * (size + _bands.Length));
+            var next = Matrix<double>.Build.Dense(size, size, normal).LU().Solve(Vector<double>.Build.Dense(right));
+            (var shift, move) = ((next - move).InfinityNorm(), round < MostReweightings / 2 ? next : (next + move) / 2);
+            if (!(shift > 0.05 * move.InfinityNorm()))
+                break;
+        }
+
+        return move.All(double.IsFinite) ? move * Math.Min(1, MostMove / move.InfinityNorm()) : Vector<double>.Build.Dense(size);
+    }
+}

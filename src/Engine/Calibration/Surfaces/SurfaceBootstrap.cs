@@ -1,0 +1,43 @@
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Surfaces;
+
+namespace AeWeak.Engine.Calibration.Surfaces;
+
+/// <summary>Fits one slice after another, at a cost that is linear in the quotes and in the expiries.</summary>
+internal static class SurfaceBootstrap
+{
+    /// <summary>Of the variance at the money, for the first guess where the quotes' own falls with the expiry.</summary>
+    private const double LeastForwardVariance = 0.1;
+
+    /// <summary>Given the bands of each expiry, in order.</summary>
+    public static SurfaceSlice[] Fit(Market market, SmileBand[][] smiles, WorkMeter meter)
+    {
+        var equation = new DupireEquation(market, level: 0);
+        var (law, from, variance) = (equation.Today(SliceFit.DeviationOf(smiles[0])), 0.0, 0.0);
+        var slices = new SurfaceSlice[smiles.Length];
+        foreach (var (i, bands) in smiles.Index())
+        {
+            var (expiry, next) = (bands[0].Target.Option.Expiry, Math.Pow(SliceFit.DeviationOf(bands), 2));
+            var forwardShare = Math.Max((next - variance) / (expiry - from) / (next / expiry), LeastForwardVariance);
+            var search = new SliceFit(equation, market, law, from, bands, Guess(bands, Math.Sqrt(forwardShare)), meter);
+            var found = search.Run();
+            slices[i] = new(expiry, Array.ConvertAll(found.Volatility.Knots, Math.Exp), Array.ConvertAll(found.Volatility.Values, Math.Exp));
+            (law, from, variance) = (found.Law, expiry, next);
+        }
+
+        return slices;
+    }
+
+    /// <summary>For a short expiry, the implied volatility is about the local one halfway to the strike (Berestycki, Busca and Florent, 2002).</summary>
+    private static Func<double, double> Guess(SmileBand[] bands, double factor)
+    {
+        var forward = bands[0].Target.Forward;
+        return level =>
+        {
+            var strike = level * level / forward;
+            var next = Math.Min(Array.FindIndex(bands, band => band.Strike >= strike) is >= 0 and var found ? found : bands.Length, bands.Length - 1);
+            var around = bands[Math.Max(next - 2, 0)..Math.Min(next + 2, bands.Length)];
+            return factor * MathNet.Numerics.Statistics.Statistics.Median(around.Select(band => band.Middle));
+        };
+    }
+}

@@ -1,0 +1,67 @@
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Sharding;
+
+namespace AeWeak.Engine.Calibration.Surfaces;
+
+/// <summary>A surface's fit: its market, and its quotes by expiry. Each slice needs the one before, so a job runs it whole.</summary>
+internal sealed class SurfacePlan : IShardedWork<FittedSurface>
+{
+    /// <summary>Years: five minutes. Expiries that are nearer to each other are one.</summary>
+    private const double SameExpiry = 1e-5;
+
+    private readonly double _work;
+    private readonly ChainMarket _chain;
+    private readonly PartialMarket _terms;
+    private readonly QuoteSet _quotes;
+    private readonly SetAsideQuote[] _setAside;
+
+    /// <param name="stated">What is known of the market.</param>
+    /// <param name="quotes">Checked.</param>
+    /// <param name="work">The multiply-adds that it may do.</param>
+    public SurfacePlan(PartialMarket stated, IReadOnlyList<OptionQuote> quotes, double work)
+    {
+        if (stated.Annuity is not null || quotes.Any(quote => quote.Tenor is not null))
+            throw new InvalidInputException("quotes", "Swaptions have no one underlying to make a surface of. Fit them with a model, by expiry.");
+        var live = new LiveQuotes(WithSharedExpiries(quotes), annuity: 1);
+        _chain = new ChainMarket(stated, live.Require().Quotes, usesParity: true);
+        (_work, _terms) = (work, _chain.Whole());
+        var market = _terms.ToMarket();
+        _quotes = new QuoteSet(live.Quotes, market, market.Spot);
+        _setAside = [.. live.Expired.Concat(_quotes.SetAside).OrderBy(unused => unused.Index)];
+        if (_quotes.Targets.Length == 0)
+            throw LiveQuotes.NoneFits(_setAside[0]);
+        if (_quotes.IsNormal || _quotes.Targets.Any(target => !(target.Option.Strike > 0 && target.Forward > 0)))
+            throw new InvalidInputException("quotes", "A surface takes prices or Black's volatilities, with forwards and strikes above 0.");
+    }
+
+    public FittedSurface Run(CancellationToken cancellation)
+    {
+        var meter = new WorkMeter(cancellation) { Limit = _work };
+        SmileBand[][] smiles = [.. _quotes.Targets.GroupBy(target => target.Option.Expiry).OrderBy(smile => smile.Key).Select(SmileBand.Of)];
+        var early = CalendarSpreads.Among(smiles).ToDictionary(pair => pair.Stale.Target.Quote.Index, pair => pair.Later);
+        smiles = Array.ConvertAll(smiles, bands => Array.FindAll(bands, band => !early.ContainsKey(band.Target.Quote.Index)));
+        var surface = new VolatilitySurface(_quotes.Market, SurfaceBootstrap.Fit(_quotes.Market, smiles, meter));
+        var report = new SurfaceReport(surface.Data, smiles, meter);
+        var calendars = early.Select(pair => new SetAsideQuote(pair.Key, "arbitrage", $"A spread between it and the expiry {pair.Value:G4} would be a sure gain."));
+        SetAsideQuote[] setAside = [.. _setAside.Concat(calendars).Concat(report.Stale).OrderBy(unused => unused.Index)];
+        return new FittedSurface(surface, _terms)
+        {
+            InsideSpread = report.InsideSpread,
+            Quotes = report.Quotes,
+            SetAside = setAside,
+            Warnings = [.. report.Warnings(), .. _chain.Warnings(_quotes.Market, _quotes.Targets), .. LiveQuotes.Warnings(setAside)],
+        };
+    }
+
+    public Standing<FittedSurface> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation) => new(Run(cancellation), [], 1);
+
+    public double[] RunShard(string key, CancellationToken cancellation) => throw new NotSupportedException("A surface's fit has no shards.");
+
+    private static OptionQuote[] WithSharedExpiries(IReadOnlyList<OptionQuote> quotes)
+    {
+        var (shared, first) = (new Dictionary<double, double>(), double.NegativeInfinity);
+        foreach (var expiry in quotes.Select(quote => quote.Expiry).Where(expiry => expiry >= LiveQuotes.LeastExpiry).Distinct().Order())
+            shared[expiry] = first = expiry - first < SameExpiry ? first : expiry;
+        return [.. quotes.Select(quote => quote with { Expiry = shared.GetValueOrDefault(quote.Expiry) })];
+    }
+}

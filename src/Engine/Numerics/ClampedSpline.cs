@@ -1,0 +1,82 @@
+using System.Runtime.CompilerServices;
+using MathNet.Numerics.Interpolation;
+
+namespace AeWeak.Engine.Numerics;
+
+/// <summary>The cubic spline through some points that has no slope at its ends, and is flat beyond them.</summary>
+internal sealed class ClampedSpline
+{
+    private const int Terms = 4;
+
+    /// <summary>Of each cell's cubic, in powers of the distance from its left end. The last point has a constant.</summary>
+    private readonly double[] _coefficients;
+
+    /// <summary>The knots rise, and one is enough.</summary>
+    public ClampedSpline(double[] knots, double[] values)
+    {
+        (Knots, Values, _coefficients) = (knots, values, new double[Terms * knots.Length]);
+        var slopes = new double[knots.Length];
+        if (knots.Length > 2)
+        {
+            var spline = CubicSpline.InterpolateBoundariesSorted(
+                knots, values, SplineBoundaryCondition.FirstDerivative, 0, SplineBoundaryCondition.FirstDerivative, 0);
+            for (var i = 1; i < knots.Length - 1; i++)
+                slopes[i] = spline.Differentiate(knots[i]);
+        }
+
+        _coefficients[^Terms] = values[^1];
+        for (var i = 0; i < knots.Length - 1; i++)
+        {
+            var width = knots[i + 1] - knots[i];
+            var chord = (values[i + 1] - values[i]) / width;
+            (_coefficients[Terms * i], _coefficients[(Terms * i) + 1]) = (values[i], slopes[i]);
+            _coefficients[(Terms * i) + 2] = ((3 * chord) - (2 * slopes[i]) - slopes[i + 1]) / width;
+            _coefficients[(Terms * i) + 3] = (slopes[i] + slopes[i + 1] - (2 * chord)) / (width * width);
+        }
+    }
+
+    public double[] Knots { get; }
+
+    public double[] Values { get; }
+
+    /// <summary>The value, or a derivative. NaN counts as below the knots.</summary>
+    public double At(double x, int order = 0)
+    {
+        if (!(x > Knots[0]))
+            return order == 0 ? Values[0] : 0;
+        if (x >= Knots[^1])
+            return order == 0 ? Values[^1] : 0;
+        var cell = Knots.AsSpan().BinarySearch(x) is var found && found < 0 ? ~found - 1 : found;
+        var c = _coefficients.AsSpan(Terms * cell, Terms);
+        var u = x - Knots[cell];
+        return order switch
+        {
+            0 => c[0] + (u * (c[1] + (u * (c[2] + (u * c[3]))))),
+            1 => c[1] + (u * ((2 * c[2]) + (3 * u * c[3]))),
+            2 => (2 * c[2]) + (6 * u * c[3]),
+            3 => 6 * c[3],
+            _ => 0,
+        };
+    }
+
+    /// <summary>At rising points, each with an offset added.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Sample(ReadOnlySpan<double> points, double offset, Span<double> values)
+    {
+        var i = 0;
+        for (; i < points.Length && points[i] + offset <= Knots[0]; i++)
+            values[i] = Values[0];
+        for (var cell = 0; cell < Knots.Length - 1; cell++)
+        {
+            var c = _coefficients.AsSpan(Terms * cell, Terms);
+            var (c0, c1, c2, c3, left, right) = (c[0], c[1], c[2], c[3], Knots[cell] - offset, Knots[cell + 1] - offset);
+            for (; i < points.Length && points[i] < right; i++)
+            {
+                var u = points[i] - left;
+                values[i] = c0 + (u * (c1 + (u * (c2 + (u * c3)))));
+            }
+        }
+
+        values[i..points.Length].Fill(Values[^1]);
+    }
+}

@@ -1,0 +1,130 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using AeWeak.Engine.Numerics;
+
+namespace AeWeak.Engine.Surfaces;
+
+/// <summary>
+/// Dupire's forward equation for the probabilities of a <see cref="Distribution"/>, by three-point differences. Those make a Markov chain
+/// that is a martingale, so its prices have no arbitrage. A step is the two-stage, L-stable SDIRK scheme of order 2 (Alexander, 1977).
+/// </summary>
+/// <param name="market">Its growth and its dividends.</param>
+/// <param name="level">Of refinement. Each halves the cells and the steps.</param>
+internal sealed class DupireEquation(Market market, int level)
+{
+    /// <summary>At level 0: the cells' width in their sinh's argument, and the steps from today to an expiry, which are even in the cube root of time.</summary>
+    private const double Spacing = 0.016, StepsFromToday = 48, LeastSteps = 4;
+
+    /// <summary>Added to each probability. Without it the tails decay into subnormal numbers, on which a processor is ten times slower.</summary>
+    private const double NearZero = 1e-200;
+
+    private static readonly double Diagonal = 1 - Math.Sqrt(0.5), Blend = (1 - Diagonal) / Diagonal;
+
+    private readonly double _fineness = Math.Pow(2, level);
+    private double[] _rates = [], _downs = [], _ups = [], _pivots = [], _carries = [], _couplings = [], _stage = [];
+    private double[]? _nodes;
+
+    /// <summary>For each node, how fast the puts rose in the latest step, over its probability.</summary>
+    public ReadOnlySpan<double> Rates => _rates.AsSpan(0, _nodes!.Length);
+
+    /// <summary>Given the deviation of the underlying's logarithm until the first expiry.</summary>
+    public Distribution Today(double deviation) => Distribution.At(market.Spot, Math.Clamp(deviation, 1e-5, 1), Spacing / _fineness);
+
+    /// <summary>The times at which the steps of one slice end. Each dividend's is among them.</summary>
+    public double[] StepEnds(double from, double to)
+    {
+        List<double> ends = [];
+        var start = from;
+        foreach (var stop in market.Dividends.Select(paid => paid.Time).Where(time => time > from && time < to).Append(to))
+        {
+            var (first, last) = (Math.Cbrt(start / to), Math.Cbrt(stop / to));
+            var least = LeastSteps * (stop - start) / (to - from);
+            var steps = (int)Math.Ceiling(_fineness * 2 * Math.Ceiling(Math.Max(StepsFromToday * (last - first), least) / 2));
+            ends.AddRange(Enumerable.Range(1, steps - 1).Select(step => to * Math.Pow(double.Lerp(first, last, (double)step / steps), 3)).Append(stop));
+            start = stop;
+        }
+
+        return [.. ends];
+    }
+
+    /// <summary>One step in place, under a spline of the local volatility's logarithm.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Step(Distribution law, ClampedSpline volatility, double from, double to)
+    {
+        var (masses, count) = (law.Masses, law.Masses.Length);
+        Prepare(law.Nodes);
+        var rates = _rates.AsSpan(0, count);
+        volatility.Sample(law.Logs, Math.Log(market.Growth((from + to) / 2)), rates);
+        TensorPrimitives.Add(rates, rates, rates);
+        TensorPrimitives.Exp(rates, rates);
+        Factor(law.Nodes, Diagonal * (to - from));
+        Solve(masses, _stage);
+        for (var i = 0; i < count; i++)
+            masses[i] += Blend * (_stage[i] - masses[i]);
+        Solve(masses, masses);
+        TensorPrimitives.Max(masses, 0, masses);
+    }
+
+    /// <summary>After any dividend that is due at this very time.</summary>
+    public Distribution AfterDividend(Distribution law, double time) =>
+        Array.FindIndex(market.Dividends, paid => paid.Time == time) is >= 0 and var due ? law.Dropped(market.Dividends[due].Amount / market.Growth(time)) : law;
+
+    /// <summary>Through a slice, or until a time within it. The given law is left as it is.</summary>
+    public Distribution Advance(Distribution law, ClampedSpline volatility, double from, double to, double until, WorkMeter meter)
+    {
+        law = law.Copy();
+        foreach (var end in StepEnds(from, to).TakeWhile(_ => from < until))
+        {
+            meter.Spend(OperationsOfStep(law));
+            Step(law, volatility, from, Math.Min(end, until));
+            (law, from) = (end <= until ? AfterDividend(law, end) : law, end);
+        }
+
+        return law;
+    }
+
+    public static double OperationsOfStep(Distribution law) => 100.0 * law.Masses.Length;
+
+    private void Prepare(double[] nodes)
+    {
+        if (ReferenceEquals(nodes, _nodes))
+            return;
+        var count = (_nodes = nodes).Length;
+        if (_rates.Length < count)
+            (_rates, _downs, _ups, _pivots, _carries, _couplings, _stage) = (New(), New(), New(), New(), New(), New(), New());
+        for (var i = 0; i < count; i++)
+            (_downs[i], _ups[i]) = (i > 0 ? 1 / (nodes[i] - nodes[i - 1]) : 0, i < count - 1 ? 1 / (nodes[i + 1] - nodes[i]) : 0);
+
+        double[] New() => new double[count];
+    }
+
+    /// <summary>Turns the variances into rates, and eliminates from the top. Node i sends its rate over each gap to the neighbour there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Factor(double[] nodes, double h)
+    {
+        double[] rates = _rates, downs = _downs, ups = _ups;
+        var last = nodes.Length - 1;
+        for (var i = 1; i < last; i++)
+            rates[i] *= nodes[i] * nodes[i] / (nodes[i + 1] - nodes[i - 1]);
+        (rates[0], rates[last]) = (0, 0);
+        double coupling = 0, fromAbove = 0;
+        for (var i = last; i >= 0; i--)
+        {
+            var pivot = 1 / (1 + (h * rates[i] * (downs[i] + ups[i])) - (fromAbove * coupling));
+            (_pivots[i], _carries[i]) = (pivot, fromAbove * pivot);
+            _couplings[i] = coupling = i > 0 ? h * rates[i - 1] * downs[i] * pivot : 0;
+            fromAbove = h * rates[i] * downs[i];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Solve(double[] right, double[] result)
+    {
+        double[] pivots = _pivots, carries = _carries, couplings = _couplings;
+        double run = 0;
+        for (var i = right.Length - 1; i >= 0; i--)
+            result[i] = run = Math.FusedMultiplyAdd(run, carries[i], (right[i] + NearZero) * pivots[i]);
+        for (var i = 0; i < right.Length; i++)
+            result[i] = run = Math.FusedMultiplyAdd(run, couplings[i], result[i]);
+    }
+}
