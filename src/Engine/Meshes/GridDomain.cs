@@ -252,7 +252,8 @@ internal sealed class GridDomain
         volatility = volatility > 0 ? Math.Min(volatility, deviation / Math.Sqrt(_horizon)) : deviation / Math.Sqrt(_horizon);
         // A surface's features are as narrow as the deviation until its first expiry, and widen with the distance from the spot.
         var soonest = Math.Min(_demands.AtSpot?.Time ?? double.PositiveInfinity, _process.FirstSurfaceExpiry() / Math.Pow(MeshDemands.FocusDeviations, 2));
-        var foci = _demands.AtSpot is not null || soonest < _horizon * MeshDemands.MostShare ? _demands.AtLevels.Append(new(start, soonest)) : _demands.AtLevels;
+        var hasFocusAtSpot = _demands.AtSpot is not null || soonest < _horizon * MeshDemands.MostShare;
+        var foci = hasFocusAtSpot ? _demands.AtLevels.Append(new(start, soonest)) : _demands.AtLevels;
         return [.. foci.Where(focus => focus.Level >= _ranges[state].Least && focus.Level <= _ranges[state].Greatest).Select(focus =>
         {
             var middle = map.Of(MovingMesh.NodeAt(state, focus.Level, focus.Time));

@@ -39,6 +39,7 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
         IsTame = Coefficients.All(formula => formula.IsTame());
         IsTameInStates = Coefficients.All(formula => formula.IsTame(ignored: Symbol.Time.Variables, followsTables: true));
         Lookups = [.. parts.OfType<Lookup>()];
+        IsStepwiseInTime = Lookups.Length > 0 && !Coefficients.Any(formula => formula.HoldsTimeOutside(table => table.IsStepwise));
         HasFunctions = Coefficients.Any(formula => formula.Parts().Any(part => part is Call { Variables: not 0 }));
         IsExponent = new bool[parameterCount];
         var exponents = parts.OfType<Product>().SelectMany(product => product.Factors).Select(factor => factor.Exponent);
@@ -92,7 +93,7 @@ internal sealed class Dynamics : IEquatable<Dynamics>, ISized
     public Lookup[] Lookups { get; }
 
     /// <summary>Whether time acts only through tables that are constant between their jumps.</summary>
-    public bool IsStepwiseInTime => Lookups.Length > 0 && !Coefficients.Any(formula => formula.HoldsTimeOutside(table => table.IsStepwise));
+    public bool IsStepwiseInTime { get; }
 
     /// <summary>Whether some coefficient is more than sums and powers.</summary>
     public bool HasFunctions { get; }

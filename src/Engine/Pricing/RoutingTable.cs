@@ -27,7 +27,11 @@ internal sealed record RoutingTable(IMethod[] Shortcuts, IMethod[] General)
         method switch
         {
             Auto => new(
-                [new ClosedForms(request), new SurfaceReader(request, tolerance!), .. AdaptiveShortcuts(request, tolerance!, priceParts, ModelFeatures.ManyStates)],
+                [
+                    new ClosedForms(request),
+                    new SurfaceReader(request, tolerance!),
+                    .. AdaptiveShortcuts(request, tolerance!, priceParts, ModelFeatures.ManyStates),
+                ],
                 [new FiniteDifferenceMethod(request, tolerance!), new SimulationMethod(request, method, tolerance)]),
             Adaptive => new(AdaptiveShortcuts(request, tolerance!, priceParts, ModelFeatures.None), [new FiniteDifferenceMethod(request, tolerance!)]),
             ClosedForm => new([], [new ClosedForms(request)]),

@@ -12,7 +12,7 @@ namespace AeWeak.Engine.Surfaces;
 /// <param name="level">Of refinement. Each halves the cells and the steps.</param>
 internal sealed class DupireEquation(Market market, int level)
 {
-    /// <summary>At level 0: the cells' width in their sinh's argument, and the steps from today to an expiry, which are even in the cube root of time.</summary>
+    /// <summary>At level 0: the cells' width in their sinh's argument; and the steps, even in the cube root of time, from today and in a slice.</summary>
     private const double Spacing = 0.016, StepsFromToday = 48, LeastSteps = 4;
 
     /// <summary>Added to each probability. Without it the tails decay into subnormal numbers, on which a processor is ten times slower.</summary>
@@ -67,7 +67,9 @@ internal sealed class DupireEquation(Market market, int level)
 
     /// <summary>After any dividend that is due at this very time.</summary>
     public Distribution AfterDividend(Distribution law, double time) =>
-        Array.FindIndex(market.Dividends, paid => paid.Time == time) is >= 0 and var due ? law.Dropped(market.Dividends[due].Amount / market.Growth(time)) : law;
+        Array.FindIndex(market.Dividends, paid => paid.Time == time) is >= 0 and var due
+            ? law.Dropped(market.Dividends[due].Amount / market.Growth(time))
+            : law;
 
     /// <summary>Through a slice, or until a time within it. The given law is left as it is.</summary>
     public Distribution Advance(Distribution law, ClampedSpline volatility, double from, double to, double until, WorkMeter meter)

@@ -50,10 +50,10 @@ internal static class CalendarSpreads
         public double At(double moneyness)
         {
             var next = _moneyness.AsSpan().BinarySearch(moneyness) is var found && found < 0 ? ~found : found;
-            var put = next == _puts.Length
-                ? _puts[^1] + moneyness - _moneyness[^1]
-                : double.Lerp(_puts[next - 1], _puts[next], moneyness == _moneyness[next] ? 1 : (moneyness - _moneyness[next - 1]) / (_moneyness[next] - _moneyness[next - 1]));
-            return put - Math.Max(moneyness - 1, 0);
+            if (next == _puts.Length)
+                return _puts[^1] + moneyness - _moneyness[^1] - Math.Max(moneyness - 1, 0);
+            var share = found >= 0 ? 1 : (moneyness - _moneyness[next - 1]) / (_moneyness[next] - _moneyness[next - 1]);
+            return double.Lerp(_puts[next - 1], _puts[next], share) - Math.Max(moneyness - 1, 0);
         }
     }
 }

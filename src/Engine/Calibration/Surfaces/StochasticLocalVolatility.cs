@@ -67,7 +67,8 @@ public static class StochasticLocalVolatility
         Expr? NoiseAt(double second)
         {
             var acting = Array.FindAll(loadings[0], loading => !loading.IsZero);
-            var root = (acting is [var lone] ? lone : Algebra.Sqrt(Fixed(basis.Dynamics.Covariance[0][0]))).Substitute(Second, second).Substitute(Symbol.Time, 0);
+            var root = acting is [var lone] ? lone : Algebra.Sqrt(Fixed(basis.Dynamics.Covariance[0][0]));
+            root = root.Substitute(Second, second).Substitute(Symbol.Time, -Age);
             var atSpot = new double[Age.Slot + 1];
             atSpot[0] = surface.Market.Spot;
             return root.Evaluate(atSpot) is var value && double.IsFinite(value) && value != 0 ? Math.Sign(value) * root : null;

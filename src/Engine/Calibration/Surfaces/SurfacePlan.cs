@@ -42,7 +42,8 @@ internal sealed class SurfacePlan : IShardedWork<FittedSurface>
         smiles = Array.ConvertAll(smiles, bands => Array.FindAll(bands, band => !early.ContainsKey(band.Target.Quote.Index)));
         var surface = new VolatilitySurface(_quotes.Market, SurfaceBootstrap.Fit(_quotes.Market, smiles, meter));
         var report = new SurfaceReport(surface.Data, smiles, meter);
-        var calendars = early.Select(pair => new SetAsideQuote(pair.Key, "arbitrage", $"A spread between it and the expiry {pair.Value:G4} would be a sure gain."));
+        var calendars = early.Select(pair =>
+            new SetAsideQuote(pair.Key, "arbitrage", $"A spread between it and the expiry {pair.Value:G4} would be a sure gain."));
         SetAsideQuote[] setAside = [.. _setAside.Concat(calendars).Concat(report.Stale).OrderBy(unused => unused.Index)];
         return new FittedSurface(surface, _terms)
         {

@@ -13,7 +13,7 @@ internal sealed class SurfaceReport
 
     private const int Neighbours = 3;
 
-    /// <summary>An expiry fits poorly if more than this share of its quotes lie outside their spreads, or else miss by this share of their volatility.</summary>
+    /// <summary>An expiry fits poorly if it misses over this share of its quotes. One without a spread is missed by this share of its volatility.</summary>
     private const double MostShareMissed = 0.2, MostMissWithoutSpread = 0.02;
 
     /// <summary>The solution is of second order, so it leaves a third of its change from a level below.</summary>
@@ -37,8 +37,9 @@ internal sealed class SurfaceReport
             foreach (var (i, band) in bands.Index())
             {
                 var around = Enumerable.Range(i - Neighbours, (2 * Neighbours) + 1).Where(j => j != i && j >= 0 && j < bands.Length).Select(j => misses[j]);
-                if (bands.Length > 2 * Neighbours && misses[i] > Math.Max(LeastMissIfStale, LeastRatioToNeighbours * around.Median()) && IsMissed(band, quotes[i]))
-                    Stale.Add(new(quotes[i].Index, "stale", $"Its volatility is {band.Middle:G4}, but its neighbours' lead to {quotes[i].ModelVolatility:G4}."));
+                var standsOut = bands.Length > 2 * Neighbours && misses[i] > Math.Max(LeastMissIfStale, LeastRatioToNeighbours * around.Median());
+                if (standsOut && IsMissed(band, quotes[i]))
+                    Stale.Add(new(quotes[i].Index, "stale", $"Its volatility is {band.Middle:G4}, but its neighbours give {quotes[i].ModelVolatility:G4}."));
                 else
                     _used.Add((band, quotes[i]));
             }
@@ -54,7 +55,8 @@ internal sealed class SurfaceReport
 
     public IEnumerable<PricingWarning> Warnings()
     {
-        var poor = _used.GroupBy(used => used.Quote.Option.Expiry).Where(smile => smile.Count(used => IsMissed(used.Band, used.Quote)) > MostShareMissed * smile.Count());
+        var poor = _used.GroupBy(used => used.Quote.Option.Expiry)
+            .Where(smile => smile.Count(used => IsMissed(used.Band, used.Quote)) > MostShareMissed * smile.Count());
         if (string.Join(", ", poor.Take(MostExpiriesNamed).Select(smile => $"{smile.Key:G4}")) is { Length: > 0 } expiries)
         {
             const string Advice = "They may be an arbitrage against an earlier expiry, or not suit the forward in use.";

@@ -1,3 +1,4 @@
+using AeWeak.Engine.Expressions;
 using AeWeak.Engine.Meshes;
 using AeWeak.Engine.Models;
 using AeWeak.Engine.Numerics;
@@ -22,13 +23,16 @@ internal sealed record Tangent(RiskFactor Factor, Process Process, Axis[] Axes, 
 internal sealed class GridCoefficients(Grid grid, Process process, Tangent[] tangents, WorkMeter meter) : IDisposable
 {
     private readonly double[] _knots = [.. (process.Curves?.Knots ?? []).Distinct().Order()];
+    private readonly double[]? _jumps = JumpsOf(process, tangents);
     private bool _isEvaluated;
+    private int _piece;
 
     public Grid Grid => grid;
 
     public Tangent[] Tangents => tangents;
 
-    public bool VariesInTime { get; } = process.Dynamics.DependsOnTime;
+    /// <summary>How many times the model's coefficients have been evaluated anew. Whoever keeps something made from them compares this.</summary>
+    public int Version { get; private set; }
 
     public NodeCoefficients OfModel { get; } = new(grid, grid.Axes, process);
 
@@ -37,7 +41,8 @@ internal sealed class GridCoefficients(Grid grid, Process process, Tangent[] tan
     /// <summary>Whether the model has had no value at some node, at any time so far.</summary>
     public bool WasUndefined { get; private set; }
 
-    public bool DerivativeVariesInTime(int tangent) => VariesInTime || tangents[tangent].Process.Dynamics.DependsOnTime;
+    /// <summary>The same for each derivative.</summary>
+    public int[] DerivativeVersions { get; } = new int[tangents.Length];
 
     public void Evaluate(double time) => Evaluate(new StepSpan(time), mayKeepDamping: false);
 
@@ -50,23 +55,38 @@ internal sealed class GridCoefficients(Grid grid, Process process, Tangent[] tan
         Array.ForEach(Derivatives, derivative => derivative.Dispose());
     }
 
+    /// <summary>The times between which every coefficient is constant, in order; null if that is not so.</summary>
+    private static double[]? JumpsOf(Process process, Tangent[] tangents) =>
+        process.Dynamics.IsStepwiseInTime && tangents.All(tangent => tangent.Process.Dynamics.IsStepwiseInTime)
+            ? [.. process.Dynamics.SwitchesInTime.Select(@switch => -@switch.Evaluate(process.Slots)).Order()]
+            : null;
+
     /// <summary>Those that are constant are evaluated only once.</summary>
     private void Evaluate(StepSpan span, bool mayKeepDamping)
     {
-        if (!_isEvaluated || VariesInTime)
+        if (_jumps is not null && _jumps.AsSpan().BinarySearch(span.Middle) is var piece)
+        {
+            if (_isEvaluated && piece == _piece)
+                return;
+            _piece = piece;
+        }
+
+        var hasChanged = !_isEvaluated || process.Dynamics.DependsOnTime;
+        if (hasChanged)
         {
             meter.Spend(OfModel.Operations);
             OfModel.Evaluate(span, mayKeepDamping);
-            WasUndefined |= OfModel.Undefined is not null;
+            (WasUndefined, Version) = (WasUndefined || OfModel.Undefined is not null, Version + 1);
         }
 
         for (var i = 0; i < tangents.Length; i++)
         {
-            if (_isEvaluated && !DerivativeVariesInTime(i))
+            if (!hasChanged && !tangents[i].Process.Dynamics.DependsOnTime)
                 continue;
             meter.Spend(Derivatives[i].Operations);
             Derivatives[i].Evaluate(span, mayKeepDamping: false);
             Derivatives[i].Differentiate(OfModel, tangents[i].Bump);
+            DerivativeVersions[i]++;
         }
 
         _isEvaluated = true;

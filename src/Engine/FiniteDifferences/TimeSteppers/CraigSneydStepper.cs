@@ -20,7 +20,7 @@ internal sealed unsafe class CraigSneydStepper : ITimeStepper
     private readonly SplitGenerator _generator;
     private readonly SplitGenerator? _bumped;
     private readonly double[] _before;
-    private bool _isAssembled;
+    private int _version;
 
     public CraigSneydStepper(GridCoefficients coefficients, Direction direction, WorkMeter meter)
     {
@@ -100,11 +100,11 @@ internal sealed unsafe class CraigSneydStepper : ITimeStepper
 
     private void Assemble()
     {
-        if (_isAssembled && !_coefficients.VariesInTime)
+        if (_version == _coefficients.Version)
             return;
         _meter.Spend(CraigSneyd.AssemblyCost * _tables.Size);
-        _generator.Assemble(_coefficients.OfModel, _isAssembled ? _coefficients.OfModel.Changes : Changes.All);
-        _isAssembled = true;
+        _generator.Assemble(_coefficients.OfModel, _version > 0 && _version + 1 == _coefficients.Version ? _coefficients.OfModel.Changes : Changes.All);
+        _version = _coefficients.Version;
     }
 
     /// <summary>

@@ -19,14 +19,16 @@ internal sealed unsafe class Sdirk4Stepper : IDenseStepper
     /// <summary>The values at the start of the latest step, and then each stage's increment.</summary>
     private readonly GridVectors _stages;
 
+    private readonly int[] _derivativeVersions;
     private double _factoredFor = double.NaN;
-    private bool _isAssembled;
+    private int _version;
 
     public Sdirk4Stepper(GridCoefficients coefficients, Direction direction, int vectors, WorkMeter meter)
     {
         (_coefficients, _grid, _meter, _vectors) = (coefficients, coefficients.Grid, meter, vectors);
         _generator = new Generator(_grid, direction);
         _derivatives = Array.ConvertAll(coefficients.Tangents, _ => new Generator(_grid, direction));
+        _derivativeVersions = new int[_derivatives.Length];
         _lu = new BandedLu(_grid.Size, _grid.Bandwidth);
         _stages = new GridVectors(_grid, (1 + Sdirk4Tableau.Stages) * vectors);
     }
@@ -44,7 +46,7 @@ internal sealed unsafe class Sdirk4Stepper : IDenseStepper
             Assemble(time + (Sdirk4Tableau.Times[stage] * length));
 
             // Steps that differ only by rounding share their factors.
-            if (_coefficients.VariesInTime || !(Math.Abs(factor - _factoredFor) <= 1e-10 * factor))
+            if (!(Math.Abs(factor - _factoredFor) <= 1e-10 * factor))
             {
                 _meter.Spend(BandedLu.FactorOperations(_grid.Size, _grid.Bandwidth));
                 _lu.Factor(_generator.Matrix, _factoredFor = factor);
@@ -108,21 +110,21 @@ internal sealed unsafe class Sdirk4Stepper : IDenseStepper
     private void Assemble(double time)
     {
         _coefficients.Evaluate(time);
-        if (!_isAssembled || _coefficients.VariesInTime)
+        if (_version != _coefficients.Version)
         {
+            (_version, _factoredFor) = (_coefficients.Version, double.NaN);
             _meter.Spend(2 * _generator.Operations);
             _generator.Assemble(_coefficients.OfModel);
         }
 
         for (var i = 0; i < _derivatives.Length; i++)
         {
-            if (_isAssembled && !_coefficients.DerivativeVariesInTime(i))
+            if (_derivativeVersions[i] == _coefficients.DerivativeVersions[i])
                 continue;
+            _derivativeVersions[i] = _coefficients.DerivativeVersions[i];
             _meter.Spend(2 * _derivatives[i].Operations);
             _derivatives[i].Assemble(_coefficients.Derivatives[i]);
             _derivatives[i].Matrix.FindZeros();
         }
-
-        _isAssembled = true;
     }
 }
