@@ -11,7 +11,7 @@ public sealed class ModelsTests(Service service) : IClassFixture<Service>
     {
         var models = await Models();
 
-        Assert.Equal(["blackScholes", "bachelier", "cev", "sabr", "heston", "custom"], models.Select(model => (string?)model["type"]));
+        Assert.Equal(["blackScholes", "bachelier", "cev", "sabr", "heston", "custom", "localVolatility", "stochasticLocalVolatility"], models.Select(model => (string?)model["type"]));
         Assert.All(models, model => Assert.Equal((string?)model["type"], (string?)model["example"]!["type"]));
     }
 
