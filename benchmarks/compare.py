@@ -109,6 +109,7 @@ def compare_americans() -> None:
     table(["Each option", "AeWeak", "QuantLib", "Times as fast", "Largest difference"],
           *([name, duration(chain[key]), duration(seconds), times(seconds / chain[key]), f"{difference:.0e}"]
             for name, key in (("Alone", "alone"), ("In the chain", "inChain"))))
+    table(["An implied volatility", "In prices of the option alone"], [duration(chain["inverted"]), times(chain["inverted"] / chain["alone"])])
 
 
 def compare_ladder() -> None:

@@ -14,19 +14,21 @@ internal static class AmericanChain
                      from isCall in Enum.GetValues<Right>().Select(right => right == Right.Call)
                      from k in Enumerable.Range(0, 16)
                      select new { Days = days, IsCall = isCall, Strike = 100 * Math.Exp(Volatility * Math.Sqrt(days / 365.0) * (k - 7.5) / 5) }).ToArray();
-        var chain = Array.ConvertAll(terms, Option (term) => new American(term.IsCall ? Right.Call : Right.Put, term.Strike, term.Days / 365.0));
+        var chain = Array.ConvertAll(terms, term => new American(term.IsCall ? Right.Call : Right.Put, term.Strike, term.Days / 365.0));
+        var (market, prices) = (Market.OfSpot(100, Rate, Yield), Price(1, chain));
         return new
         {
             Volatility,
             Rate,
             Yield,
             Options = terms,
-            Prices = Price(1, chain),
+            Prices = prices,
             Alone = Stopwatches.Median(factor => Array.ConvertAll(chain, option => Price(factor, [option])), 3) / chain.Length,
+            Inverted = Stopwatches.Median(_ => chain.Zip(prices, (option, price) => Pricer.ImpliedVolatility(market, option, price)).ToArray(), 3) / chain.Length,
             InChain = Stopwatches.Median(factor => Price(factor, chain), 1) / chain.Length,
         };
     }
 
-    private static double[] Price(double factor, Option[] options) =>
+    private static double[] Price(double factor, American[] options) =>
         [.. Pricer.Price(Sde.BlackScholes(Volatility * factor), Market.OfSpot(100, Rate, Yield), options).Select(result => result.Price)];
 }

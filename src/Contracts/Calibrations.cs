@@ -23,6 +23,12 @@ public sealed record CalibrationRequest
     /// <summary>Their strikes may differ from expiry to expiry.</summary>
     public required IReadOnlyList<Quote> Quotes { get; init; }
 
+    /// <summary>Americans are fitted less their premium for early exercise. If left out, quotes count as European, with a warning if they look American.</summary>
+    public QuoteExercise? Exercise { get; init; }
+
+    /// <summary>Of any quotes by delta.</summary>
+    public QuoteConventions? Conventions { get; init; }
+
     /// <summary>If left out, one model is fitted to all the quotes.</summary>
     public QuoteGrouping? GroupBy { get; init; }
 

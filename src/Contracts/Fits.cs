@@ -35,6 +35,9 @@ public record ModelFit
     /// <summary>The same by their weights, which is what the fit minimises.</summary>
     public double? WeightedRootMeanSquare { get; init; }
 
+    /// <summary>Of the quotes used that have a bid and an ask, the share that the model prices within them. Left out if none has.</summary>
+    public double? InsideSpread { get; init; }
+
     /// <summary>One for each quote that was used, in the request's order.</summary>
     public IReadOnlyList<QuoteResidual>? Residuals { get; init; }
 

@@ -23,6 +23,9 @@ public abstract record OptionSpec
     /// <summary>The expiry as a date or a timestamp, written as the market's <c>valuationDate</c> is.</summary>
     public string? ExpiryDate { get; init; }
 
+    /// <summary>Under <c>blackScholes</c> and <c>bachelier</c>, its own, in place of the model's <c>sigma</c>. A <c>volatilityBump</c> adds to it.</summary>
+    public double? Volatility { get; init; }
+
     /// <summary>Contracts held, negative if short; 1 if left out. It counts in <c>totals</c> alone: a result is always for one unit.</summary>
     public double? Quantity { get; init; }
 

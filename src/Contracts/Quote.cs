@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace AeWeak.Contracts;
 
 /// <summary>
-/// What a market says of one European option. It has a strike, an expiry, and a volatility or a <c>right</c> with prices.
+/// What a market says of one call or put. It has a strike or a delta, an expiry, and a volatility or a <c>right</c> with prices.
 /// Prices beat volatilities.
 /// </summary>
 public sealed record Quote
@@ -22,6 +22,12 @@ public sealed record Quote
 
     /// <summary>The strike less the forward; 0.0025 is 25 basis points above a swap rate.</summary>
     public double? StrikeOffset { get; init; }
+
+    /// <summary>Instead of a strike, with a <c>right</c> and an <c>impliedVolatility</c>: 0.25 for a 25-delta option. A put's may have either sign.</summary>
+    public double? Delta { get; init; }
+
+    /// <summary>Instead of a strike, with an <c>impliedVolatility</c>. <c>conventions</c> says which strike that is.</summary>
+    public bool? AtTheMoney { get; init; }
 
     /// <summary>Years from today. Give this or <c>expiryDate</c>.</summary>
     public double? Expiry { get; init; }

@@ -9,6 +9,12 @@ public sealed record QuotesResponse
     /// <summary>As much of a market as the file or the query states. It may have neither a spot nor a forward.</summary>
     public MarketSpec? Market { get; init; }
 
+    /// <summary>The query's, passed on.</summary>
+    public QuoteExercise? Exercise { get; init; }
+
+    /// <summary>Those that the query states, passed on.</summary>
+    public QuoteConventions? Conventions { get; init; }
+
     /// <summary>Each row, or side of a row, that gave no quote.</summary>
     public required IReadOnlyList<SkippedRow> Skipped { get; init; }
 

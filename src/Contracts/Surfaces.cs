@@ -9,6 +9,12 @@ public sealed record SurfaceRequest
     /// <summary>Prices or Black's volatilities. Their strikes may differ from expiry to expiry, and a contract may be quoted twice.</summary>
     public required IReadOnlyList<Quote> Quotes { get; init; }
 
+    /// <summary>As for a calibration: Americans are fitted less their premium for early exercise.</summary>
+    public QuoteExercise? Exercise { get; init; }
+
+    /// <summary>Of any quotes by delta.</summary>
+    public QuoteConventions? Conventions { get; init; }
+
     /// <summary>Ignored, so that the whole answer of <c>/v1/quotes</c> may be sent.</summary>
     public IReadOnlyList<SkippedRow>? Skipped { get; init; }
 

@@ -14,6 +14,7 @@ internal sealed class BookInputs
     private readonly OptionPosition?[] _positions;
     private readonly Problem?[] _problems;
     private readonly Timeline _timeline;
+    private readonly Func<OptionPosition, OptionPosition> _checked;
 
     /// <exception cref="ProblemException">Lists the faults of every part, but for options whose faults are to be reported.</exception>
     /// <exception cref="InvalidInputException">Lists the faults of every scenario.</exception>
@@ -24,6 +25,9 @@ internal sealed class BookInputs
         var model = errors.BuildModel(request.Model, request.Market);
         var market = errors.Build("market", request.Market, MarketInputs.Of);
         _timeline = market?.Timeline ?? Timeline.Undated;
+        // The method's own faults are listed after the options'.
+        var pricing = new InputErrors().Build("method", request.Method, EngineParts.ToMethod);
+        _checked = position => model is null || pricing is null ? position : position.CheckedFor(model, pricing);
         var count = errors.CheckCount("options", request.Options.Count, EngineLimits.Options) ? request.Options.Count : 0;
         (_positions, _problems) = (new OptionPosition?[count], new Problem?[count]);
         for (var place = 0; place < count && !errors.IsFull; place++)
@@ -35,7 +39,7 @@ internal sealed class BookInputs
 
         var method = errors.Build("method", request.Method, EngineParts.ToMethod);
         errors.ThrowIfAny();
-        var today = new PricingInputs(model, market!.Market, [], method, EngineParts.ToOutputs(request.Outputs));
+        var today = new PricingInputs(model!, market!.Market, [], method, EngineParts.ToOutputs(request.Outputs));
         Pricer = new(today, _positions, ToScenarios(request), request.Market.Annuity) { SetsAsideRefused = Reports };
     }
 
@@ -82,5 +86,5 @@ internal sealed class BookInputs
     }
 
     private OptionPosition ToPosition(OptionSpec spec) =>
-        new(Annuities.Checked(EngineOptions.ToOption(spec, _timeline), Request.Market.Annuity), spec.Quantity ?? 1, spec.Multiplier ?? 1);
+        _checked(new(Annuities.Checked(EngineOptions.ToOption(spec, _timeline), Request.Market.Annuity), spec.Quantity ?? 1, spec.Multiplier ?? 1) { Volatility = spec.Volatility });
 }

@@ -29,6 +29,7 @@ internal sealed class CalibrationAnswer(CalibrationInputs inputs)
             VolatilityType = whole.VolatilityType,
             RootMeanSquare = whole.RootMeanSquare,
             WeightedRootMeanSquare = whole.WeightedRootMeanSquare,
+            InsideSpread = FittedQuote.ShareInsideSpread(result.Fits.SelectMany(fit => fit.Quotes)),
             Residuals = whole.Residuals,
             Warnings = [.. whole.Warnings, .. AnswerParts.ToWarnings(result.Warnings)],
             Fits = IsGrouped ? fits : null,
@@ -53,6 +54,7 @@ internal sealed class CalibrationAnswer(CalibrationInputs inputs)
             VolatilityType = fit.UsesNormalVolatility ? VolatilityType.Normal : VolatilityType.Lognormal,
             RootMeanSquare = fit.RootMeanSquare,
             WeightedRootMeanSquare = fit.WeightedRootMeanSquare,
+            InsideSpread = fit.InsideSpread,
             Residuals = [.. fit.Quotes.Select(_quotes.ToResidual)],
             Warnings = AnswerParts.ToWarnings(fit.Warnings),
         };

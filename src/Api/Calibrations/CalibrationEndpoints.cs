@@ -21,9 +21,42 @@ internal static class CalibrationEndpoints
         ],
     };
 
+    /// <summary>Made-up American calls and puts, at about 25% and with a borrow of about 2%.</summary>
+    public static IReadOnlyList<Quote> Americans { get; } =
+    [
+        .. from row in ((double Strike, double Call, double Put)[])[(90, 13.62, 2.45), (100, 7.68, 6.41), (110, 3.86, 12.62)]
+           from side in ((OptionRight Right, double Middle)[])[(OptionRight.Call, row.Call), (OptionRight.Put, row.Put)]
+           select new Quote { Right = side.Right, Strike = row.Strike, Expiry = 0.5, Bid = Math.Round(side.Middle - 0.05, 2), Ask = Math.Round(side.Middle + 0.05, 2) },
+    ];
+
     private static RequestExamples Examples => new(
     [
         ("surface", Example),
+        ("americans", new CalibrationRequest
+        {
+            Model = new() { Type = "blackScholes" },
+            Market = new() { Spot = 100, Rate = 0.05 },
+            Exercise = QuoteExercise.American,
+            Quotes = Americans,
+        }),
+        ("currency", new CalibrationRequest
+        {
+            Model = new() { Type = "sabr", Beta = 1 },
+            Fixed = ["beta"],
+            Market = new() { Spot = 1.1, Rate = 0.04, DividendYield = 0.02 },
+            Conventions = new() { Delta = DeltaConvention.Spot, AtTheMoney = AtTheMoneyConvention.DeltaNeutral },
+            Quotes =
+            [
+                new() { Expiry = 0.5, AtTheMoney = true, ImpliedVolatility = 0.09 },
+                .. new[] { (-0.1, 0.1046), (-0.25, 0.0961), (0.25, 0.0886), (0.1, 0.0914) }.Select(point => new Quote
+                {
+                    Expiry = 0.5,
+                    Right = point.Item1 < 0 ? OptionRight.Put : OptionRight.Call,
+                    Delta = point.Item1,
+                    ImpliedVolatility = point.Item2,
+                }),
+            ],
+        }),
         ("swaption", new CalibrationRequest
         {
             Model = new() { Type = "sabr", Beta = 0.5, Shift = 0.03 },
@@ -47,7 +80,7 @@ internal static class CalibrationEndpoints
     {
         var started = Stopwatch.GetTimestamp();
         var inputs = CalibrationInputs.Of(request);
-        var answer = new CalibrationAnswer(inputs).Of(inputs.Plan(Calibrator.Work).Run(cancellation));
+        var answer = new CalibrationAnswer(inputs).Of(inputs.Plan(Calibrator.Work, cancellation).Run(cancellation));
         return answer with { ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds };
     }
 

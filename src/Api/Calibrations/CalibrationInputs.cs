@@ -20,12 +20,12 @@ internal sealed record CalibrationInputs(CalibrationRequest Request, FreeParamet
     {
         var errors = new InputErrors();
         var parameters = errors.Build(FieldPath.Root, request, ToParameters);
-        return new(request, parameters, QuoteInputs.Of(request.Market, request.Quotes, errors));
+        return new(request, parameters, QuoteInputs.Of(request.Market, request.Quotes, request.Exercise, request.Conventions, errors));
     }
 
     /// <summary>The work is the multiply-adds that all its searches may do.</summary>
-    public CalibrationPlan Plan(double work) =>
-        new(Parameters, Quotes.Market, Quotes.Quotes, byExpiry: Request.GroupBy is not null, work, Request.Method?.Type == FitMethodType.Hagan ? new Hagan() : null);
+    public CalibrationPlan Plan(double work, CancellationToken cancellation) =>
+        new(Parameters, Quotes.Prepare(work, cancellation), byExpiry: Request.GroupBy is not null, work, Request.Method?.Type == FitMethodType.Hagan ? new Hagan() : null);
 
     private static FreeParameters ToParameters(CalibrationRequest request)
     {

@@ -14,7 +14,10 @@ internal sealed class CalibrationJob : JobType<CalibrationJobRequest, Calibratio
     protected override IShardedWork<CalibrationResponse> Plan(CalibrationJobRequest job) => InputErrors.BuildOrThrow("request", job.Request, request =>
     {
         var inputs = CalibrationInputs.Of(request);
-        return new MappedWork<CalibrationResult, CalibrationResponse>(inputs.Plan(EngineLimits.JobOperations), result => new CalibrationAnswer(inputs).Of(result));
+        CalibrationPlan PlanOf(CancellationToken cancellation) => inputs.Plan(EngineLimits.JobOperations, cancellation);
+
+        var work = inputs.Quotes.AsJob(PlanOf, cancellation => PlanOf(cancellation).Run(cancellation));
+        return new MappedWork<CalibrationResult, CalibrationResponse>(work, result => new CalibrationAnswer(inputs).Of(result));
     });
 
     protected override CalibrationResponse Answer(CalibrationJobRequest job, CalibrationResponse result, TimeSpan elapsed) => result with { ElapsedMs = elapsed.TotalMilliseconds };

@@ -4,29 +4,38 @@ using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 using AeWeak.Engine.Calibration;
+using AeWeak.Engine.Sharding;
 
 namespace AeWeak.Api.Calibrations;
 
 /// <summary>A request's quotes and their market in the engine's terms. It writes what a fit makes of them in the request's.</summary>
-internal sealed record QuoteInputs(MarketSpec Stated, IReadOnlyList<Quote> Specs, PartialMarket Market, OptionQuote[] Quotes)
+internal sealed record QuoteInputs(MarketSpec Stated, IReadOnlyList<Quote> Specs, PartialMarket Market, OptionQuote[] Quotes, QuoteTerms Terms)
 {
     /// <summary>A curve's node is dated as the first quote of its expiry is.</summary>
     private readonly Dictionary<(string? Chain, double Expiry), string?> _dates =
         Quotes.Zip(Specs, (quote, spec) => (Key: (quote.Chain, quote.Expiry), spec.ExpiryDate)).DistinctBy(pair => pair.Key).ToDictionary();
 
     /// <exception cref="ProblemException">Lists the faults so far and those of the market, or else those of the quotes.</exception>
-    public static QuoteInputs Of(MarketSpec? stated, IReadOnlyList<Quote> specs, InputErrors errors)
+    public static QuoteInputs Of(MarketSpec? stated, IReadOnlyList<Quote> specs, QuoteExercise? exercise, QuoteConventions? conventions, InputErrors errors)
     {
         stated ??= new();
         var market = errors.Build("market", WithSomeSpot(stated), MarketInputs.Of);
         errors.CheckCount("quotes", specs.Count, Calibrator.MostQuotes);
         if (market is { Timeline.Today: null } && specs.Any(quote => quote.ExpiryDate is not null))
             errors.Add("market.valuationDate", "Is required, since quotes have an expiryDate.");
+        var terms = new QuoteTerms(ToExercise(exercise), errors.Build("conventions", conventions ?? new(), ToConventions));
         errors.ThrowIfAny();
         var quotes = errors.BuildEach("quotes", specs, quote => ToQuote(quote, market.Timeline).Checked());
         errors.ThrowIfAny();
-        return new(stated, specs, ToPartial(stated, market.Market), quotes);
+        return new(stated, specs, ToPartial(stated, market.Market), quotes, terms);
     }
+
+    public PreparedQuotes Prepare(double work, CancellationToken cancellation) => PreparedQuotes.Of(Market, Quotes, Terms, work, cancellation);
+
+    /// <summary>A job's plan may compute nothing, and is made again for each shard. So a job on American quotes runs in one step.</summary>
+    public IShardedWork<TResult> AsJob<TResult>(Func<CancellationToken, IShardedWork<TResult>> plan, Func<CancellationToken, TResult> run)
+        where TResult : class =>
+        Terms.Exercise == ExerciseStyle.American ? new UnshardedWork<TResult>(run) : plan(CancellationToken.None);
 
     /// <summary>A list that the fit kept is echoed as it was sent.</summary>
     public MarketSpec ToMarket(PartialMarket used, string? chain)
@@ -38,7 +47,7 @@ internal sealed record QuoteInputs(MarketSpec Stated, IReadOnlyList<Quote> Specs
             Rate = used.Rate,
             RateCurve = used.RateCurve == Market.RateCurve ? Stated.RateCurve : used.RateCurve?.Select(ToRateNode).ToArray(),
             DividendYield = used.DividendYield,
-            DividendCurve = used.DividendCurve is null ? null : Stated.DividendCurve,
+            DividendCurve = used.DividendCurve == Market.DividendCurve ? Stated.DividendCurve : used.DividendCurve?.Select(ToRateNode).ToArray(),
             ForwardCurve = used.ForwardCurve == Market.ForwardCurve ? Stated.ForwardCurve : used.ForwardCurve?.Select(ToForwardNode).ToArray(),
             Dividends = used.Dividends is null ? null : Stated.Dividends,
         };
@@ -71,6 +80,16 @@ internal sealed record QuoteInputs(MarketSpec Stated, IReadOnlyList<Quote> Specs
     public UnusedQuote ToUnused(SetAsideQuote unused) =>
         new() { Index = unused.Index, Quote = Specs[unused.Index], Code = unused.Code, Reason = unused.Reason };
 
+    private static ExerciseStyle? ToExercise(QuoteExercise? exercise) =>
+        exercise switch { null => null, QuoteExercise.American => ExerciseStyle.American, _ => ExerciseStyle.European };
+
+    private static DeltaConventions ToConventions(QuoteConventions spec) => new DeltaConventions
+    {
+        Delta = spec.Delta is { } delta ? Enum.Parse<DeltaType>(delta.ToString()) : null,
+        AtTheMoney = spec.AtTheMoney is { } strike ? Enum.Parse<AtTheMoneyType>(strike.ToString()) : null,
+        ForwardDeltaAfter = spec.ForwardDeltaAfter,
+    }.Checked();
+
     /// <summary>A stand-in for a missing spot lets the rest be checked.</summary>
     private static MarketSpec WithSomeSpot(MarketSpec spec) =>
         spec is not { Spot: null, Forward: null, ForwardCurve: null, Dividends: null } ? spec
@@ -96,6 +115,8 @@ internal sealed record QuoteInputs(MarketSpec Stated, IReadOnlyList<Quote> Specs
         Expiry = timeline.ExpiryOrZero(quote.Expiry, quote.ExpiryDate),
         Strike = quote.Strike,
         StrikeOffset = quote.StrikeOffset,
+        Delta = quote.Delta,
+        IsAtTheMoney = quote.AtTheMoney ?? false,
         Tenor = quote.Tenor,
         Right = quote.Right is { } right ? EngineOptions.ToRight(right) : null,
         Price = quote.Price,

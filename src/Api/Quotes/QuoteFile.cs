@@ -67,6 +67,8 @@ internal static class QuoteFile
         }
 
         var market = sheet.Live.Any() ? Markets.Read(sheet, today) : null;
+        if (query.Conventions?.Butterfly == ButterflyConvention.Broker && sheet.Live.Any())
+            Deltas.CorrectForBroker(sheet, market);
         var quotes = sheet.Live.Select(draft => draft.Quote).ToList();
         var skipped = SkippedIn(sheet);
         if (quotes.Count == 0)
@@ -78,7 +80,16 @@ internal static class QuoteFile
         Plausibility.Check(quotes, skipped, warnings);
         WarnOfMixtures(quotes, warnings);
         Identities.WarnOfAdjusted(sheet);
-        return new() { Quotes = quotes, Market = market, Skipped = skipped, Warnings = warnings.All, Columns = sheet.Layout.Describe(table) };
+        return new()
+        {
+            Quotes = quotes,
+            Market = market,
+            Exercise = query.Exercise,
+            Conventions = query.Conventions,
+            Skipped = skipped,
+            Warnings = warnings.All,
+            Columns = sheet.Layout.Describe(table),
+        };
     }
 
     private static List<SkippedRow> SkippedIn(Sheet sheet) =>
@@ -94,7 +105,7 @@ internal static class QuoteFile
         if (quotes.Select(quote => quote.Tenor).OfType<string>().Distinct().ToList() is { Count: > 1 } tenors)
             warnings.Add("mixedTenors", $"The quotes are on swaps of several tenors, which one fit must not mix: {CellText.Listed(tenors)}. Select one with tenor.");
 
-        var repeated = quotes.GroupBy(quote => (quote.Symbol, quote.Right, quote.Strike, quote.StrikeOffset, quote.Expiry, quote.ExpiryDate, quote.Tenor)).FirstOrDefault(same => same.Skip(1).Any());
+        var repeated = quotes.GroupBy(quote => (quote.Symbol, quote.Right, quote.Strike, quote.StrikeOffset, quote.Delta, quote.Expiry, quote.ExpiryDate, quote.Tenor)).FirstOrDefault(same => same.Skip(1).Any());
         if (repeated?.Take(2).ToList() is [var first, var second])
             warnings.Add("repeatedContracts", $"Lines {first.Line} and {second.Line} quote the same option, and others may too. All are kept. The file may mix times of day, underlyings, or calls and puts.");
     }

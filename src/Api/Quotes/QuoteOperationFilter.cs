@@ -30,6 +30,11 @@ internal sealed class QuoteOperationFilter : IOperationFilter
             100,0.200,0.202,0.204
             110,0.182,0.186,0.191
             """,
+        ["currency"] = """
+            Tenor,ATM,25D RR,25D BF,10D RR,10D BF
+            1M,8.20%,-0.45%,0.18%,-0.85%,0.55%
+            6M,8.70%,-0.70%,0.27%,-1.30%,0.90%
+            """,
         ["swaptions"] = """
             expiry,tenor,offset (bp),normal vol (bp),forward
             1Y,5Y,-50,71.2,2.5%

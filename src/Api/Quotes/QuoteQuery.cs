@@ -47,6 +47,15 @@ internal sealed class QuoteQuery
         PriceUnit = Choice<PriceUnit>("priceUnit");
         MatrixOf = Choice<MatrixValues>("matrixOf");
         Right = Choice<OptionRight>("right");
+        Exercise = Choice<QuoteExercise>("exercise");
+        var conventions = new QuoteConventions
+        {
+            Delta = Choice<DeltaConvention>("deltaConvention"),
+            ForwardDeltaAfter = Number("forwardDeltaAfter", 0, EngineLimits.Expiry),
+            AtTheMoney = Choice<AtTheMoneyConvention>("atTheMoneyConvention"),
+            Butterfly = Choice<ButterflyConvention>("butterflyConvention"),
+        };
+        Conventions = conventions == new QuoteConventions() ? null : conventions;
         Underlying = Text("underlying");
         Sheet = Text(QuoteWorkbook.Parameter);
         Tenor = Text("tenor") is { } tenor ? Term.Tenor(tenor) : null;
@@ -83,6 +92,10 @@ internal sealed class QuoteQuery
     public MatrixValues? MatrixOf { get; }
 
     public OptionRight? Right { get; }
+
+    public QuoteExercise? Exercise { get; }
+
+    public QuoteConventions? Conventions { get; }
 
     public string? Underlying { get; }
 

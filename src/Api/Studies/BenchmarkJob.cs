@@ -48,6 +48,8 @@ internal sealed class BenchmarkJob : JobType<BenchmarkJobRequest, BenchmarkRepor
             errors.Add("request.scenarios", "A benchmark compares prices in one market. Leave this out.");
         if (job.Request.OnInvalidOption == InvalidOptionPolicy.Report)
             errors.Add("request.onInvalidOption", "A benchmark needs every option to be valid. Leave this out.");
+        if (job.Request.Options.Index().FirstOrDefault(option => option.Item.Volatility is not null) is { Item: not null } own)
+            errors.Add($"request.options[{own.Index}].volatility", "A benchmark compares prices under one model. Leave this out.");
         if (job.Request.Market.Annuity is not null)
             errors.Add("request.market.annuity", "An annuity scales every price and error alike. Leave this out.");
         var inputs = errors.Build("request", job.Request, request => new BookInputs(request).Pricer.Inputs);

@@ -23,6 +23,6 @@ internal static class SurfaceEndpoints
     {
         var started = Stopwatch.GetTimestamp();
         var inputs = new SurfaceInputs(request);
-        return inputs.Answer(inputs.Plan(Calibrator.Work).Run(cancellation)) with { ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds };
+        return inputs.Answer(inputs.Plan(Calibrator.Work, cancellation).Run(cancellation)) with { ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds };
     }
 }

@@ -4,15 +4,19 @@ using AeWeak.Api.Problems;
 using AeWeak.Contracts;
 using AeWeak.Engine;
 using AeWeak.Engine.Calibration.Surfaces;
+using AeWeak.Engine.Sharding;
 
 namespace AeWeak.Api.Surfaces;
 
 /// <summary>A request for a surface in the engine's terms, and its fit in the request's.</summary>
 internal sealed class SurfaceInputs(SurfaceRequest request)
 {
-    private readonly QuoteInputs _quotes = QuoteInputs.Of(request.Market, request.Quotes, new InputErrors());
+    private readonly QuoteInputs _quotes = QuoteInputs.Of(request.Market, request.Quotes, request.Exercise, request.Conventions, new InputErrors());
 
-    public SurfacePlan Plan(double work) => new(_quotes.Market, _quotes.Quotes, work);
+    public SurfacePlan Plan(double work, CancellationToken cancellation) => new(_quotes.Prepare(work, cancellation), work);
+
+    public IShardedWork<FittedSurface> AsJob(double work) =>
+        _quotes.AsJob(cancellation => Plan(work, cancellation), cancellation => Plan(work, cancellation).Run(cancellation));
 
     public SurfaceResponse Answer(FittedSurface fit)
     {

@@ -14,7 +14,7 @@ internal sealed class SurfaceJob : JobType<SurfaceJobRequest, SurfaceResponse, S
     protected override IShardedWork<SurfaceResponse> Plan(SurfaceJobRequest job) => InputErrors.BuildOrThrow("request", job.Request, request =>
     {
         var inputs = new SurfaceInputs(request);
-        return new MappedWork<FittedSurface, SurfaceResponse>(inputs.Plan(EngineLimits.JobOperations), inputs.Answer);
+        return new MappedWork<FittedSurface, SurfaceResponse>(inputs.AsJob(EngineLimits.JobOperations), inputs.Answer);
     });
 
     protected override SurfaceResponse Answer(SurfaceJobRequest job, SurfaceResponse result, TimeSpan elapsed) => result with { ElapsedMs = elapsed.TotalMilliseconds };

@@ -41,7 +41,9 @@ public sealed class Book
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(market);
-        OptionPosition?[] snapped = [.. Positions.Select(held => new OptionPosition(held.Option.SnappedTo(market), held.Quantity, held.Multiplier))];
-        return new BookPricer(new(model, market, [], method ?? new Auto(), outputs), snapped, scenarios).Price(cancellation);
+        method ??= new Auto();
+        OptionPosition?[] snapped = InputParts.BuildEach("options", Positions, held =>
+            new OptionPosition(held.Option.SnappedTo(market), held.Quantity, held.Multiplier) { Volatility = held.Volatility }.CheckedFor(model, method));
+        return new BookPricer(new(model, market, [], method, outputs), snapped, scenarios).Price(cancellation);
     }
 }

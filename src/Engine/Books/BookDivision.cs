@@ -14,7 +14,8 @@ internal sealed record BookDivision(IReadOnlyList<Subtotal> Shared, int[] Left)
             return [];
         var whole = Whole(book);
         BookDivision[] divisions = [.. book.Scenarios.Select(_ => whole)];
-        if (today is null || book.Inputs.Outputs.HasFlag(Outputs.Greeks) || !SharedSweeps.Takes(book.Inputs.Method, today))
+        var mayShare = book.Inputs.Volatilities is null && !book.Inputs.Outputs.HasFlag(Outputs.Greeks);
+        if (today is null || !mayShare || !SharedSweeps.Takes(book.Inputs.Method, today))
             return divisions;
         foreach (var sameDay in Enumerable.Range(0, divisions.Length).GroupBy(scenario => book.Scenarios[scenario].TimeShift))
         {

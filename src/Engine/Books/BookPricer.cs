@@ -9,6 +9,7 @@ namespace AeWeak.Engine.Books;
 internal sealed class BookPricer
 {
     private readonly OptionPosition?[] _positions;
+    private readonly double[] _sigmaBumps;
     private readonly Dictionary<int, InvalidInputException> _refusals = [];
 
     /// <param name="inputs">Today's, but for the options.</param>
@@ -21,6 +22,7 @@ internal sealed class BookPricer
         Inputs = inputs with { Method = InputParts.Build("method", () => Annuities.PerUnit(inputs.Method, annuity)) };
         GatherOptions();
         Scenarios = scenarios is null ? [] : MovedMarket.AllOf(scenarios, inputs.Model, inputs.Market);
+        _sigmaBumps = Inputs.Volatilities is null || scenarios is null ? [] : InputParts.BuildEach("scenarios", scenarios, SigmaBump);
     }
 
     /// <summary>Whether an option that the method refuses goes into <see cref="Refusals"/>, instead of failing the book.</summary>
@@ -96,7 +98,8 @@ internal sealed class BookPricer
         try
         {
             var options = Array.ConvertAll(places, place => _positions[place]!.Option.Later(moved.TimeShift));
-            return call(new(moved.Model, moved.Market, options, Inputs.Method, Inputs.Outputs & Outputs.Greeks));
+            var own = Inputs.Volatilities is null ? null : Array.ConvertAll(places, place => _positions[place]!.Volatility + _sigmaBumps[scenario]);
+            return call(new(moved.Model, moved.Market, options, Inputs.Method, Inputs.Outputs & Outputs.Greeks) { Volatilities = own });
         }
         catch (InvalidInputException refusal)
         {
@@ -107,6 +110,15 @@ internal sealed class BookPricer
         {
             throw new NumericalFailureException($"{path}: {ItemPaths.Renumbered(failure.Message, places)}");
         }
+    }
+
+    /// <summary>Under both models that options may have volatilities for, vega is by sigma itself.</summary>
+    private double SigmaBump(MarketScenario scenario)
+    {
+        var (bump, least) = (scenario.VolatilityBump, Inputs.Volatilities!.Min());
+        return least + bump < 0
+            ? throw new InvalidInputException("volatilityBump", $"Must be at least {-least}, which leaves an option no volatility, but is {bump}.")
+            : bump;
     }
 
     private void SetAside(InvalidInputException refusal)
@@ -125,6 +137,11 @@ internal sealed class BookPricer
     private void GatherOptions()
     {
         Places = [.. Enumerable.Range(0, Count).Where(place => _positions[place] is not null && !_refusals.ContainsKey(place))];
-        Inputs = Inputs with { Options = Array.ConvertAll(Places, place => _positions[place]!.Option) };
+        var hasOwn = Array.Exists(Places, place => _positions[place]!.Volatility is not null);
+        Inputs = Inputs with
+        {
+            Options = Array.ConvertAll(Places, place => _positions[place]!.Option),
+            Volatilities = hasOwn ? Array.ConvertAll(Places, place => _positions[place]!.Volatility) : null,
+        };
     }
 }

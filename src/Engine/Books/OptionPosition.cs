@@ -26,7 +26,26 @@ public sealed class OptionPosition
     /// <summary>The units in one contract.</summary>
     public double Multiplier { get; }
 
+    /// <summary>Under Black–Scholes or Bachelier, the option's own, in place of the model's <c>sigma</c>. A scenario's bump adds to it.</summary>
+    public double? Volatility { get; init; }
+
     internal double Size => Quantity * Multiplier;
+
+    /// <exception cref="InvalidInputException">It has a volatility that is out of range, or that the model or the method cannot take.</exception>
+    internal OptionPosition CheckedFor(Sde model, PricingMethod method)
+    {
+        if (Volatility is not { } own)
+            return this;
+        var checks = new InputChecks();
+        if (model.BuiltIn != BuiltInModels.BlackScholes && model.BuiltIn != BuiltInModels.Bachelier)
+            checks.Add("volatility", $"Replaces the sigma of blackScholes or bachelier, but the model is {model.BuiltIn?.Type ?? "another"}.");
+        else if (method is MonteCarlo or Euler or Cubature)
+            checks.Add("volatility", "The options of a simulation share its paths, and so one volatility. Use the method auto.");
+        else
+            checks.InRange("volatility", own, model.BuiltIn.Parameters[0].Minimum, model.BuiltIn.Parameters[0].Maximum);
+        checks.ThrowIfAny();
+        return this;
+    }
 
     internal static void CheckSize(double quantity, double multiplier)
     {

@@ -27,15 +27,16 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
     private readonly double? _statedForward;
     private readonly QuoteGroup[] _groups;
     private readonly SetAsideQuote[] _setAside;
+    private readonly PricingWarning[] _ofQuotes;
 
     /// <param name="parameters">What is fitted.</param>
-    /// <param name="stated">What is known of the market.</param>
-    /// <param name="quotes">Checked.</param>
+    /// <param name="prepared">The quotes, and what is known of their market.</param>
     /// <param name="byExpiry">Whether each expiry and tenor has a fit of its own.</param>
     /// <param name="work">The multiply-adds that all its searches may do.</param>
     /// <param name="method">Whose prices are fitted; null for the true ones.</param>
-    public CalibrationPlan(FreeParameters parameters, PartialMarket stated, IReadOnlyList<OptionQuote> quotes, bool byExpiry, double work, Hagan? method)
+    public CalibrationPlan(FreeParameters parameters, PreparedQuotes prepared, bool byExpiry, double work, Hagan? method)
     {
+        var (stated, quotes) = (prepared.Market, prepared.Quotes);
         (_work, _statedForward) = (work, stated.Forward);
         var live = new LiveQuotes(quotes, stated.Annuity ?? 1);
         var chains = live.Quotes.GroupBy(quote => quotes[quote.Index].Chain).ToArray();
@@ -43,6 +44,7 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
         QuoteGroup[] groups = [.. chains.SelectMany(chain => GroupsOf([.. chain])).OrderBy(group => group.Expiry)];
         _setAside = [.. live.Expired.Concat(groups.SelectMany(group => group.Quotes.SetAside)).OrderBy(unused => unused.Index)];
         _groups = Array.FindAll(groups, group => group.Quotes.Targets.Length > 0);
+        _ofQuotes = [.. prepared.Warnings, .. groups.Except(_groups).SelectMany(group => group.LostQuotes()).DistinctBy(warning => warning.Code)];
         if (method is not null && groups.FirstOrDefault()?.Space.Sample is { } model && model.BuiltIn != BuiltInModels.Sabr)
             throw new InvalidInputException("method", $"Hagan's formula takes the model sabr, but the model is {model.BuiltIn?.Type ?? "custom"}.");
         if (_groups.Length == 0)
@@ -72,7 +74,7 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
     public double[] RunShard(string key, CancellationToken cancellation) =>
         Find(_groups[int.Parse(key, CultureInfo.InvariantCulture)], cancellation).ToNumbers();
 
-    private static void Check(IGrouping<string?, MarketQuote>[] chains, bool byExpiry)
+    public static void Check(IGrouping<string?, MarketQuote>[] chains, bool byExpiry)
     {
         if (chains.Length > 1 && !byExpiry)
         {
@@ -87,7 +89,7 @@ internal sealed class CalibrationPlan : IShardedWork<CalibrationResult>
     private SearchResult Find(QuoteGroup group, CancellationToken cancellation) =>
         Search.Run(group.Space, group.Quotes, _work / _groups.Length, cancellation);
 
-    private CalibrationResult Result(FittedModel[] fits) => new(fits, _setAside, [.. LiveQuotes.Warnings(_setAside), .. Warnings()]);
+    private CalibrationResult Result(FittedModel[] fits) => new(fits, _setAside, [.. _ofQuotes, .. LiveQuotes.Warnings(_setAside), .. Warnings()]);
 
     private IEnumerable<PricingWarning> Warnings()
     {

@@ -3,7 +3,7 @@ using AeWeak.Engine.Errors;
 
 namespace AeWeak.Engine;
 
-/// <summary>Fits a model to quotes of Europeans, by the weighted squares of model less market implied volatility, on its true prices.</summary>
+/// <summary>Fits a model to quotes of calls and puts, by the weighted squares of model less market implied volatility, on its true prices.</summary>
 public sealed class Calibrator
 {
     /// <summary>Room for a whole index chain.</summary>
@@ -25,6 +25,15 @@ public sealed class Calibrator
     /// <summary>Set it to fit SABR by Hagan's formula, and not by its true prices. Price the fitted model by that method too.</summary>
     public Hagan? Method { get; init; }
 
+    /// <summary>
+    /// Of the quoted options. Americans are fitted less their premium for early exercise. If null they count as Europeans, with a
+    /// warning if they look American.
+    /// </summary>
+    public ExerciseStyle? Exercise { get; init; }
+
+    /// <summary>Of any quotes by delta.</summary>
+    public DeltaConventions? Conventions { get; init; }
+
     /// <summary>The multiply-adds that a calibration may do while its caller waits.</summary>
     internal static double Work => WorkInRequests * EngineLimits.Operations;
 
@@ -36,15 +45,18 @@ public sealed class Calibrator
     /// <exception cref="WorkLimitException">Every model that was tried is too much work to price.</exception>
     /// <exception cref="NumericalFailureException">No model that was tried has finite prices.</exception>
     public FittedModel Fit(IReadOnlyList<OptionQuote> quotes, Market? market = null, CancellationToken cancellation = default) =>
-        new CalibrationPlan(_parameters, PartialMarket.Of(market), Checked(quotes, market), byExpiry: false, Work, Method).Run(cancellation).AsOneFit();
+        new CalibrationPlan(_parameters, Prepared(quotes, market, new(Exercise, Conventions), cancellation), byExpiry: false, Work, Method)
+            .Run(cancellation).AsOneFit();
 
-    internal static OptionQuote[] Checked(IReadOnlyList<OptionQuote> quotes, Market? market)
+    internal static PreparedQuotes Prepared(IReadOnlyList<OptionQuote> quotes, Market? market, QuoteTerms terms, CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(quotes);
         InputChecks.RequireCount("quotes", quotes.Count, MostQuotes, "quotes");
-        return InputParts.BuildEach("quotes", quotes, quote => quote.Checked() with
+        InputParts.Build("conventions", () => terms.Conventions?.Checked());
+        var snapped = InputParts.BuildEach("quotes", quotes, quote => quote.Checked() with
         {
             Expiry = market?.SnapToDividend(quote.Expiry) ?? quote.Expiry,
         });
-        }
+        return PreparedQuotes.Of(PartialMarket.Of(market), snapped, terms, Work, cancellation);
+    }
 }

@@ -11,11 +11,14 @@ internal sealed class ChainMarket
     /// <summary>How fast a spot may grow into its first forward, and how far from the pace of the later ones.</summary>
     private const double MostCarry = 0.25, MostCarryChange = 0.04;
 
+    /// <summary>With one forward and a known rate, a yield beyond this is more often a stale spot than a dividend or a borrow.</summary>
+    private const double MostYield = 0.06;
+
     /// <summary>Years, within which no rate matters.</summary>
-    private const double LongestWithoutRate = 0.02;
+    public const double LongestWithoutRate = 0.02;
 
     /// <summary>Years: five minutes. A curve's nodes may not all but coincide.</summary>
-    private const double LeastNodeGap = 1e-5;
+    public const double LeastNodeGap = 1e-5;
 
     /// <summary>The last expiry over the first. Any nearer, the growth between their forwards is mostly noise.</summary>
     private const double LeastRatioForCarry = 1.5;
@@ -43,6 +46,10 @@ internal sealed class ChainMarket
 
         double? SpotBehind(Node node) => (node.Quoted ?? ByParity(node, _discounts)) / _discounts.Growth(node.Expiry);
     }
+
+    public static PricingWarning NoParity { get; } = new(
+        "forwardAssumed",
+        "No strike has both a call and a put, so the forward is the spot with no yield. Give market.dividendYield, or forwards.");
 
     private Node[] WithForwards => field ??= [.. Apart().Where(node => ForwardOf(node) is not null)];
 
@@ -114,10 +121,7 @@ internal sealed class ChainMarket
         if (StaleSpot() is { } stale)
             yield return stale;
         if (!_known.StatesForwards && WithForwards.Length == 0 && targets.Any(target => target.Prices is not null))
-        {
-            const string Cause = "No strike has both a call and a put, so the forward is the spot with no yield.";
-            yield return new("forwardAssumed", $"{Cause} Give market.dividendYield, or forwards.");
-        }
+            yield return NoParity;
 
         if (!_known.StatesRates && targets.Any(NeedsRate))
             yield return new("rateAssumed", "The quotes do not show the interest rate, so it is taken as 0. Give market.rate.");
@@ -125,15 +129,18 @@ internal sealed class ChainMarket
         static bool NeedsRate(Target target) => target is { Prices: not null, Quote.IsInUnderlying: false, Option.Expiry: > LongestWithoutRate };
     }
 
-    private PricingWarning? StaleSpot()
+    public PricingWarning? StaleSpot()
     {
         if (_known.StatesForwards || _known.Spot is not { } spot || WithForwards is not [var first, ..] nodes)
             return null;
         var implied = ImpliedSpot(nodes);
-        var mostGap = MostMismatch + ((nodes.Length > 1 ? MostCarryChange : MostCarry) * first.Expiry);
+        // An unknown rate may explain a forward above the spot, but none below it.
+        var mostPace = nodes.Length > 1 ? MostCarryChange : _known.StatesRates || implied < spot ? MostYield : MostCarry;
+        var mostGap = MostMismatch + (mostPace * first.Expiry);
+        var unless = nodes.Length > 1 ? "" : ", unless a dividend or a cost of borrowing makes up the difference";
         const string Advice = "Europeans follow the forwards, but an American or a barrier needs the true spot: leave it out to have it implied.";
         return Math.Abs(Math.Log(implied / spot)) > mostGap
-            ? new("staleSpot", $"The spot is {spot}, but the forwards lead back to about {implied:G6}. {Advice}")
+            ? new("staleSpot", $"The spot is {spot}, but the forwards lead back to about {implied:G6}{unless}. {Advice}")
             : null;
     }
 

@@ -33,6 +33,9 @@ public sealed record FittedModel
     public double WeightedRootMeanSquare =>
         Math.Sqrt(Quotes.Sum(one => one.Weight * one.Residual * one.Residual) / Quotes.Sum(one => one.Weight));
 
+    /// <summary>Of the quotes used that have a bid and an ask, the share that the model prices within them; null if none has.</summary>
+    public double? InsideSpread => FittedQuote.ShareInsideSpread(Quotes);
+
     /// <summary>Each quote that was used, in the order given.</summary>
     public IReadOnlyList<FittedQuote> Quotes { get; internal init; } = [];
 
@@ -52,7 +55,10 @@ public sealed class FittedQuote
     internal FittedQuote(Target target, ModelQuote model, double annuity)
     {
         (Index, Option, Weight) = (target.Quote.Index, target.Option, target.Weight);
-        (MarketPrice, ModelPrice) = (annuity * target.Map.PriceAt(target.Volatility), annuity * model.Valuation.Price);
+        MarketPrice = (annuity * target.Map.PriceAt(target.Volatility)) + target.Quote.Premium;
+        ModelPrice = (annuity * model.Valuation.Price) + target.Quote.Premium;
+        if (target is { Quote.IsTwoSided: true, Prices: var (bid, ask) })
+            IsInsideSpread = model.Valuation.Price >= bid && model.Valuation.Price <= ask;
         (BidVolatility, AskVolatility, MarketVolatility) = (target.BidVolatility, target.AskVolatility, target.Volatility);
         (ModelVolatility, ErrorEstimate) = (model.Volatility, model.Error);
     }
@@ -69,7 +75,7 @@ public sealed class FittedQuote
     /// <summary>In cash, whatever the quote gave.</summary>
     public double MarketPrice { get; }
 
-    /// <summary>The model's true price.</summary>
+    /// <summary>The model's true price. For an American quote it is the European's, plus the quote's own premium for early exercise.</summary>
     public double ModelPrice { get; }
 
     /// <summary>The volatility of its bid, if it has one.</summary>
@@ -89,6 +95,12 @@ public sealed class FittedQuote
 
     /// <summary>How far the model's true volatility, and so the residual, may be from this one.</summary>
     public double ErrorEstimate { get; }
+
+    /// <summary>Null unless it has a bid and an ask.</summary>
+    internal bool? IsInsideSpread { get; }
+
+    internal static double? ShareInsideSpread(IEnumerable<FittedQuote> quotes) =>
+        quotes.Average(quote => quote.IsInsideSpread is { } isInside ? isInside ? 1 : 0 : (double?)null);
 }
 
 /// <summary>A quote that no fit used.</summary>

@@ -9,7 +9,7 @@ internal sealed class LiveQuotes
     /// <summary>The quotes are checked.</summary>
     public LiveQuotes(IReadOnlyList<OptionQuote> quotes, double annuity)
     {
-        var isLive = quotes.Select((quote, i) => new MarketQuote(quote, i, annuity)).ToLookup(quote => quote.Expiry >= LeastExpiry);
+        var isLive = quotes.Select((quote, i) => new MarketQuote(quote, i, annuity)).ToLookup(quote => !quote.IsExpired);
         Quotes = [.. isLive[true]];
         Expired = [.. isLive[false].Select(quote => new SetAsideQuote(quote.Index, "expired", "It has expired, or expires now."))];
     }

@@ -3,13 +3,16 @@ using AeWeak.Engine.Errors;
 namespace AeWeak.Engine;
 
 /// <summary>
-/// What a market says of one European option: an expiry, a strike, and either a volatility or a <see cref="Right"/> with prices.
+/// What a market says of one call or put: an expiry, a strike or a delta, and either a volatility or a <see cref="Right"/> with prices.
 /// Prices beat volatilities. A quote that is well formed but stale or empty is set aside, and fails no fit.
 /// </summary>
 public sealed record OptionQuote
 {
     /// <summary>10,000%, as for the volatility of a model.</summary>
     private const double GreatestVolatility = 100;
+
+    /// <summary>Of a delta's size. No market quotes a smaller one.</summary>
+    private const double LeastDelta = 1e-6;
 
     /// <summary>Years from today.</summary>
     public required double Expiry { get; init; }
@@ -19,6 +22,12 @@ public sealed record OptionQuote
 
     /// <summary>The strike less the forward.</summary>
     public double? StrikeOffset { get; init; }
+
+    /// <summary>Instead of a strike, with a right and Black's volatility: 0.25 for a 25-delta option. A put's may have either sign.</summary>
+    public double? Delta { get; init; }
+
+    /// <summary>Instead of a strike, with Black's volatility. <see cref="DeltaConventions"/> says which strike that is.</summary>
+    public bool IsAtTheMoney { get; init; }
 
     /// <summary>Call or put; required beside prices.</summary>
     public Right? Right { get; init; }
@@ -53,13 +62,29 @@ public sealed record OptionQuote
     /// <summary>Whether its prices count units of the underlying, paid today.</summary>
     internal bool IsInUnderlying { get; init; }
 
+    internal bool IsByDelta => Delta is not null || IsAtTheMoney;
+
+    /// <summary>For early exercise: what was taken from an American's prices to leave these.</summary>
+    internal double Premium { get; init; }
+
+    /// <summary>Why it could not be turned into a European with a strike.</summary>
+    internal (string Code, string Reason)? Fault { get; private init; }
+
+    /// <summary>With no prices left for put-call parity to read.</summary>
+    internal OptionQuote Unusable(string code, string reason) =>
+        this with { Fault = (code, reason), Price = null, Bid = null, Ask = null, ImpliedNormalVolatility = null };
+
     /// <exception cref="InvalidInputException">Lists the faults of its form.</exception>
     internal OptionQuote Checked()
     {
         var checks = new InputChecks();
         checks.InRange("expiry", Expiry, 0, EngineLimits.Expiry);
-        if (Strike is null == StrikeOffset is null)
-            checks.Add("strike", Strike is null ? "Is required, unless you give strikeOffset." : "Give either strike or strikeOffset, not both.");
+        if (IsByDelta)
+            CheckDelta(ref checks);
+        else if ((Strike ?? StrikeOffset) is null)
+            checks.Add("strike", "Is required, unless you give strikeOffset, delta or atTheMoney.");
+        else if (Strike is not null && StrikeOffset is not null)
+            checks.Add("strike", "Give either strike or strikeOffset, not both.");
         if ((Price ?? Bid ?? Ask ?? ImpliedVolatility ?? ImpliedNormalVolatility) is null)
             checks.Add("impliedVolatility", "A quote needs impliedVolatility, impliedNormalVolatility, a price, or a bid and an ask.");
         if ((Price ?? Bid ?? Ask) is not null && Right is null)
@@ -77,5 +102,19 @@ public sealed record OptionQuote
         checks.InRange("weight", Weight ?? 0, 0, EngineLimits.Magnitude);
         checks.ThrowIfAny();
         return this;
+    }
+
+    private void CheckDelta(ref InputChecks checks)
+    {
+        if ((Strike ?? StrikeOffset) is not null || (Delta is not null && IsAtTheMoney))
+            checks.Add(Delta is null ? "atTheMoney" : "delta", "Give only one of strike, strikeOffset, delta and atTheMoney.");
+        if ((Price ?? Bid ?? Ask) is not null || (ImpliedVolatility is null && ImpliedNormalVolatility is not null))
+            checks.Add("impliedVolatility", "A quote by delta needs Black's volatility and no price, since its strike follows from that volatility.");
+        if (Delta is not { } delta)
+            return;
+        if (Right is null)
+            checks.Add("right", "Is required beside a delta: call or put.");
+        if (!((Right == Engine.Right.Call ? delta : Math.Abs(delta)) is >= LeastDelta and < 1))
+            checks.Add("delta", $"Must be from {LeastDelta} to below 1, or for a put minus that, but is {delta}. A 25-delta option has 0.25.");
     }
 }

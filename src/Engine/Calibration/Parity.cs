@@ -9,10 +9,10 @@ namespace AeWeak.Engine.Calibration;
 internal sealed class Parity
 {
     /// <summary>The forward is best seen at the money, and the rate, which is a slope, over a wide range of strikes.</summary>
-    private const int StrikesForForward = 11, StrikesForRate = 150;
+    public const int StrikesForForward = 11, StrikesForRate = 150;
 
     /// <summary>A rate is used only if it is known this well, and is one that a market could have.</summary>
-    private const double MostRateError = 0.01, LeastRate = -0.05, GreatestRate = 1;
+    public const double MostRateError = 0.01, LeastRate = -0.05, GreatestRate = 1;
 
     /// <summary>The scatter of the slopes is twice their median deviation, and at least that of prices a third of a spread off.</summary>
     private const double ScatterInDeviations = 2, SpreadToError = 3;
@@ -30,18 +30,19 @@ internal sealed class Parity
         _pairs =
         [
             .. priced.Where(quote => quote.IsInUnderlying == _isInUnderlying)
-                .GroupBy(quote => quote.Strike, (strike, same) => (Strike: strike, Difference: CallLessPut(same), Spread: same.Max(Spread)))
+                .GroupBy(quote => quote.Strike, (strike, same) => (Strike: strike, Difference: CallLessPut(same), Spread: same.Max(quote => quote.Spread)))
                 .Where(pair => double.IsFinite(pair.Difference))
                 .OrderBy(pair => Math.Abs(pair.Difference)),
         ];
-
-        static double Spread(MarketQuote quote) => quote.IsTwoSided ? (quote.Ask - quote.Bid)!.Value : 0;
 
         static double CallLessPut(IEnumerable<MarketQuote> quotes) => Middle(quotes, Right.Call) - Middle(quotes, Right.Put);
 
         static double Middle(IEnumerable<MarketQuote> quotes, Right right) =>
             quotes.Where(quote => quote.Right == right).Select(quote => quote.Middle!.Value).Mean();
     }
+
+    /// <summary>The strikes that have a call and a put, nearest to the money first, with the wider of their spreads.</summary>
+    public IReadOnlyList<(double Strike, double Difference, double Spread)> Pairs => _pairs;
 
     /// <summary>The zero rate, or null if the quotes do not show it.</summary>
     public double? Rate()

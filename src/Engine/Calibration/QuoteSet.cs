@@ -12,19 +12,27 @@ internal sealed class QuoteSet
     /// <summary>From the money. Further out a time value is under 1e-8 of that at the money, which no grid resolves.</summary>
     private const double MostDeviations = 5.5;
 
+    /// <summary>The same for Hagan's formula, which needs no grid.</summary>
+    private const double MostDeviationsOfFormula = 20;
+
     /// <summary>Any smaller, a price underflows and cannot be inverted.</summary>
     private const double LeastVega = 1e-200;
 
     /// <summary>A price within this share of its intrinsic value is that value.</summary>
-    private const double Rounding = 1e-12;
+    public const double Rounding = 1e-12;
 
-    private readonly double _underlyingToday;
+    private readonly double _underlyingToday, _lowerBound;
     private readonly List<SetAsideQuote> _setAside = [];
 
-    /// <summary>The quotes expire after today.</summary>
-    public QuoteSet(IReadOnlyList<MarketQuote> quotes, Market market, double underlyingToday)
+    /// <param name="quotes">They expire after today.</param>
+    /// <param name="market">Where they are fitted.</param>
+    /// <param name="underlyingToday">From which the forwards grow.</param>
+    /// <param name="method">Whose prices are fitted; null for the true ones.</param>
+    /// <param name="lowerBound">Of the underlying, in every model that may be fitted.</param>
+    public QuoteSet(
+        IReadOnlyList<MarketQuote> quotes, Market market, double underlyingToday, Hagan? method = null, double lowerBound = double.NegativeInfinity)
     {
-        (Market, _underlyingToday) = (market, underlyingToday);
+        (Market, _underlyingToday, Method, _lowerBound) = (market, underlyingToday, method, lowerBound);
         IsNormal = quotes.Any(NeedsNormal);
         var usable = quotes.Select(Read).OfType<Target>().GroupBy(target => target.Option.Expiry).SelectMany(smile => Screened([.. smile]));
         Targets = Weighted([.. usable.OrderBy(target => target.Quote.Index)]);
@@ -36,7 +44,7 @@ internal sealed class QuoteSet
     public bool IsNormal { get; }
 
     /// <summary>The formula by which they are quoted and fitted; null for a model's true prices.</summary>
-    public Hagan? Method { get; init; }
+    public Hagan? Method { get; }
 
     public Target[] Targets { get; }
 
@@ -52,12 +60,16 @@ internal sealed class QuoteSet
 
     private static Target[] Weighted(Target[] targets)
     {
+        // A locked quote is known no better than the tightest of the others, which for a price of one tick is hardly at all.
+        var tick = targets.Select(target => target.Prices?.Ask - target.Prices?.Bid).Where(spread => spread > 0).Min() ?? 0;
         double?[] spreads = [.. targets.Select(Spread)];
-        var usual = spreads.Where(spread => spread > 0).Median();
+        var usual = spreads.Where((spread, i) => spread > 0 && targets[i].Quote.Spread > 0).Median();
         return [.. targets.Zip(spreads, (target, spread) => target with { Weight = target.Quote.Weight ?? Weight(spread / usual) })];
 
-        static double? Spread(Target target) =>
-            target.Quote.IsTwoSided ? (target.AskVolatility ?? 2 * target.Volatility) - target.BidVolatility : null;
+        double? Spread(Target target) =>
+            !target.Quote.IsTwoSided ? null
+            : target.Quote.Spread > 0 ? (target.AskVolatility ?? 2 * target.Volatility) - target.BidVolatility
+            : 2 * (target.Volatility - target.Map.VolatilityOver(target.TimeValue - (tick / 2)));
 
         static double Weight(double? shareOfUsual) => shareOfUsual is >= 0 and var share ? Math.Pow(Math.Max(share, LeastSpread), -2) : 1;
     }
@@ -74,18 +86,15 @@ internal sealed class QuoteSet
         return target.Map.Vega(target.Volatility) > LeastVega ? gap / deviation : double.PositiveInfinity;
     }
 
-    private European OptionOf(MarketQuote quote)
-    {
-        var forward = Market.Forward(_underlyingToday, quote.Expiry);
-        var strike = Math.Clamp(quote.Strike + (quote.IsOffset ? forward : 0), -EngineLimits.Magnitude, EngineLimits.Magnitude);
-        return new(quote.Right ?? (strike < forward ? Right.Put : Right.Call), strike, quote.Expiry);
-    }
+    private European OptionOf(MarketQuote quote) => quote.OptionOn(Market.Forward(_underlyingToday, quote.Expiry));
 
     private VolatilityQuote Map(MarketQuote quote, bool isNormal) => new(OptionOf(quote), Market, _underlyingToday, isNormal);
 
     private Target? Read(MarketQuote quote)
     {
         var target = new Target(quote, OptionOf(quote), Map(quote, IsNormal), Market.Forward(_underlyingToday, quote.Expiry), 0);
+        if (quote.Fault is var (code, reason))
+            return Drop(quote, code, reason);
         if (quote.Weight == 0)
             return Drop(quote, "noWeight", "Its weight is 0.");
         if (quote.Middle is null && (quote.Volatility ?? quote.NormalVolatility) is null)
@@ -96,9 +105,12 @@ internal sealed class QuoteSet
         }
 
         target = quote.Middle is { } middle ? WithPrice(target, middle) : WithVolatility(target);
-        if (target is null || Distance(target) <= MostDeviations)
+        if (target?.Option.Strike <= _lowerBound)
+            return Drop(quote, "belowBound", $"Its strike is not above the model's bound, {_lowerBound + 0}, which a shift in cev or sabr lowers.");
+        var most = Method is null ? MostDeviations : MostDeviationsOfFormula;
+        if (target is null || Distance(target) <= most)
             return target;
-        var distance = $"It is over {MostDeviations} standard deviations from the money, by its own volatility";
+        var distance = $"It is over {most} standard deviations from the money, by its own volatility";
         return Drop(quote, "tooFar", $"{distance}, where no price can be told from none.");
     }
 

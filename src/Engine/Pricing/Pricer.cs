@@ -21,6 +21,19 @@ public static class Pricer
         CancellationToken cancellation = default) =>
         new Router(new PricingRequest(model, market, outputs.HasFlag(Outputs.Greeks), cancellation), method ?? new Auto()).Price(options, outputs);
 
+    /// <summary>
+    /// The volatility at which <see cref="Sde.BlackScholes"/> gives an American a price, on the market's curves and cash dividends.
+    /// Its normal volatility is that of the European with this Black volatility.
+    /// </summary>
+    /// <exception cref="InvalidInputException">The price is out of range.</exception>
+    /// <exception cref="WorkLimitException">The option is too much work to price.</exception>
+    public static ImpliedVolatility ImpliedVolatility(Market market, American option, double price, CancellationToken cancellation = default)
+    {
+        AmericanInversion.CheckPrice(price);
+        var terms = new European(option.Right, option.Strike, market.SnapToDividend(option.Expiry));
+        return new AmericanInversion(AmericanInversion.Work, cancellation).Both(market, terms, price);
+    }
+
     /// <summary>The underlying's density and distribution at an expiry, for a model of one or two states.</summary>
     /// <param name="model">The model.</param>
     /// <param name="market">Today's market.</param>

@@ -150,7 +150,7 @@ public sealed class PlainTableTests(Service service) : IClassFixture<Service>
         Assert.Contains("strikeColumn", operation["parameters"]!.AsArray().Select(parameter => (string?)parameter!["name"]));
         foreach (var (_, example) in examples)
         {
-            var answer = await service.Quotes((string)example!["value"]!);
+            var answer = await service.Quotes((string)example!["value"]!, "deltaConvention=spot&atTheMoneyConvention=forward&butterflyConvention=smile");
             Assert.Equal(("", ""), (answer.Warnings(), answer.Skipped()));
         }
     }

@@ -9,11 +9,12 @@ internal sealed class NumberReader(Table table, DecimalMark? given)
     /// <summary>More cells with a mark than any file needs to show its habit.</summary>
     private const int Witnesses = 20_000;
 
-    private readonly DecimalMark? _mark = given ?? MarkOf(table);
+    /// <summary>Null if the file does not tell.</summary>
+    public DecimalMark? Mark { get; } = given ?? MarkOf(table);
 
     public Amount? Read(string cell, int line)
     {
-        if (_mark is { } mark)
+        if (Mark is { } mark)
             return Amount.Parse(cell, mark);
         var (point, comma) = (Amount.Parse(cell, DecimalMark.Point), Amount.Parse(cell, DecimalMark.Comma));
         if (point is null || comma is null || point == comma)

@@ -51,7 +51,7 @@ internal static partial class QuotedVolatilities
         var example = cells.MinBy(cell => Math.Abs(cell.Amount.Value - median)).Draft;
         var where = $"{CellText.Quoted(example[column.Meaning])} under {column.Name}";
         var stated = sheet.Query.VolatilityUnit ?? (column.Unit is Unit.Decimal or Unit.Percent or Unit.BasisPoints ? column.Unit : null) ?? (bare.Count == 0 ? Unit.Decimal : null);
-        var onRates = SuggestRates(sheet) || cells.TrueForAll(cell => Math.Abs((cell.Draft.Quote.Strike ?? cell.Draft.Quote.StrikeOffset)!.Value) <= Strikes.HighestRate && cell.Draft.Contract is null);
+        var onRates = SuggestRates(sheet) || cells.TrueForAll(cell => Math.Abs(cell.Draft.Quote.Strike ?? cell.Draft.Quote.StrikeOffset ?? double.NaN) <= Strikes.HighestRate && cell.Draft.Contract is null);
         var statedType = sheet.Query.VolatilityType ?? TypeStated(column, IsCalledNormal(sheet, column) || stated == Unit.BasisPoints || cells[0].Amount.Unit == Unit.BasisPoints, onRates);
         var type = statedType ?? TypeOnRates(new Amount(median, null).In(bare.Count == 0 ? null : stated), stated is not null);
         var unit = stated ?? (type == VolatilityType.Lognormal ? LognormalUnit(bare, median) : NormalUnit(median, onRates));

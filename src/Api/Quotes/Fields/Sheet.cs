@@ -119,9 +119,9 @@ internal sealed class Sheet
 
     private bool HoldsData(Row row) =>
         CellText.Key(row[0]) is not ("total" or "totals" or "sum" or "average" or "mean")
-        && Layout.Sides.Any(side => side.Columns.Values.Any(column => column.Meaning == Meaning.Symbol
-            ? Contract.Parse(row[column.Index]) is not null
-            : (column.Meaning is Meaning.Strike or Meaning.StrikeOffset or Meaning.Moneyness || Headings.IsValue(column.Meaning)) && Amount.IsIn(row[column.Index])));
+        && Layout.Sides.Any(side => side.Columns.Values.Any(column => column.Meaning == Meaning.Symbol ? Contract.Parse(row[column.Index]) is not null
+            : column.Meaning == Meaning.Delta && DeltaLabel.Parse(row[column.Index]) is not null ? true
+            : (column.Meaning is Meaning.Strike or Meaning.StrikeOffset or Meaning.Moneyness or Meaning.Delta || Headings.IsValue(column.Meaning)) && Amount.IsIn(row[column.Index])));
 
     /// <summary>A header may come again over each block, but one with other columns would be misread.</summary>
     private bool IsSameHeader(Row row)

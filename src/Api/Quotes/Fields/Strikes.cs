@@ -13,6 +13,12 @@ internal static class Strikes
 
     public static void Read(Sheet sheet)
     {
+        if (sheet.Layout[Meaning.Delta] is { } deltas)
+        {
+            Deltas.Read(sheet, deltas);
+            return;
+        }
+
         var hasContracts = sheet.Live.Any(draft => draft.Contract is not null);
         var column = sheet.Layout[Meaning.Strike] ?? sheet.Layout[Meaning.StrikeOffset] ?? (hasContracts ? null : sheet.Layout[Meaning.Moneyness]);
         var cells = sheet.Live.Select(draft => (Draft: draft, Amount: column is null ? null : AmountOf(sheet, draft, column))).ToList();

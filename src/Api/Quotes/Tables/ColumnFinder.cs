@@ -21,7 +21,8 @@ internal static class ColumnFinder
         found.RemoveAll(column => column.Meaning switch
         {
             Meaning.Bid or Meaning.Ask => Names(Meaning.Price) && !Names(Meaning.Bid, Meaning.Ask),
-            Meaning.Strike or Meaning.StrikeOffset => Names(Meaning.StrikeOffset, Meaning.Moneyness),
+            Meaning.Strike or Meaning.StrikeOffset => Names(Meaning.StrikeOffset, Meaning.Moneyness, Meaning.Delta),
+            Meaning.Moneyness => Names(Meaning.Delta),
             Meaning.Volatility or Meaning.NormalVolatility => Names(Meaning.Volatility, Meaning.NormalVolatility, Meaning.BidVolatility, Meaning.AskVolatility),
             _ => false,
         });

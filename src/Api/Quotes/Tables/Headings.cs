@@ -14,6 +14,7 @@ internal enum Meaning
     Strike,
     StrikeOffset,
     Moneyness,
+    Delta,
     Expiry,
     Tenor,
     Bid,
@@ -49,6 +50,7 @@ internal static partial class Headings
         [Meaning.Strike] = "strike strikeprice strikes strikepx strikepr strkpric exerciseprice exercise implstrike strikerate basispreis k",
         [Meaning.StrikeOffset] = "strikeoffset offset strikespread relativestrike atmoffset",
         [Meaning.Moneyness] = "moneyness",
+        [Meaning.Delta] = "delta",
         [Meaning.Expiry] = "expirydate expirationdate expiredate expirdate expdate exdate maturitydate expirydt xprydt expiry expiration expires exp maturity expiries maturities "
             + "lasttradedateorcontractmonth expirationtimestamp expireunix exptime verfall verfallstag fälligkeit laufzeit optiontenor optionterm daystoexpiry daystoexpiration daystomaturity daystoexp dte days "
             + "yearstoexpiry yearstoexpiration yearstomaturity yte years yearfraction months weeks timetoexpiry timetoexpiration timetomaturity ttm tte tau t term",

@@ -27,6 +27,10 @@ internal sealed record Layout(Side[] Sides, Column? TimeLeft)
         var contract = columns.Where(column => column.Meaning == Meaning.Symbol).SelectMany(column => table.Sample(column.Index)).Select(Contract.Parse).FirstOrDefault(parsed => parsed is not null);
         var hasContracts = contract is not null;
 
+        // Beside anything that gives a strike or a price, a delta is only a Greek.
+        if (hasContracts || columns.Exists(column => column.Meaning is Meaning.Strike or Meaning.StrikeOffset or Meaning.Moneyness or Meaning.Bid or Meaning.Price or Meaning.NormalVolatility))
+            columns.RemoveAll(column => column.Meaning == Meaning.Delta);
+
         // A coin exchange's "underlying price" is that of the expiry's future.
         if (contract is { MayBeInCoins: true } && !query.Columns.ContainsKey(Meaning.Forward) && columns.FindIndex(column => column is { Key: "underlyingprice", Rank: not Column.Named }) is >= 0 and var future)
             columns[future] = columns[future] with { Meaning = Meaning.Forward };
@@ -38,7 +42,7 @@ internal sealed record Layout(Side[] Sides, Column? TimeLeft)
         columns.RemoveAll(timesLeft.Contains);
 
         var layout = new Layout([.. SideFinder.Split(table, columns, numbers, warnings).Select(WithoutSpares)], timesLeft.FirstOrDefault());
-        if ((!hasContracts || layout[Meaning.Symbol] is null) && (layout[Meaning.Strike] ?? layout[Meaning.StrikeOffset] ?? layout[Meaning.Moneyness]) is null)
+        if ((!hasContracts || layout[Meaning.Symbol] is null) && (layout[Meaning.Strike] ?? layout[Meaning.StrikeOffset] ?? layout[Meaning.Moneyness] ?? layout[Meaning.Delta]) is null)
             throw Lacks(table, "strikeColumn", "strikes, or symbols that tell them", "Name it with strikeColumn, strikeOffsetColumn or moneynessColumn.");
         if (!layout.Sides.All(side => side.Columns.Keys.Any(Headings.IsValue)))
             throw Lacks(table, "priceColumn", "prices, bids and asks, or volatilities", "Name it with priceColumn, bidColumn and askColumn, volatilityColumn or normalVolatilityColumn.");

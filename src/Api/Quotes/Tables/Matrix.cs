@@ -42,7 +42,7 @@ internal static class Matrix
             headings[0] = strikesDown ? "strike" : "expiry";
 
         if (Mentions(table, "delta") && !Mentions(table, "strike"))
-            throw InputErrors.Refusal(FieldPath.Root, $"The matrix below line {header.Line} is by delta. Only strikes, offsets from the forward and moneyness are read.");
+            throw InputErrors.Refusal(FieldPath.Root, $"The matrix below line {header.Line} is by delta, but does not tell calls from puts. Head it as in 25P, ATM and 25C, or ATM, 25RR and 25BF.");
 
         var offsets = across.Any(i => header[i][0] is '-' or '+' or '−' || IsAtTheMoney(header[i]));
         var swapsAcross = timesAcross && !strikesDown;
@@ -66,7 +66,7 @@ internal static class Matrix
 
     private static bool IsAxis(Meaning? meaning) => meaning is Meaning.Strike or Meaning.StrikeOffset or Meaning.Moneyness or Meaning.Expiry or Meaning.Tenor;
 
-    private static bool IsTime(string cell) => Term.Years(cell) is not null || (cell.Length <= 32 && WrittenDate.Within(cell) is not null);
+    public static bool IsTime(string cell) => Term.Years(cell) is not null || (cell.Length <= 32 && WrittenDate.Within(cell) is not null);
 
     private static bool IsAxisLabel(string cell) => Amount.IsIn(cell) || IsTime(cell) || (IsAtTheMoney(cell) && cell.Length <= 12);
 

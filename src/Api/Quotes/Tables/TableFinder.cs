@@ -20,6 +20,12 @@ internal static class TableFinder
             return new(rows[..header], HeaderAt(rows, header), rows[(header + 1)..], separator);
         }
 
+        foreach (var (separator, rows) in query.Columns.Keys.Any(Headings.IsValue) ? [] : trials.Where(trial => trial.Separator != ' ' || IsAllWords(trial.Rows)))
+        {
+            if (DeltaMatrix.HeaderAmong(rows) is { } index)
+                return DeltaMatrix.Unfold(Split(separator, index), query, warnings);
+        }
+
         // Any sentence has cells between its spaces, so they count only above a row that is as wide.
         var candidates = trials
             .SelectMany(trial => trial.Rows.Index()
@@ -57,6 +63,9 @@ internal static class TableFinder
 
     /// <summary>Whether a row heads a table of options, and not one of the underlying's own bid and ask.</summary>
     public static bool HeadsStrikes(Row row, QuoteQuery query) => MeaningsOf(row, query) is var meanings && IsHeader(meanings) && meanings.Contains(Meaning.Strike);
+
+    /// <summary>Whether spaces part the first rows' cells evenly, and so stand within none of them.</summary>
+    private static bool IsAllWords(List<Row> rows) => rows.DistinctBy(row => row.Cells.Length).Count() == 1;
 
     /// <summary>Whether two headers read the same columns.</summary>
     private static bool Repeats(Row header, Row other) =>

@@ -9,11 +9,18 @@ public static class SurfaceFitter
     /// <summary>One surface for all the quotes, at a cost that is linear in their number.</summary>
     /// <param name="quotes">Their strikes may differ from expiry to expiry, and a contract may be quoted twice.</param>
     /// <param name="market">If null, put-call parity gives the spot, the rates and the forwards, from strikes with a call and a put.</param>
+    /// <param name="exercise">As <see cref="Calibrator.Exercise"/>.</param>
+    /// <param name="conventions">Of any quotes by delta.</param>
     /// <param name="cancellation">Stops the computation.</param>
     /// <exception cref="InvalidInputException">A quote is ill formed, or none can be fitted.</exception>
     /// <exception cref="WorkLimitException">The fit is too much work.</exception>
-    public static FittedSurface Fit(IReadOnlyList<OptionQuote> quotes, Market? market = null, CancellationToken cancellation = default) =>
-        new SurfacePlan(PartialMarket.Of(market), Calibrator.Checked(quotes, market), Calibrator.Work).Run(cancellation);
+    public static FittedSurface Fit(
+        IReadOnlyList<OptionQuote> quotes,
+        Market? market = null,
+        ExerciseStyle? exercise = null,
+        DeltaConventions? conventions = null,
+        CancellationToken cancellation = default) =>
+        new SurfacePlan(Calibrator.Prepared(quotes, market, new(exercise, conventions), cancellation), Calibrator.Work).Run(cancellation);
 }
 
 /// <summary>A fitted surface, and how well it fits.</summary>

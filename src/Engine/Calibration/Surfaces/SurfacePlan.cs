@@ -14,12 +14,13 @@ internal sealed class SurfacePlan : IShardedWork<FittedSurface>
     private readonly PartialMarket _terms;
     private readonly QuoteSet _quotes;
     private readonly SetAsideQuote[] _setAside;
+    private readonly PricingWarning[] _ofQuotes;
 
-    /// <param name="stated">What is known of the market.</param>
-    /// <param name="quotes">Checked.</param>
+    /// <param name="prepared">The quotes, and what is known of their market.</param>
     /// <param name="work">The multiply-adds that it may do.</param>
-    public SurfacePlan(PartialMarket stated, IReadOnlyList<OptionQuote> quotes, double work)
+    public SurfacePlan(PreparedQuotes prepared, double work)
     {
+        (var stated, var quotes, _ofQuotes) = prepared;
         if (stated.Annuity is not null || quotes.Any(quote => quote.Tenor is not null))
             throw new InvalidInputException("quotes", "Swaptions have no one underlying to make a surface of. Fit them with a model, by expiry.");
         var live = new LiveQuotes(WithSharedExpiries(quotes), annuity: 1);
@@ -50,7 +51,7 @@ internal sealed class SurfacePlan : IShardedWork<FittedSurface>
             InsideSpread = report.InsideSpread,
             Quotes = report.Quotes,
             SetAside = setAside,
-            Warnings = [.. report.Warnings(), .. _chain.Warnings(_quotes.Market, _quotes.Targets), .. LiveQuotes.Warnings(setAside)],
+            Warnings = [.. _ofQuotes, .. report.Warnings(), .. _chain.Warnings(_quotes.Market, _quotes.Targets), .. LiveQuotes.Warnings(setAside)],
         };
     }
 

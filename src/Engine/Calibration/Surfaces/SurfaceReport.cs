@@ -38,7 +38,7 @@ internal sealed class SurfaceReport
             {
                 var around = Enumerable.Range(i - Neighbours, (2 * Neighbours) + 1).Where(j => j != i && j >= 0 && j < bands.Length).Select(j => misses[j]);
                 var standsOut = bands.Length > 2 * Neighbours && misses[i] > Math.Max(LeastMissIfStale, LeastRatioToNeighbours * around.Median());
-                if (standsOut && IsMissed(band, quotes[i]))
+                if (standsOut && IsMissed(quotes[i]))
                     Stale.Add(new(quotes[i].Index, "stale", $"Its volatility is {band.Middle:G4}, but its neighbours give {quotes[i].ModelVolatility:G4}."));
                 else
                     _used.Add((band, quotes[i]));
@@ -50,13 +50,12 @@ internal sealed class SurfaceReport
 
     public FittedQuote[] Quotes => [.. _used.Select(used => used.Quote).OrderBy(quote => quote.Index)];
 
-    public double? InsideSpread =>
-        _used.Where(used => used.Band.Target.Quote.IsTwoSided).Average(used => (double?)(IsMissed(used.Band, used.Quote) ? 0 : 1));
+    public double? InsideSpread => FittedQuote.ShareInsideSpread(_used.Select(used => used.Quote));
 
     public IEnumerable<PricingWarning> Warnings()
     {
         var poor = _used.GroupBy(used => used.Quote.Option.Expiry)
-            .Where(smile => smile.Count(used => IsMissed(used.Band, used.Quote)) > MostShareMissed * smile.Count());
+            .Where(smile => smile.Count(used => IsMissed(used.Quote)) > MostShareMissed * smile.Count());
         if (string.Join(", ", poor.Take(MostExpiriesNamed).Select(smile => $"{smile.Key:G4}")) is { Length: > 0 } expiries)
         {
             const string Advice = "They may be an arbitrage against an earlier expiry, or not suit the forward in use.";
@@ -64,9 +63,8 @@ internal sealed class SurfaceReport
         }
     }
 
-    private static bool IsMissed(SmileBand band, FittedQuote quote) => band.Target is { Quote.IsTwoSided: true, Prices: var (bid, ask) }
-        ? !(quote.ModelPrice >= bid && quote.ModelPrice <= ask)
-        : Math.Abs(quote.Residual) > MostMissWithoutSpread * quote.MarketVolatility;
+    private static bool IsMissed(FittedQuote quote) =>
+        !quote.IsInsideSpread ?? Math.Abs(quote.Residual) > MostMissWithoutSpread * quote.MarketVolatility;
 
     private static FittedQuote Describe(Target target, SmileReading smile, SmileReading rougher, double discount)
     {

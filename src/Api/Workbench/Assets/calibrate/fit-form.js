@@ -31,8 +31,8 @@ export class FitForm {
     return [.../** @type {NodeListOf<HTMLElement>} */ (this.element.querySelectorAll('.field:has(:checked[type=checkbox])'))].map(field => field.dataset.path ?? '');
   }
 
-  /** @param {{ quotes: any[], market?: object }} file */
-  requestFor({ quotes, market }) {
+  /** @param {{ quotes: any[], market?: object, exercise?: string, conventions?: object }} file */
+  requestFor({ quotes, market, exercise, conventions }) {
     const model = this.#model.value, choice = this.#expiry.value;
 
     // A typed model's parameter with no start is null, since one that is left out would be an unknown name.
@@ -41,7 +41,7 @@ export class FitForm {
       const state = /^model\.state\[(\d+)\]/.exec(path);
       return state ? model.state[state[1]].name : path.split('.').at(-1);
     });
-    return { model, fixed, groupBy: choice === Apart ? 'expiry' : undefined, market, quotes: bySmile(quotes, quote => quote).get(choice) ?? quotes };
+    return { model, fixed, groupBy: choice === Apart ? 'expiry' : undefined, market, exercise, conventions, quotes: bySmile(quotes, quote => quote).get(choice) ?? quotes };
   }
 }
 

@@ -1,0 +1,141 @@
+using AeWeak.Engine.Errors;
+using AeWeak.Engine.Numerics;
+using AeWeak.Engine.Pricing;
+using MathNet.Numerics.Statistics;
+
+namespace AeWeak.Engine.Calibration;
+
+/// <summary>
+/// The market of a chain of Americans: what is stated, then one rate from the last expiries, then the spot, and then the yield beyond
+/// any cash dividends, which is the borrow, one expiry after another.
+/// </summary>
+internal sealed class AmericanChain
+{
+    /// <summary>Early exercise hides the rate, so only the last few expiries show it.</summary>
+    private const int ExpiriesForRate = 3;
+
+    /// <summary>Where the search for a rate starts. At 0 no put would be exercised.</summary>
+    private const double OrdinaryRate = 0.03;
+
+    private readonly PartialMarket _stated;
+    private readonly AmericanSmile[] _paired;
+    private readonly ForwardLevel[] _quotedForwards;
+    private readonly bool _impliesSpot, _impliesBorrow;
+    private readonly List<PricingWarning> _warnings = [];
+
+    /// <exception cref="InvalidInputException">A quote cannot be an American's, or nothing gives the spot.</exception>
+    public AmericanChain(PartialMarket stated, OptionQuote[] quotes, AmericanInversion inversion, CancellationToken cancellation)
+    {
+        Check(stated, quotes);
+        var live = new LiveQuotes(quotes, annuity: 1).Quotes;
+        Smiles = [.. live.GroupBy(quote => quote.Expiry, (_, smile) => new AmericanSmile([.. smile], inversion)).OrderBy(smile => smile.Expiry)];
+        LiveQuotes.CheckExpiries(Smiles.Length);
+        var apart = Smiles.Where((smile, i) => i == 0 || smile.Expiry - Smiles[i - 1].Expiry > ChainMarket.LeastNodeGap).ToArray();
+        (_stated, _paired) = (stated, Array.FindAll(apart, smile => smile.HasPairs));
+        var onForwards = apart.Where(smile => smile.QuotedForward is not null);
+        _quotedForwards = [.. onForwards.Select(smile => new ForwardLevel(smile.Expiry, smile.QuotedForward!.Value))];
+        _impliesSpot = stated is { Spot: null, Forward: null } && _quotedForwards.Length == 0 && Smiles.Length > 0;
+        _impliesBorrow = stated is { Forward: null, DividendYield: null, DividendCurve: null, ForwardCurve: null } && _quotedForwards.Length == 0;
+        if (_impliesSpot && _paired.Length == 0)
+            throw new InvalidInputException("market.spot", "Is required, or market.forward: no strike has both a call and a put to imply it from.");
+
+        var known = stated.StatesRates ? stated : stated with { Rate = ImpliedRate(cancellation) };
+        Market = _impliesBorrow ? WithBorrow(WithSpot(known)) : WithSpot(known);
+        if (Market != known && new ChainMarket(known, live, usesParity: true).StaleSpot() is { } stale)
+            _warnings.Add(stale);
+    }
+
+    /// <summary>It states the rates, and the yields wherever strikes have a call and a put, so that parity is not asked again.</summary>
+    public PartialMarket Market { get; }
+
+    /// <summary>In order of expiry, and without those that have expired.</summary>
+    public AmericanSmile[] Smiles { get; }
+
+    public IReadOnlyList<PricingWarning> Warnings => _warnings;
+
+    /// <summary>Where the options of one expiry are priced.</summary>
+    public Market At(AmericanSmile smile) => For(smile, Market);
+
+    private static void Check(PartialMarket stated, OptionQuote[] quotes)
+    {
+        if (stated.Annuity is not null)
+            throw new InvalidInputException("exercise", "Must be european in a market with an annuity.");
+        InputParts.BuildEach("quotes", quotes, quote => quote switch
+        {
+            { IsByDelta: true } => throw Fault("strike", "Is required"),
+            { Tenor: not null } => throw Fault("tenor", "Must be left out"),
+            { IsInUnderlying: true } => throw Fault("priceUnit", "Must be cash"),
+            _ => quote,
+        });
+
+        static InvalidInputException Fault(string path, string rule) => new(path, $"{rule}, since the exercise is american.");
+    }
+
+    /// <summary>With no spot, a quote's own forward is a future that exercise delivers.</summary>
+    private Market For(AmericanSmile smile, PartialMarket known)
+    {
+        if (_quotedForwards.Length == 0)
+            return known.ToMarket();
+        if (known.Spot is not null)
+            return (known.WithoutForwards() with { ForwardCurve = _quotedForwards }).ToMarket();
+        var nearest = _quotedForwards.MinBy(node => Math.Abs(node.Time - smile.Expiry))!;
+        return (known.WithoutForwards() with { Forward = smile.QuotedForward ?? nearest.Forward }).ToMarket();
+    }
+
+    private double ImpliedRate(CancellationToken cancellation)
+    {
+        var found = ParallelWork.Map([.. _paired.TakeLast(ExpiriesForRate)], Environment.ProcessorCount, RateOf, cancellation);
+        var rates = found.Where(one => one is { Error: <= Parity.MostRateError, Rate: >= Parity.LeastRate and <= Parity.GreatestRate });
+        if (rates.Select(one => one!.Value.Rate).Median() is var median && double.IsFinite(median))
+            return median;
+        if (Smiles is [.., { Expiry: > ChainMarket.LongestWithoutRate }])
+            _warnings.Add(new("rateAssumed", "The quotes do not show the interest rate, so it is taken as 0. Give market.rate."));
+        return 0;
+    }
+
+    private (double Rate, double Error)? RateOf(AmericanSmile smile)
+    {
+        if (_impliesSpot && smile == _paired[0])
+            return smile.Rate(point => SpotAt(_stated with { Rate = point[0] }, point[1]).ToMarket(), [OrdinaryRate, 0]);
+        if (!_impliesBorrow)
+            return smile.Rate(point => For(smile, Known(point[0])), [OrdinaryRate]);
+        double[] start = [OrdinaryRate, YieldAsEuropeans(smile, Known(OrdinaryRate))];
+        return smile.Rate(point => (Known(point[0]) with { DividendYield = point[1] }).ToMarket(), start);
+
+        PartialMarket Known(double rate) => _impliesSpot ? SpotAt(_stated with { Rate = rate }, 0) : _stated with { Rate = rate };
+    }
+
+    private static double YieldAsEuropeans(AmericanSmile smile, PartialMarket known)
+    {
+        var market = known.ToMarket();
+        var ratio = market.Forward(market.Spot, smile.Expiry) / smile.Parity.Forward(market.Discount(smile.Expiry));
+        return ratio > 0 ? Math.Log(ratio.Value) / smile.Expiry : 0;
+    }
+
+    /// <summary>The spot behind the first forward as Europeans would have it, moved at some rate until that expiry.</summary>
+    private PartialMarket SpotAt(PartialMarket known, double correction)
+    {
+        var (market, expiry) = (known.ToMarket(), _paired[0].Expiry);
+        var paid = market.Dividends.Where(dividend => dividend.Time <= expiry).Sum(dividend => dividend.Amount / market.Growth(dividend.Time));
+        var forward = _paired[0].Parity.Forward(market.Discount(expiry)) ?? _paired[0].Parity.Pairs[0].Strike;
+        return known with { Spot = ((forward / market.Growth(expiry)) + paid) * Math.Exp(correction * expiry) };
+    }
+
+    private PartialMarket WithSpot(PartialMarket known) =>
+        _impliesSpot ? SpotAt(known, _paired[0].Level(correction => SpotAt(known, correction).ToMarket(), start: 0) ?? 0) : known;
+
+    private PartialMarket WithBorrow(PartialMarket known)
+    {
+        // An implied spot has taken up the first expiry's.
+        List<ZeroRate> nodes = _impliesSpot ? [new(_paired[0].Expiry, 0)] : [];
+        foreach (var smile in _paired.Skip(nodes.Count))
+        {
+            if (smile.Level(yield => With([.. nodes, new(smile.Expiry, yield)]).ToMarket(), YieldAsEuropeans(smile, known)) is { } found)
+                nodes.Add(new(smile.Expiry, found));
+        }
+
+        return nodes.Count > 0 ? With([.. nodes]) : known;
+
+        PartialMarket With(ZeroRate[] curve) => curve is [var only] ? known with { DividendYield = only.Rate } : known with { DividendCurve = curve };
+    }
+}
