@@ -1,4 +1,5 @@
 using AeWeak.Engine.Errors;
+using AeWeak.Engine.Markets;
 using AeWeak.Engine.Numerics;
 using AeWeak.Engine.Pricing;
 using MathNet.Numerics.Statistics;
@@ -16,6 +17,9 @@ internal sealed class AmericanChain
 
     /// <summary>Where the search for a rate starts. At 0 no put would be exercised.</summary>
     private const double OrdinaryRate = 0.03;
+
+    /// <summary>Each node of a curve costs a price some steps, and the finer shape of an implied one is mostly noise.</summary>
+    private const int NodesOfBorrow = 4;
 
     private readonly PartialMarket _stated;
     private readonly AmericanSmile[] _paired;
@@ -54,7 +58,7 @@ internal sealed class AmericanChain
     public IReadOnlyList<PricingWarning> Warnings => _warnings;
 
     /// <summary>Where the options of one expiry are priced.</summary>
-    public Market At(AmericanSmile smile) => For(smile, Market);
+    public Market At(AmericanSmile smile) => For(smile, _impliesBorrow ? Thinned(Market, smile.Expiry) : Market);
 
     private static void Check(PartialMarket stated, OptionQuote[] quotes)
     {
@@ -69,6 +73,16 @@ internal sealed class AmericanChain
         });
 
         static InvalidInputException Fault(string path, string rule) => new(path, $"{rule}, since the exercise is american.");
+    }
+
+    /// <summary>With the same forward to an expiry, and to a few times before it.</summary>
+    private static PartialMarket Thinned(PartialMarket known, double expiry)
+    {
+        if (known.DividendCurve is not { Count: > NodesOfBorrow } nodes || expiry <= nodes[NodesOfBorrow - 1].Time)
+            return known;
+        var curve = new Curve([.. nodes]);
+        var times = Enumerable.Range(1, NodesOfBorrow).Select(node => expiry * node / NodesOfBorrow);
+        return known with { DividendCurve = [.. times.Select(time => new ZeroRate(time, curve.At(time)))] };
     }
 
     /// <summary>With no spot, a quote's own forward is a future that exercise delivers.</summary>
@@ -130,7 +144,9 @@ internal sealed class AmericanChain
         List<ZeroRate> nodes = _impliesSpot ? [new(_paired[0].Expiry, 0)] : [];
         foreach (var smile in _paired.Skip(nodes.Count))
         {
-            if (smile.Level(yield => With([.. nodes, new(smile.Expiry, yield)]).ToMarket(), YieldAsEuropeans(smile, known)) is { } found)
+            Market Trial(double yield) => Thinned(With([.. nodes, new(smile.Expiry, yield)]), smile.Expiry).ToMarket();
+
+            if (smile.Level(Trial, YieldAsEuropeans(smile, known)) is { } found)
                 nodes.Add(new(smile.Expiry, found));
         }
 

@@ -87,6 +87,20 @@ public sealed class AmericanQuoteTests(Service service) : IClassFixture<Service>
     }
 
     [Fact]
+    public async Task A_borrow_that_changes_with_the_expiry_is_found_at_each()
+    {
+        double[] expiries = [0.1, 0.2, 0.35, 0.5, 0.75, 1], borrows = [0.08, 0.07, 0.06, 0.05, 0.045, 0.04];
+        var market = new { spot = 100, rate = 0.05, dividendCurve = expiries.Zip(borrows, (time, rate) => new { time, rate }) };
+        var options = (from expiry in expiries from i in Enumerable.Range(0, 6) select new { type = "american", right = RightOf(i), strike = 95 + (5 * (i / 2)), expiry }).ToArray();
+        var prices = (await service.Price(Node(new { model = new { type = "blackScholes", sigma = 0.25 }, market, options }).ToJsonString())).Prices();
+        var quotes = options.Zip(prices, (option, price) => Node(new { option.right, option.strike, option.expiry, price }));
+
+        var fit = (await service.Fit(Lognormal, "{'spot':100,'rate':0.05}", quotes, American)).Ok();
+
+        Assert.Equal(borrows, fit["market"]!["dividendCurve"]!.AsArray().Select(node => (double)node!["rate"]!), (a, b) => Math.Abs(a - b) < 3e-4);
+    }
+
+    [Fact]
     public async Task A_job_fits_Americans_too()
     {
         var job = await service.Start($$"""{"type":"calibration","request":{{Request(Lognormal, "{'spot':100,'rate':0.05}", Quotes(Plain), American)}}}""");
