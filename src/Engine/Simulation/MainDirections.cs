@@ -38,6 +38,7 @@ internal sealed class MainDirections
     {
         (_steady, _steps) = (strip.Steady, strip.MeshOf(strip.CoarsestSteps).Steps);
         Expr[] formulas = [.. strip.Contracts.SelectMany(contract => Deciding(contract, inStates)).Distinct().Take(MostFormulas)];
+        HasOneSmoothFormula = formulas is [var only] && !only.Switches().Any();
         using var scheme = new MomentMatchingScheme(_steady, strip.SteadyBounds);
         using var machine = new BlockMachine(BlockProgram.OfValues(formulas), inStates.SlotsAt(strip.Expiry));
         var all = Enumerable.Range(0, _steady.Dimension).ToArray();
@@ -76,6 +77,9 @@ internal sealed class MainDirections
 
     /// <summary>Orthonormal. The first is that of the line.</summary>
     public double[][] Motions { get; }
+
+    /// <summary>As for a basket, and unlike a worst-of. Over a short time, only the line then moves the payoffs.</summary>
+    public bool HasOneSmoothFormula { get; }
 
     /// <summary>For each direction, how many times wider than its law to draw the motion's end.</summary>
     public double[] Widths => Motions.Length > MostWidened ? [] : [1, .. Enumerable.Repeat(Width, Motions.Length - 1)];

@@ -14,7 +14,11 @@ internal static class RareOutcomes
     private const double FarthestDeviations = 5;
 
     /// <summary>What those outcomes can still be worth at expiry, times the number of paths.</summary>
-    public static double Worth(PricingRequest request, Contract contract)
+    public static double Worth(PricingRequest request, Contract contract) =>
+        OfJumps(request, contract) + (contract is Vanilla { IsDigital: true } ? 0 : request.Scales.Deviation(contract.Expiry));
+
+    /// <summary>The part of that which comes from the payoff's jumps.</summary>
+    public static double OfJumps(PricingRequest request, Contract contract)
     {
         if (contract is Vanilla { IsDigital: true })
             return UnseenPaths;
@@ -27,6 +31,6 @@ internal static class RareOutcomes
         var jumps = ending.EarlierEvents
             .Where(@event => @event.When is not null)
             .Sum(@event => Math.Min(Math.Abs(Affine.Of(@event.When)?.Root - strike ?? double.PositiveInfinity), farthest));
-        return deviation + (UnseenPaths * jumps);
+        return UnseenPaths * jumps;
     }
 }

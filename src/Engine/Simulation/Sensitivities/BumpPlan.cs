@@ -77,6 +77,10 @@ internal sealed class BumpPlan
         if (!double.IsFinite(jacobian.FrobeniusNorm() + gap.L2Norm()))
             return new double[motions.Length];
         var shift = BendShare * jacobian.PseudoInverse() * gap;
+
+        // One smooth formula needs only itself to rejoin. The other directions would lengthen the shift, and so multiply the weight's noise.
+        if (_strip.Directions.HasOneSmoothFormula && motions.Length > 1)
+            shift.ClearSubVector(1, motions.Length - 1);
         return (shift * Math.Min(1, MostShift / shift.L2Norm())).ToArray();
     }
 

@@ -55,9 +55,10 @@ internal sealed class SimulatedRisk
         {
             var share = factor == RiskFactor.Spot ? SpotWorkShare : (1 - SpotWorkShare) * Math.Min(1, EvenShares / factors.Length);
             var (first, second) = _strip.Bumps.Differences(factor, isWeighted);
-            var quantities = _tolerances.Select((allowed, i) => QuantityOf(first, i, value => allowed.For(factor, value)));
+            var crossesJumps = nodes == 0 && !isWeighted && !_strip.Dates.IsContinuous;
+            var quantities = _tolerances.Select((allowed, i) => QuantityOf(first, i, value => allowed.For(factor, value), crossesJumps));
             if (factor == RiskFactor.Spot)
-                quantities = quantities.Concat(_tolerances.Select((allowed, i) => QuantityOf(second, i, allowed.ForGamma)));
+                quantities = quantities.Concat(_tolerances.Select((allowed, i) => QuantityOf(second, i, allowed.ForGamma, crossesJumps)));
             return new MultilevelRun(store, nodes, [.. quantities], share * budget);
         }
     }
@@ -85,10 +86,12 @@ internal sealed class SimulatedRisk
         return _tolerances[contract].Checked(valuation with { Risk = risk }, errors);
     }
 
-    private Quantity QuantityOf((int Bump, double Weight)[] terms, int contract, Func<double, double> target) =>
+    /// <summary>A sampled jump counts only on the few paths that a bump moves across it. Until one has, the difference shows no noise at all.</summary>
+    private Quantity QuantityOf((int Bump, double Weight)[] terms, int contract, Func<double, double> target, bool crossesJumps) =>
         new([.. terms.Select(term => (term.Bump, term.Weight * _strip.Under(term.Bump).Discount))], Tally.FirstContract + contract, target)
         {
             FixedError = BumpErrorShare * target(0),
+            Unseen = crossesJumps ? terms.Sum(term => Math.Abs(term.Weight)) / 2 * RareOutcomes.OfJumps(_request, _strip.Contracts[contract]) : 0,
         };
 
     private (double Value, double Error) Found(RiskFactor factor, int quantity) =>
