@@ -63,6 +63,7 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
             return null;
 
         var targets = Array.ConvertAll(contracts, contract => tolerance.Target(contract));
+        Valuation[]? earlier = null;
         for (var round = 0; round < MostRounds && TryPrice(model, risk, targets) is { } valuations; round++)
         {
             if (tolerance.InVolatility is null)
@@ -71,10 +72,11 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
             var isAtFinest = valuations.Zip(targets).Any(pair => pair.First.ErrorEstimate > pair.Second);
             if (isAtFinest || valuations.Zip(needed).All(pair => pair.First.ErrorEstimate <= pair.Second))
                 return valuations;
-            targets = Array.ConvertAll(needed, target => target / 2);
+            (targets, earlier) = (Array.ConvertAll(needed, target => target / 2), valuations);
         }
 
-        return request.Process.Dimension > 2 && BudgetLeft > 0 ? TryLooser(model, risk, targets) : null;
+        // What misses the tolerance here is still better than a simulation.
+        return request.Process.Dimension == 2 ? null : (BudgetLeft > 0 ? TryLooser(model, risk, targets) : null) ?? earlier;
     }
 
     private Valuation[]? TryLooser(SeparatedModel model, DirectRisk? risk, double[] targets)

@@ -48,12 +48,21 @@ internal sealed class AdaptiveSimulation
         _request.Meter.Require(_stripCount * _store.Cost(prices.Samples), 0, "Ask for fewer expiries, dates or options.");
         Quantity[] pilots = _request.WantsGreeks ? [.. quantities.Zip(_strip.Contracts, ForGreeks)] : quantities;
         var choice = NodeChoice.Of(_store, pilots, _request.WantsGreeks, budget);
-        var onLine = choice.Nodes == 0 ? null : new MultilevelRun(_store, choice.Nodes, [.. quantities.Zip(choice.Errors, OnLine)], budget);
-        var nodes = onLine is not null && _store.Affords(onLine.Samples) ? choice.Nodes : 0;
-        prices = nodes > 0 ? onLine! : prices;
+        if (choice.Nodes > 0 && _store.Affords(OnLineOf(choice).Samples))
+            prices = OnLineOf(choice);
+        else
+            choice = choice with { Nodes = 0 };
         Finish([prices]);
+        while (choice.RevisedAfter(prices, _store, pilots) is { } revised)
+        {
+            (choice, prices) = (revised, OnLineOf(revised));
+            Finish([prices]);
+        }
+
         var valuations = Describe(prices);
-        return _request.WantsGreeks ? WithGreeks(valuations, nodes) : valuations;
+        return _request.WantsGreeks ? WithGreeks(valuations, choice.Nodes) : valuations;
+
+        MultilevelRun OnLineOf(NodeChoice line) => new(_store, line.Nodes, [.. quantities.Zip(line.Errors, OnLine)], budget);
     }
 
     private Quantity PriceOf(Contract contract, int index) =>

@@ -21,7 +21,8 @@ internal sealed class SimulationMethod(PricingRequest request, PricingMethod met
         : method is Cubature && contract.EarlierEvents.Any(@event => @event.When is not null) ? new("needs smooth payoffs, and takes no barrier")
         : PathDriver.WhyNot(contract);
 
-    public Valuation?[] Price(Contract[] contracts) => For(contracts, sharesRequest: false).Price(AllCores.Instance);
+    /// <summary>For contracts that another method has passed on, perhaps after spending most of the limit.</summary>
+    public Valuation?[] Price(Contract[] contracts) => For(contracts, sharesRequest: true).Price(AllCores.Instance);
 
     /// <summary>One that is short of its tolerance spends all that it may, so beside other methods it has a meter of its own.</summary>
     public Simulator For(Contract[] contracts, bool sharesRequest) =>

@@ -8,6 +8,9 @@ internal sealed record NodeChoice(int Nodes, double[] Errors)
     /// <summary>Each count is judged by the next two, since one may agree with it by luck.</summary>
     private static readonly int[] Counts = [4, 6, 8, 11, 15, 20, 26];
 
+    /// <summary>A line that needs so many nodes converges erratically, so on the finest mesh too it is judged by the next two counts.</summary>
+    private const int LeastErraticNodes = 8;
+
     /// <summary>The interpolation may take this share of a target.</summary>
     private const double TargetShare = 0.25;
 
@@ -28,6 +31,36 @@ internal sealed record NodeChoice(int Nodes, double[] Errors)
 
     /// <summary>Sampling stands if its first chunk is within so many targets, since it then needs little more.</summary>
     private const double NearTargets = 1.5;
+
+    /// <summary>
+    /// The pilots ran on the coarsest mesh, whose paths may be smoother along the line, but the levels add up to the finest. So that is
+    /// tried with more nodes too. Null if the choice stands; else more nodes, or the same with larger errors.
+    /// </summary>
+    public NodeChoice? RevisedAfter(MultilevelRun run, TallyStore store, Quantity[] prices)
+    {
+        if (Nodes == 0 || run.IsExact)
+            return null;
+        var more = Counts.Where(count => count > Nodes).Take(Nodes < LeastErraticNodes ? 1 : 2).ToArray();
+        var trials = Array.ConvertAll(more, count => new Sample(run.FinestSteps, count, 0, Chunks: 1));
+        if (!store.Affords(trials))
+            return null;
+        store.Run(trials);
+        if (Array.Exists(trials, trial => store[trial].Mean(Total.Undefined) > 0))
+            return null;
+
+        double[] errors = [.. prices.Zip(Errors, (price, known) => Math.Max(known, ErrorPerDifference * more.Max(count => ClearGap(price, count))))];
+        var grown = Enumerable.Range(0, errors.Length).Where(i => errors[i] > Errors[i]).ToArray();
+        var needsMore = grown.Any(i => errors[i] > TargetShare * prices[i].Target(run.Estimates[i].Value));
+        if (needsMore && more[0] < Counts[^1] && store.Affords(run.Samples.Select(sample => sample with { Nodes = more[0] })))
+            return this with { Nodes = more[0] };
+        return grown.Length == 0 ? null : this with { Errors = errors };
+
+        double ClearGap(Quantity price, int count)
+        {
+            var gap = store.Read(price, run.FinestSteps, count, 1) - store.Read(price, run.FinestSteps, Nodes, 1);
+            return Math.Abs(gap.Mean) - gap.StandardError;
+        }
+    }
 
     public static NodeChoice Of(TallyStore store, Quantity[] prices, bool wantsGreeks, double budget)
     {

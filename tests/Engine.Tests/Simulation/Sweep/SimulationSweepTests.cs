@@ -18,6 +18,13 @@ public class SimulationSweepTests(ITestOutputHelper output)
         Assert.InRange(outcomes.Count(outcome => outcome.Warns("toleranceNotMet")), 0, 0.15 * outcomes.Count);
     }
 
+    /// <summary>Under these, a count of nodes that suits the coarsest mesh errs on the finer ones.</summary>
+    [Theory]
+    [InlineData(5091)]
+    [InlineData(5174)]
+    public void The_line_is_resolved_on_the_finest_mesh(int seed) =>
+        Assert.True(SweepOutcome.Of(seed, new RandomCases(seed).Draw(), looseness: 1) is { IsCovered: true, IsSilentMiss: false });
+
     /// <summary>Under one of this request's bumps, a sample that brackets a root lies almost on the narrow range's other root.</summary>
     [Fact]
     public void A_narrow_range_keeps_both_of_its_roots() => Assert.False(SweepOutcome.Of(126, new RandomCases(126).Draw(), looseness: 1).IsSilentMiss);
