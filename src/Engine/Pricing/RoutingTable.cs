@@ -31,6 +31,7 @@ internal sealed record RoutingTable(IMethod[] Shortcuts, IMethod[] General)
                     new ClosedForms(request),
                     new SurfaceReader(request, tolerance!),
                     .. AdaptiveShortcuts(request, tolerance!, priceParts, ModelFeatures.ManyStates),
+                    new BasketExpansionMethod(request, tolerance!),
                 ],
                 [new FiniteDifferenceMethod(request, tolerance!), new SimulationMethod(request, method, tolerance)]),
             Adaptive => new(AdaptiveShortcuts(request, tolerance!, priceParts, ModelFeatures.None), [new FiniteDifferenceMethod(request, tolerance!)]),

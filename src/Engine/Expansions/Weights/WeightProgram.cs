@@ -79,7 +79,10 @@ internal sealed record WeightProgram(
         var proxy = Dynamics.Symmetric(dynamics.Dimension, (i, j) => covariance[i][j].ConstantTerm);
 
         Polynomial[] multipliers = [.. proxy.Select((row, i) => RawStep.Multiplier(shift[i], row, Monomial.Of(Symbol.TimeSlot)))];
-        var recursion = new WeightRecursion(builder, multipliers);
+        var recursion = new WeightRecursion(builder, multipliers)
+        {
+            Marginal = shape.Marginal is { } coordinate && dynamics.Dimension > 2 ? (coordinate, shape.Order) : null,
+        };
         recursion.AddTerms(drift, covariance, shape.DriftScaling);
         while (recursion.Series.Count <= shape.Order)
         {

@@ -19,6 +19,12 @@ internal sealed class WeightRecursion(ProgramBuilder builder, Polynomial[] multi
     /// <summary>P_0, and those that the caller has since added.</summary>
     public List<Polynomial> Series { get; } = [Polynomial.Of(Value.One)];
 
+    /// <summary>
+    /// If only one coordinate's marginal is wanted, up to an order. Each order differentiates at most once, so a term with a higher degree in
+    /// the other coordinates than the orders that are left never reaches it, and is dropped.
+    /// </summary>
+    public (int Coordinate, int Order)? Marginal { get; init; }
+
     /// <summary>Terms of order 0 and below belong to the proxy.</summary>
     public void AddTerms(Polynomial[] drift, Polynomial[][] covariance, int driftScaling)
     {
@@ -46,8 +52,27 @@ internal sealed class WeightRecursion(ProgramBuilder builder, Polynomial[] multi
     {
         var source = new PolynomialSum(builder);
         foreach (var (order, taylor, xi, coefficient) in _generator.Where(term => term.Order <= Series.Count))
-            source.Add(Apply(taylor.WithoutTime(), Series.Count - order), coefficient, xi.Raised(Symbol.TimeSlot, taylor[Symbol.TimeSlot]));
+        {
+            var shift = xi.Raised(Symbol.TimeSlot, taylor[Symbol.TimeSlot]);
+            if (Matters(shift, Series.Count))
+                source.Add(Mattering(Apply(taylor.WithoutTime(), Series.Count - order), shift, Series.Count), coefficient, shift);
+        }
+
         return source;
+    }
+
+    private bool Matters(Monomial monomial, int order) =>
+        Marginal is not var (coordinate, last) || monomial.WithoutTime().Degree - monomial[coordinate] <= last - order;
+
+    /// <summary>The terms that matter at an order once they are multiplied by a monomial.</summary>
+    private Polynomial Mattering(Polynomial polynomial, Monomial shift, int order)
+    {
+        if (Marginal is null)
+            return polynomial;
+        var kept = new Polynomial();
+        foreach (var (monomial, coefficient) in polynomial.Where(term => Matters(term.Key * shift, order)))
+            kept[monomial] = coefficient;
+        return kept;
     }
 
     /// <summary>Ŷ^α P_j. The Ŷ_i commute, so each power builds on a lower one.</summary>
@@ -62,7 +87,7 @@ internal sealed class WeightRecursion(ProgramBuilder builder, Polynomial[] multi
         var operand = Apply(exponents.Raised(state, -1), j);
         var result = new PolynomialSum(builder);
         foreach (var (shift, factor) in multipliers[state])
-            result.Add(operand, factor, shift);
+            result.Add(Mattering(operand, shift, j + exponents.Degree), factor, shift);
         foreach (var (monomial, coefficient) in operand.Where(term => term.Key[state] > 0))
             result.Add(monomial.Raised(state, -1), coefficient, monomial[state] * Value.One);
         return _applied[(j, exponents)] = result.Total();

@@ -21,6 +21,17 @@ internal sealed class RandomCases(int seed)
         _ => Reduced(),
     };
 
+    /// <summary>A vanilla on a weighted sum of lognormal or square-root states.</summary>
+    public SimulatedCase DrawSum()
+    {
+        while (true)
+        {
+            var drawn = seed / 2 % 3 == 0 ? SquareRoots() : Basket();
+            if (drawn.Option is not PayoffOption && !drawn.Name.StartsWith("hyperbolic", StringComparison.Ordinal))
+                return drawn;
+        }
+    }
+
     private static double Normal(Func<double, double> function, int points) =>
         Enumerable.Range(-points, (2 * points) + 1).Select(k => 8.0 * k / points).Sum(z => Math.Exp(-z * z / 2) * function(z)) * 8 / points / Math.Sqrt(Math.Tau);
 

@@ -20,14 +20,18 @@ internal sealed record SweepOutcome(int Seed, string Name, Valuation Result, dou
     /// <summary>Every other request asks for Greeks. A looseness of 10 asks for ten times the tolerance.</summary>
     public static SweepOutcome Of(int seed, SimulatedCase drawn, double looseness)
     {
-        var wantsGreeks = seed % 2 == 0 && drawn.SpotBump > 0;
-        var request = new PricingRequest(Sde.Parse(drawn.Model), Market.OfSpot(drawn.Today.Spot, drawn.Today.Rate), wantsGreeks, default);
-        var tolerance = Math.Min(looseness * drawn.FinestShare * (seed % 3 == 0 ? 1 : 4), 1e-3) * (drawn.Option is Digital ? 1 : 100);
+        var (request, tolerance) = RequestOf(seed, drawn, looseness);
+        var wantsGreeks = request.WantsGreeks;
         var result = new Router(request, new Auto(tolerance)).Price([drawn.Option], wantsGreeks ? Outputs.Greeks : Outputs.None)[0];
         var price = drawn.Price(drawn.Today);
         var greeks = wantsGreeks ? GreekMissesOf(drawn, request, result, tolerance, price) : [];
         return new(seed, drawn.Name, result, tolerance, Math.Abs(result.Price - price) - drawn.Uncertainty, greeks, request.Meter.Spent);
     }
+
+    public static (PricingRequest Request, double Tolerance) RequestOf(int seed, SimulatedCase drawn, double looseness) =>
+    (
+        new PricingRequest(Sde.Parse(drawn.Model), Market.OfSpot(drawn.Today.Spot, drawn.Today.Rate), seed % 2 == 0 && drawn.SpotBump > 0, default),
+        Math.Min(looseness * drawn.FinestShare * (seed % 3 == 0 ? 1 : 4), 1e-3) * (drawn.Option is Digital ? 1 : 100));
 
     /// <summary>The size of the sweep that was asked for; null for a quick one.</summary>
     public static int? Size => Setting("AEWEAK_SWEEP");
