@@ -18,8 +18,9 @@ internal sealed record GroupTerms(Expr Drift, Expr Variance, Expr[] OwnDrifts, E
 
     public bool IsZero => Array.TrueForAll(All, formula => formula.IsZero);
 
-    /// <summary>Whether they change with time other than by jumps.</summary>
-    public bool VariesBetweenJumps => !Array.TrueForAll(All, formula => formula.Derivative(Symbol.Time).IsZero);
+    /// <summary>Whether they may change with time other than by jumps. A table has no derivative by time to show it.</summary>
+    public bool VariesBetweenJumps =>
+        Array.Exists(All, formula => !formula.Derivative(Symbol.Time).IsZero || formula.Parts().Any(part => part is Lookup { Variables: not 0 }));
 
     /// <summary>Where a factor's drift is in <see cref="All"/>. For the number of factors, it is the length.</summary>
     public static int OwnDriftIndex(int factor) => 2 + (factor * (factor + 5) / 2);
