@@ -30,9 +30,15 @@ internal sealed class AmericanEstimate
     /// </summary>
     private const double CoarseMeshError = 4, ShareOnCoarseMesh = 0.5;
 
+    /// <summary>
+    /// A put is exercised just after a dividend, behind a boundary that moves fast. With fewer steps than this for each deviation of the
+    /// spot's logarithm and each dividend, a bump's errors follow no order, and it must be within that same share.
+    /// </summary>
+    private const double LeastStepsAfterDividend = 20;
+
     private readonly PricingRequest _request;
     private readonly Affine _payment;
-    private readonly double _target, _leastError;
+    private readonly double _target, _leastError, _leastSteps;
     private readonly GreekTolerance? _greeks;
     private readonly RiskFactor[] _bumped;
     private readonly RichardsonSequence[] _byBump;
@@ -50,6 +56,8 @@ internal sealed class AmericanEstimate
         (_request, _payment, _target) = (request, Affine.Of(contract.EarlierEvents[0].Pay)!.Value, tolerance.Target(contract));
         var scale = request.Scales.Of(contract);
         _leastError = (truncation * scale) + (LeastShare * Math.Min(_target, ErrorTolerance.DefaultShare * scale));
+        var dividends = _payment.Slope < 0 ? request.Process.DividendTimes.Count(time => time < contract.Expiry) : 0;
+        _leastSteps = LeastStepsAfterDividend * dividends * Math.Min(request.Scales.Deviation(contract.Expiry) / Math.Abs(request.Underlying), 1);
         _greeks = request.WantsGreeks ? new GreekTolerance(request, tolerance, contract) : null;
         (_bumped, _byBump, _isSettled) = (bumped, new RichardsonSequence[bumped.Length], new bool[bumped.Length]);
     }
@@ -120,7 +128,8 @@ internal sealed class AmericanEstimate
         var (risk, errors) = Risk();
         var worst = greeks.Worst(risk, errors);
         var (areWithin, isEarly) = (worst <= 1, double.IsInfinity(_timeValue.Error));
-        var isCoarse = worst > CoarseMeshError || PriceError > Margin * _target;
+        var lacksSteps = Run!.Steps < _leastSteps;
+        var isCoarse = worst > CoarseMeshError || PriceError > Margin * _target || lacksSteps;
         var share = isCoarse && !isEarly ? ShareOnCoarseMesh : 1;
         foreach (var (i, factor) in _bumped.Index())
         {
@@ -130,7 +139,7 @@ internal sealed class AmericanEstimate
             var allowed = (factor == RiskFactor.Time ? 0.5 : 1) * greeks.For(factor, risk[factor]);
             var error = Doubt == 0 ? Limit(_byBump[i]).Error : double.PositiveInfinity;
             _isSettled[i] |= double.IsNaN(risk[factor]) || error <= share * allowed;
-            areWithin &= _isSettled[i] || error <= allowed;
+            areWithin &= _isSettled[i] || (error <= allowed && !lacksSteps);
         }
 
         return areWithin;

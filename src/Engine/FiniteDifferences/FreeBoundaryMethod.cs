@@ -106,7 +106,7 @@ internal sealed class FreeBoundaryMethod(PricingRequest request, ErrorTolerance 
                 : factor == RiskFactor.Time ? TimeBump * mesh.Expiry
                 : BumpedModels.BumpOf(factors, factor);
             var bumped = factors.Bumped(factor, bump);
-            var movesFloor = mesh.EndsOnFloor && bumped.LowerBound(0) != process.LowerBound(0);
+            var movesFloor = mesh.Floor is not null && bumped.LowerBound(0) != process.LowerBound(0);
             return (factor, movesFloor || BumpedModels.IsInsideAJump(process, factor) ? null : bumped, bump);
         })];
     }

@@ -21,6 +21,7 @@ public class HardCaseTests
     [InlineData(402236, "theta where coarse meshes agree on the ageing of curves")]
     [InlineData(701683, "gamma where a barrier's date is a dividend's too")]
     [InlineData(705390, "a Bermudan's rho where coarse meshes agree by luck")]
+    [InlineData(904026, "a put's rho with a dividend at its expiry")]
     [InlineData(400086, "several regions of exercise under a strong carry")]
     [InlineData(405041, "several regions of exercise where dividends can take the spot to zero")]
     public void A_hard_request_is_right_without_a_warning(int seed, string kind) =>
@@ -54,6 +55,8 @@ public class HardCaseTests
 
     [Theory]
     [InlineData(5013, "a mixed book")]
+    [InlineData(906542, "a long put's rho, with few steps between dividends")]
+    [InlineData(902585, "a Bermudan's rho between two exercise boundaries")]
     [InlineData(706993, "a Bermudan's theta where coarse meshes agree by luck")]
     public void A_hard_request_has_no_silent_miss(int seed, string kind) =>
         Assert.Empty(Sweep.Judge(OneStateRequests.Of(seed)).SelectMany(verdict => verdict.SilentMisses.Select(measure => $"{kind}: {measure}")));

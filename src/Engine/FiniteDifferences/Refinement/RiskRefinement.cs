@@ -25,6 +25,9 @@ internal sealed class RiskRefinement(GridSolver solver, WorkMeter meter, double 
     /// <summary>And it goes on to this share of the tolerance, since a lucky agreement is seldom so close.</summary>
     private const double MarginIfKinked = 0.3;
 
+    /// <summary>Or to this one, where exercise may pay on a stretch so narrow that two coarse meshes both miss it.</summary>
+    private const double MarginOfTwoBoundaries = 0.03;
+
     /// <summary>One round after which the worst error has not fallen by this much may be luck, but two show that more are futile.</summary>
     private const double LeastGain = 1.3;
 
@@ -34,6 +37,7 @@ internal sealed class RiskRefinement(GridSolver solver, WorkMeter meter, double 
         var (coarse, earlierWorst, stalls) = (solver.SolveRisk(at.AllRaised(-1)), double.PositiveInfinity, 0);
         var factor = solver.LeavesKinks ? FactorIfKinked : FactorOfChange;
         var coarser = solver.LeavesKinks && at.Axes == 1 ? solver.SolveRisk(at.AllRaised(-2)) : null;
+        var margin = coarser is null ? 1 : solver.MayHaveTwoBoundaries ? MarginOfTwoBoundaries : MarginIfKinked;
         while (true)
         {
             var fine = solver.SolveRisk(at);
@@ -44,7 +48,7 @@ internal sealed class RiskRefinement(GridSolver solver, WorkMeter meter, double 
             stalls += worst * LeastGain > earlierWorst ? 1 : 0;
             (at, coarse, earlierWorst) = (at.AllRaised(1), fine, worst);
             var (operations, bytes) = solver.Cost(at, withRisk: true);
-            if (worst <= (coarser is null ? 1 : MarginIfKinked) || stalls == 2 || meter.Spent + operations > ceiling || bytes > EngineLimits.Bytes / 2)
+            if (worst <= margin || stalls == 2 || meter.Spent + operations > ceiling || bytes > EngineLimits.Bytes / 2)
                 return [.. fine.Zip(errors)];
         }
     }

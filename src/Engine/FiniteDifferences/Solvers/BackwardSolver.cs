@@ -25,6 +25,9 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
 
     public override bool LeavesKinks => true;
 
+    public override bool MayHaveTwoBoundaries =>
+        contract.EarlierEvents.Any(@event => @event.Choice is not null) && Math.Min(Request.Process.Rate, Request.Process.ZeroRate(Horizon)) < 0;
+
     protected override bool HasFreeBoundary => contract.HasContinuousChoice;
 
     protected override double TimeOrder => HasFreeBoundary ? TimeOrderOfChoice : HasReducedOrder ? ReducedTimeOrder : base.TimeOrder;

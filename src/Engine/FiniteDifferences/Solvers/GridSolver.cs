@@ -41,6 +41,9 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
     /// <summary>Whether events leave kinks, which a dividend then moves off the nodes.</summary>
     public virtual bool LeavesKinks => false;
 
+    /// <summary>Whether a choice may be made between two boundaries, as negative rates allow.</summary>
+    public virtual bool MayHaveTwoBoundaries => false;
+
     public int InterpolatedAxis => State ?? 0;
 
     public bool CanWiden => plan.Domain.Widenings < MostWidenings;

@@ -33,7 +33,7 @@ internal sealed unsafe class DividendLandings
         for (int k = 0, cell = 0; k <= last; k++)
         {
             var j = lowest + (upward * k);
-            var landing = Math.Max(dividend.After(x[j]), _mesh.EndsOnFloor ? x[lowest] : double.MinValue);
+            var landing = Math.Max(dividend.After(x[j]), _mesh.Floor is not null ? x[lowest] : double.MinValue);
             while (cell < last - 1 && x[lowest + (upward * (cell + 1))] < landing)
                 cell++;
             var first = _firsts[j] = Math.Clamp(upward > 0 ? cell - 1 : last - cell - 2, 0, last - 3);

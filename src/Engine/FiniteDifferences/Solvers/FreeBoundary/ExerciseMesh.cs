@@ -80,8 +80,8 @@ internal sealed class ExerciseMesh
     /// </summary>
     public double? CarryHorizon { get; private init; }
 
-    /// <summary>Whether the lowest node is a bound of the model.</summary>
-    public bool EndsOnFloor => _floor is not null;
+    /// <summary>The lowest node, if it is a bound of the model.</summary>
+    public double? Floor => _floor;
 
     /// <summary>Null where the spot can reach a boundary that does not simply absorb it, or is too near to one.</summary>
     /// <param name="request">A model of one state, which is its underlying.</param>

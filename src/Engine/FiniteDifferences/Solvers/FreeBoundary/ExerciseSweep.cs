@@ -10,7 +10,7 @@ namespace AeWeak.Engine.FiniteDifferences.Solvers.FreeBoundary;
 /// Steps the values of Americans back in time, under a model and its bumps. A step is the two-stage, L-stable SDIRK scheme of order 2
 /// (Alexander, 1977). Each stage is an obstacle problem for the model, and a linear one for each bump.
 /// </summary>
-internal sealed unsafe class ExerciseSweep : IBackwardSweep, IGridEvent, IDisposable
+internal sealed unsafe class ExerciseSweep : IBackwardSweep, IExDividendEvent, IDisposable
 {
     private static readonly double Diagonal = 1 - Math.Sqrt(0.5), Blend = (1 - Diagonal) / Diagonal;
 
@@ -49,6 +49,8 @@ internal sealed unsafe class ExerciseSweep : IBackwardSweep, IGridEvent, IDispos
     /// <summary>For each contract, whether that interval had a far boundary at some time.</summary>
     public bool[] HasTwoBoundaries { get; }
 
+    public bool CanFollowDividend => true;
+
     private ThreePointGenerator Generator => Values[0].Generator;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -82,15 +84,16 @@ internal sealed unsafe class ExerciseSweep : IBackwardSweep, IGridEvent, IDispos
     /// <summary>The steps hold every exercise but those at expiry and before a dividend.</summary>
     public void Apply(double time, bool isCumDividend)
     {
-        if (!isCumDividend && time < _mesh.Expiry)
-            return;
-        for (var block = 0; block < Values[0].Blocks; block++)
-        {
-            var unbumped = Values[0].Gains(block, time);
-            Values[0].Exercise(block, unbumped, unbumped);
-            for (var i = 1; i < Values.Length; i++)
-                Values[i].Exercise(block, Values[i].Gains(block, time), unbumped);
-        }
+        if (isCumDividend)
+            Exercise(time, dividend: 0);
+        else
+            ApplyExDividend(time, dividend: 0);
+    }
+
+    public void ApplyExDividend(double time, double dividend)
+    {
+        if (time >= _mesh.Expiry)
+            Exercise(time, dividend);
     }
 
     public void PayDividend(EventDate date)
@@ -106,6 +109,17 @@ internal sealed unsafe class ExerciseSweep : IBackwardSweep, IGridEvent, IDispos
         _solver.Dispose();
         _mirror?.Dispose();
         _mirrorMemory?.Dispose();
+    }
+
+    private void Exercise(double time, double dividend)
+    {
+        for (var block = 0; block < Values[0].Blocks; block++)
+        {
+            var unbumped = Values[0].Gains(block, time, dividend);
+            Values[0].Exercise(block, unbumped, unbumped);
+            for (var i = 1; i < Values.Length; i++)
+                Values[i].Exercise(block, Values[i].Gains(block, time, dividend), unbumped);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -81,15 +81,16 @@ internal sealed unsafe class ExerciseValues : IDisposable
         _spare = old;
     }
 
-    /// <summary>What exercise at a time would add to a block's values. The result holds until the next call or step.</summary>
+    /// <summary>What exercise at a time, after a dividend, would add to a block's values. The result holds until the next call or step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public Lanes* Gains(int block, double time)
+    public Lanes* Gains(int block, double time, double dividend)
     {
         var (growth, slope) = PaymentAt(time);
         var intercepts = Intercepts(block) * growth;
         Lanes* values = _blocks[block], gains = Stage;
+        var (drop, floor) = (new Dividend(time, dividend / Scale(time)), _mesh.Floor ?? double.NegativeInfinity);
         for (var j = 0; j < _nodes.Length; j++)
-            gains[j] = intercepts + LaneMath.All(slope * _nodes[j]) - values[j];
+            gains[j] = intercepts + LaneMath.All(slope * (dividend > 0 ? Math.Max(drop.After(_nodes[j]), floor) : _nodes[j])) - values[j];
         return gains;
     }
 

@@ -18,7 +18,7 @@ internal sealed class ThreePointGenerator : IDisposable
     /// <summary>A scale-free model has the given drift on its mesh, as a rate.</summary>
     public ThreePointGenerator(ExerciseMesh mesh, double[] nodes, Process process, double meshDrift)
     {
-        (_nodes, _endsOnFloor, _drifts, _variances) = (nodes, mesh.EndsOnFloor, new double[nodes.Length], new double[nodes.Length]);
+        (_nodes, _endsOnFloor, _drifts, _variances) = (nodes, mesh.Floor is not null, new double[nodes.Length], new double[nodes.Length]);
         (Before, After) = (new double[nodes.Length], new double[nodes.Length]);
         if (!mesh.IsScaleFree)
         {
