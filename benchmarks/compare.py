@@ -16,6 +16,7 @@ import peer
 import peer_americans
 import peer_products
 import smiles
+import surfaces
 from service import fresh_service
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -120,9 +121,28 @@ def compare_ladder() -> None:
           *([model, expiries, duration(alone), duration(whole), times(whole / alone)] for model, expiries, (alone, whole) in rows))
 
 
-def compare_calibration() -> None:
+def quoted_surface() -> calibration.Surface:
     file = os.environ.get("AEWEAK_SURFACE")
-    surface = calibration.read(Path(file), float(os.environ["AEWEAK_SURFACE_SPOT"])) if file else calibration.made_up()
+    return calibration.read(Path(file), float(os.environ["AEWEAK_SURFACE_SPOT"])) if file else calibration.made_up()
+
+
+def compare_surfaces() -> None:
+    surface = quoted_surface()
+    market = {"spot": surface.spot, "rateCurve": [{"time": days / 365, "rate": rate} for days, rate in {point.days: point.rate for point in surface.points}.items()]}
+    quotes = [{"expiry": point.days / 365, "strike": point.strike, "impliedVolatility": point.volatility} for point in surface.points]
+    with fresh_service() as service:
+        ladder.warm(service)
+        fit, leverage = surfaces.fit(service, market, quotes), surfaces.leverage(service)
+        (local, mixed), small, whole = surfaces.barrier_ratios(service), surfaces.chain_seconds(service, 6), surfaces.chain_seconds(service, 60)
+    rows = {"A fit, and Andreasen–Huge": (fit, surfaces.peer_fit(surface)), "A leverage, and `HestonSLVFDMModel`": (leverage, surfaces.peer_leverage(leverage.error))}
+    table(["Work", "AeWeak (error in volatility)", "QuantLib (error)", "Times as fast"],
+          *([name, *(f"{duration(one.seconds)} ({one.error:.0e})" for one in pair), times(pair[1].seconds / pair[0].seconds)] for name, pair in rows.items()))
+    table(["Ratio", "Value"], ["A barrier under local volatility, over CEV", times(local)], ["A barrier under a leverage, over its base", times(mixed)],
+          [f"A fit to 30,000 quotes, in {duration(whole)}, over one to 3,000", times(whole / small)])
+
+
+def compare_calibration() -> None:
+    surface = quoted_surface()
     with fresh_service() as service:
         fits = {"From QuantLib's start": calibration.ours(service, surface, calibration.START), "With no start": calibration.ours(service, surface, {})}
     them = calibration.peer(surface)
@@ -131,7 +151,7 @@ def compare_calibration() -> None:
 
 
 PARTS = {"smiles": compare_smiles, "strips": compare_strips, "ratios": compare_ratios, "simulation": compare_simulation, "products": compare_products,
-         "americans": compare_americans, "ladder": compare_ladder, "calibration": compare_calibration}
+         "americans": compare_americans, "ladder": compare_ladder, "calibration": compare_calibration, "surfaces": compare_surfaces}
 
 
 def main() -> None:
@@ -140,7 +160,7 @@ def main() -> None:
     parts = parser.parse_args().parts or PARTS
     if unknown := set(parts) - set(PARTS):
         parser.error(f"{min(unknown)} is not one of {', '.join(PARTS)}")
-    for project in {ROOT / "src/Api" if part in ("smiles", "ladder", "calibration") else PROJECT for part in parts}:
+    for project in {ROOT / "src/Api" if part in ("smiles", "ladder", "calibration", "surfaces") else PROJECT for part in parts}:
         subprocess.run(["dotnet", "build", "-c", "Release", "--disable-build-servers", project], check=True, stdout=subprocess.DEVNULL)
 
     # On one core, .NET would wait for seconds before it optimises hot code.

@@ -32,5 +32,8 @@ internal sealed record SurfaceUse(SurfaceData Data, Symbol Age, bool IsWholeMode
     /// <summary>Where a second state started when the model's leverage was built; null if it has none.</summary>
     public double? SecondStart { get; init; }
 
+    /// <summary>The share of the spot by which that leverage missed the surface's prices.</summary>
+    public double MissOfLeverage { get; init; }
+
     public bool StartsAsBuilt(Process process) => SecondStart is null || SecondStart == process.Slots[1];
 }

@@ -6,6 +6,9 @@ namespace AeWeak.Engine.Models;
 /// <summary>What is common to the models that hold a surface.</summary>
 internal static class SurfaceModels
 {
+    /// <summary>Of the spot: about the narrowest spread of an index's options.</summary>
+    private const double MostMissOfLeverage = 3e-5;
+
     private static readonly Symbol Spot = Symbol.State(0), Age = Symbol.Parameter(Dynamics.FirstOwnIndex);
 
     public static SdeShape LocalVolatility(SurfaceData surface) => ShapeCache.Get(new Key(surface), static key =>
@@ -33,16 +36,19 @@ internal static class SurfaceModels
         .SelectMany(use => use.Data.Table.Times.Select(time => time - process.Slots[use.Age.Slot]))
         .Where(time => time > Market.Rounding).DefaultIfEmpty(double.PositiveInfinity).Min();
 
-    /// <summary>Null if every surface was fitted as far as this expiry.</summary>
-    public static PricingWarning? SurfaceWarning(this Process process, double expiry)
+    /// <summary>Where a surface was not fitted as far as this expiry, or a leverage does not give its prices.</summary>
+    public static IEnumerable<PricingWarning> SurfaceWarnings(this Process process, double expiry)
     {
-        foreach (var use in process.Shape.Surfaces)
+        var uses = process.Shape.Surfaces;
+        if (uses.Length == 0)
+            yield break;
+        if (uses.Min(use => use.Data.LastExpiry - process.Slots[use.Age.Slot]) is var last && expiry > Math.Max(last, 0) + Market.Rounding)
+            yield return new("surfaceExtrapolated", $"The surface ends {last:G4} years from today. Past that, its local volatility stays as it is there.");
+        if (uses is [{ MissOfLeverage: > MostMissOfLeverage and var miss }])
         {
-            if (use.Data.LastExpiry - process.Slots[use.Age.Slot] is var last && expiry > Math.Max(last, 0) + Market.Rounding)
-                return new("surfaceExtrapolated", $"The surface ends {last:G4} years from today. Past that, its local volatility stays as it is there.");
+            const string Advice = "Lower the base's volatility of volatility, or its correlation.";
+            yield return new("leverageInexact", $"The leverage gives the surface's prices only to {miss:G2} of the spot. {Advice}");
         }
-
-        return null;
     }
 
     private sealed record Key(SurfaceData Surface);

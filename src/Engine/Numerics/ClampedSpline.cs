@@ -39,6 +39,14 @@ internal sealed class ClampedSpline
 
     public double[] Values { get; }
 
+    /// <summary>The one that is 1 at a knot, and 0 at the others.</summary>
+    public static ClampedSpline Cardinal(double[] knots, int knot)
+    {
+        var values = new double[knots.Length];
+        values[knot] = 1;
+        return new(knots, values);
+    }
+
     /// <summary>The value, or a derivative. NaN counts as below the knots.</summary>
     public double At(double x, int order = 0)
     {

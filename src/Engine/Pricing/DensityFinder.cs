@@ -51,7 +51,7 @@ internal sealed class DensityFinder(PricingRequest request, double expiry)
         var warnings = values.Concat(absorbed is null ? [] : [absorbed])
             .OrderByDescending(value => value.ErrorEstimate)
             .SelectMany(value => value.Warnings)
-            .Append(_process.SurfaceWarning(expiry)).OfType<PricingWarning>()
+            .Concat(_process.SurfaceWarnings(expiry))
             .DistinctBy(warning => warning.Code);
         var finest = values.Select(value => value.Method).MaxBy(run => run.Steps)!;
         return new Density([.. levels.Select(PointAt)], absorbed?.Price ?? 0, finest, [.. warnings]);

@@ -46,8 +46,8 @@ internal sealed class Router
             valuations[i] = _tolerance?.Checked(contracts[i], valuations[i]) ?? valuations[i];
             if (options[i].WarningAt(underlying) is { } doubt)
                 valuations[i] = valuations[i].Warned(doubt.Code, doubt.Message);
-            if (_request.Process.SurfaceWarning(contracts[i].Expiry) is { } beyond)
-                valuations[i] = valuations[i].Warned(beyond.Code, beyond.Message);
+            if (_request.Process.Shape.Surfaces.Length > 0)
+                valuations[i] = valuations[i] with { Warnings = [.. valuations[i].Warnings, .. _request.Process.SurfaceWarnings(contracts[i].Expiry)] };
             if ((outputs & ~Outputs.Greeks) != 0)
                 valuations[i] = ImpliedVolatilities.Add(valuations[i], options[i], _request.Market, _request.Underlying, outputs);
         }

@@ -9,7 +9,7 @@ namespace AeWeak.Engine.Surfaces;
 /// that is a martingale, so its prices have no arbitrage. A step is the two-stage, L-stable SDIRK scheme of order 2 (Alexander, 1977).
 /// </summary>
 /// <param name="market">Its growth and its dividends.</param>
-/// <param name="level">Of refinement. Each halves the cells and the steps.</param>
+/// <param name="level">Of refinement, from −1. Each halves the cells and the steps.</param>
 internal sealed class DupireEquation(Market market, int level)
 {
     /// <summary>At level 0: the cells' width in their sinh's argument; and the steps, even in the cube root of time, from today and in a slice.</summary>
@@ -20,7 +20,7 @@ internal sealed class DupireEquation(Market market, int level)
 
     private static readonly double Diagonal = 1 - Math.Sqrt(0.5), Blend = (1 - Diagonal) / Diagonal;
 
-    private readonly double _fineness = Math.Pow(2, level);
+    private readonly int _parts = 1 << (level + 1);
     private double[] _rates = [], _downs = [], _ups = [], _pivots = [], _carries = [], _couplings = [], _stage = [];
     private double[]? _nodes;
 
@@ -28,23 +28,27 @@ internal sealed class DupireEquation(Market market, int level)
     public ReadOnlySpan<double> Rates => _rates.AsSpan(0, _nodes!.Length);
 
     /// <summary>Given the deviation of the underlying's logarithm until the first expiry.</summary>
-    public Distribution Today(double deviation) => Distribution.At(market.Spot, Math.Clamp(deviation, 1e-5, 1), Spacing / _fineness);
+    public Distribution Today(double deviation) => Distribution.At(market.Spot, Math.Clamp(deviation, 1e-5, 1), 2 * Spacing / _parts);
 
-    /// <summary>The times at which the steps of one slice end. Each dividend's is among them.</summary>
-    public double[] StepEnds(double from, double to)
+    /// <summary>
+    /// The times at which the steps of one slice end, up to some time. Each dividend's is among them. Every level cuts the steps of the
+    /// coarsest evenly, the last short one too, so that a change of level shows its error.
+    /// </summary>
+    public double[] StepEnds(double from, double to, double until = double.PositiveInfinity)
     {
-        List<double> ends = [];
-        var start = from;
+        List<double> ends = [from];
         foreach (var stop in market.Dividends.Select(paid => paid.Time).Where(time => time > from && time < to).Append(to))
         {
-            var (first, last) = (Math.Cbrt(start / to), Math.Cbrt(stop / to));
-            var least = LeastSteps * (stop - start) / (to - from);
-            var steps = (int)Math.Ceiling(_fineness * 2 * Math.Ceiling(Math.Max(StepsFromToday * (last - first), least) / 2));
-            ends.AddRange(Enumerable.Range(1, steps - 1).Select(step => to * Math.Pow(double.Lerp(first, last, (double)step / steps), 3)).Append(stop));
-            start = stop;
+            var (first, last) = (Math.Cbrt(ends[^1] / to), Math.Cbrt(stop / to));
+            var steps = (int)Math.Ceiling(Math.Max(StepsFromToday * (last - first), LeastSteps * (stop - ends[^1]) / (to - from)) / 2);
+            for (var step = 1; step <= steps && ends[^1] < until; step++)
+            {
+                var (start, end) = (ends[^1], Math.Min(step == steps ? stop : to * Math.Pow(double.Lerp(first, last, (double)step / steps), 3), until));
+                ends.AddRange(Enumerable.Range(1, _parts - 1).Select(part => double.Lerp(start, end, (double)part / _parts)).Append(end));
+            }
         }
 
-        return [.. ends];
+        return [.. ends.Distinct().Skip(1)];
     }
 
     /// <summary>One step in place, under a spline of the local volatility's logarithm.</summary>
@@ -75,11 +79,11 @@ internal sealed class DupireEquation(Market market, int level)
     public Distribution Advance(Distribution law, ClampedSpline volatility, double from, double to, double until, WorkMeter meter)
     {
         law = law.Copy();
-        foreach (var end in StepEnds(from, to).TakeWhile(_ => from < until))
+        foreach (var end in StepEnds(from, to, until))
         {
             meter.Spend(OperationsOfStep(law));
-            Step(law, volatility, from, Math.Min(end, until));
-            (law, from) = (end <= until ? AfterDividend(law, end) : law, end);
+            Step(law, volatility, from, end);
+            (law, from) = (AfterDividend(law, end), end);
         }
 
         return law;

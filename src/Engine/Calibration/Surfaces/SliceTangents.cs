@@ -15,8 +15,7 @@ internal sealed class SliceTangents(double[] knots, Market market)
     /// <summary>Where the steps end, as shares of the slice. They shorten, since the last sources have had no time to spread.</summary>
     private static readonly double[] Shares = [0.3, 0.55, 0.75, 0.9, 1];
 
-    /// <summary>For each knot, the spline that is 1 there and 0 at the others.</summary>
-    private readonly ClampedSpline[] _cardinals = [.. knots.Select((_, k) => new ClampedSpline(knots, [.. knots.Select((_, i) => i == k ? 1.0 : 0)]))];
+    private readonly ClampedSpline[] _cardinals = [.. knots.Select((_, k) => ClampedSpline.Cardinal(knots, k))];
 
     private readonly List<(double Time, double Length, double[] Gains)> _steps = [];
     private (double Time, double[] Values)[] _bases = [];

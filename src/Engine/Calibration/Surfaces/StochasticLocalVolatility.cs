@@ -36,10 +36,14 @@ public static class StochasticLocalVolatility
         basis.Parameters.CopyTo(slots, Symbol.FirstParameterSlot + Dynamics.FirstOwnIndex);
         var start = basis.Shape.Initials[1]!.Evaluate(slots);
         var key = new Key(surface.Data, basis.Shape, string.Join(' ', basis.Parameters.Select(BitConverter.DoubleToInt64Bits)));
-        var shape = ShapeCache.Get(key, _ => With(Leverage.Find(surface.Data, table => new Sde(With(table), [start, 0]), cancellation)));
-        return new Sde(shape, [start, surface.Age]);
+        return new Sde(ShapeCache.Get(key, Build), [start, surface.Age]);
 
-        SdeShape With(Table table) => ShapeOf(surface.Data, basis.Shape, slots, start, table);
+        SdeShape Build(Key _)
+        {
+            var (found, miss) = Leverage.Find(surface.Data, table => new Sde(ShapeOf(surface.Data, basis.Shape, slots, start, table), [start, 0]), cancellation);
+            var shape = ShapeOf(surface.Data, basis.Shape, slots, start, found);
+            return shape with { Surfaces = [shape.Surfaces[0] with { MissOfLeverage = miss }] };
+        }
     }
 
     /// <summary>The leverage depends on the basis's numbers, so they are written into the formulas.</summary>

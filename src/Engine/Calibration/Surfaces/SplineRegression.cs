@@ -1,0 +1,79 @@
+using System.Numerics.Tensors;
+using AeWeak.Engine.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace AeWeak.Engine.Calibration.Surfaces;
+
+/// <summary>
+/// A conditional mean as a spline on knots that follow the probabilities. Taken node by node, it would feed the shortest waves of a sweep
+/// back into its coefficients, and make it unstable.
+/// </summary>
+internal static class SplineRegression
+{
+    /// <summary>The multiply-adds of the same duration.</summary>
+    public const double OperationsPerPoint = 5000;
+
+    /// <summary>Knots are even in the argument of a sinh, which is so many mean distances from the middle, as a surface's are.</summary>
+    private const double KnotSpacing = 0.18, KnotWidth = 1.5;
+
+    /// <summary>Of all the weight. Knots reach no further out than this.</summary>
+    private const double LeastWeight = 1e-8;
+
+    /// <summary>Of all the weight: the factor of the squared differences of the values. Where the weights are less, the spline levels off.</summary>
+    private const double Levelling = 1e-6;
+
+    /// <summary>The spline stays within so much of the values that have this share of all the weight.</summary>
+    private const double MostSwing = 0.5, WellKnown = 1e-4;
+
+    /// <summary>The knots' width is at least so many of the points' spacing in the middle.</summary>
+    private const double LeastCells = 5;
+
+    /// <summary>Null if there is no weight.</summary>
+    /// <param name="points">Rising.</param>
+    /// <param name="values">At each.</param>
+    /// <param name="weights">None is negative, and the first and the last are 0.</param>
+    public static ClampedSpline? Of(double[] points, double[] values, double[] weights)
+    {
+        var total = TensorPrimitives.Sum(weights);
+        if (!(total is > 0 and < double.PositiveInfinity))
+            return null;
+        var least = LeastWeight * total;
+        var used = new Range(Array.FindIndex(weights, weight => weight > least), Array.FindLastIndex(weights, weight => weight > least) + 1);
+        var knots = KnotsFor(points, weights, used, total);
+        (points, values, weights) = (points[used], values[used], weights[used]);
+
+        var basis = Matrix<double>.Build.Dense(points.Length, knots.Length);
+        for (var k = 0; k < knots.Length; k++)
+            ClampedSpline.Cardinal(knots, k).Sample(points, 0, basis.AsColumnMajorArray().AsSpan(k * points.Length, points.Length));
+        var (normal, right, weighted) = (Matrix<double>.Build.Dense(knots.Length, knots.Length), Vector<double>.Build.Dense(knots.Length), new double[points.Length]);
+        for (var k = 0; k < knots.Length; k++)
+        {
+            TensorPrimitives.Multiply(Column(k), weights, weighted);
+            right[k] = TensorPrimitives.Dot(weighted, values);
+            for (var other = 0; other <= k; other++)
+                normal[k, other] = normal[other, k] = TensorPrimitives.Dot(weighted, Column(other)) + (Levelling * total * OfDifferences(k, other));
+        }
+
+        // Where the weights run out, a spline could swing far past any value that is well known.
+        var known = values.Where((_, i) => weights[i] > WellKnown * total).ToArray();
+        var (lowest, highest) = (known.Min() - MostSwing, known.Max() + MostSwing);
+        double[] found = [.. normal.LU().Solve(right).Select(value => Math.Clamp(value, lowest, highest))];
+        return Array.TrueForAll(found, double.IsFinite) ? new ClampedSpline(knots, found) : null;
+
+        ReadOnlySpan<double> Column(int k) => basis.AsColumnMajorArray().AsSpan(k * points.Length, points.Length);
+
+        double OfDifferences(int k, int other) => k == other ? (k == 0 || k == knots.Length - 1 ? 1 : 2) : k == other + 1 ? -1 : 0;
+    }
+
+    private static double[] KnotsFor(double[] points, double[] weights, Range used, double total)
+    {
+        var middle = TensorPrimitives.Dot<double>(points.AsSpan(used), weights.AsSpan(used)) / total;
+        var distance = points[used].Zip(weights[used], (point, weight) => weight * Math.Abs(point - middle)).Sum() / total;
+        var nearest = Math.Clamp(Array.FindIndex(points, point => point >= middle), 2, points.Length - 1);
+        var width = Math.Max(KnotWidth * distance, LeastCells * (points[nearest] - points[nearest - 1]));
+        var (first, last) = ((int)Math.Floor(Position(points[used.Start])) - 1, (int)Math.Ceiling(Position(points[used.End.Value - 1])) + 1);
+        return [.. Enumerable.Range(first, last - first + 1).Select(k => middle + (width * Math.Sinh(k * KnotSpacing)))];
+
+        double Position(double point) => Math.Asinh((point - middle) / width) / KnotSpacing;
+    }
+}
