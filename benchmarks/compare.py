@@ -128,8 +128,8 @@ def quoted_surface() -> calibration.Surface:
 
 def compare_surfaces() -> None:
     surface = quoted_surface()
-    market = {"spot": surface.spot, "rateCurve": [{"time": days / 365, "rate": rate} for days, rate in {point.days: point.rate for point in surface.points}.items()]}
-    quotes = [{"expiry": point.days / 365, "strike": point.strike, "impliedVolatility": point.volatility} for point in surface.points]
+    market = {"spot": surface.spot, "rateCurve": [{"time": days / 365, "rate": rate} for days, rate in surface.zero_rates.items()]}
+    quotes = [{"expiry": days / 365, "strike": strike, "impliedVolatility": volatility} for days, strike, volatility in surface.quotes]
     with fresh_service() as service:
         ladder.warm(service)
         fit, leverage = surfaces.fit(service, market, quotes), surfaces.leverage(service)

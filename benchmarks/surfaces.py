@@ -29,7 +29,7 @@ class Timing(NamedTuple):
 
 
 def least(ask: Callable[[float], float], seconds: float = 1.5) -> float:
-    """The least time over some calls, each given a factor that moves an input so that nothing is reused."""
+    """The least time over some calls. Each is given a factor to move an input by, so that nothing is reused."""
     found: list[float] = []
     end = time.monotonic() + seconds
     while len(found) < 3 or time.monotonic() < end:
@@ -52,21 +52,21 @@ def quotes_of(service: Service, model: dict, expiries: list[float], strikes: int
 
 
 def fit(service: Service, market: dict, quotes: list[dict]) -> Timing:
-    """The error is the residuals' root mean square."""
+    """The error is the residuals' mean size."""
     def ask(factor: float) -> dict:
         return service.call("POST", "/v1/surfaces", {"market": {**market, "spot": factor * market["spot"]}, "quotes": quotes})
 
     residuals = [one["residual"] for one in ask(1)["residuals"]]
-    return Timing(least(lambda factor: ask(factor)["elapsedMs"] / 1e3), math.sqrt(sum(one * one for one in residuals) / len(residuals)))
+    return Timing(least(lambda factor: ask(factor)["elapsedMs"] / 1e3), sum(map(abs, residuals)) / len(residuals))
 
 
 def peer_fit(surface: calibration.Surface) -> Timing:
-    days = sorted({point.days: point.rate for point in surface.points}.items())
+    days = sorted(surface.zero_rates.items())
     rates = ql.YieldTermStructureHandle(ql.ZeroCurve([TODAY, *(TODAY + day for day, _ in days)], [days[0][1], *(rate for _, rate in days)], ql.Actual365Fixed()))
     quotes = ql.CalibrationSet()
-    for point in surface.points:
-        payoff = ql.PlainVanillaPayoff(ql.Option.Put if point.strike < surface.spot else ql.Option.Call, point.strike)
-        quotes.push_back((ql.VanillaOption(payoff, ql.EuropeanExercise(TODAY + point.days)), ql.SimpleQuote(point.volatility)))
+    for day, strike, volatility in surface.quotes:
+        payoff = ql.PlainVanillaPayoff(ql.Option.Put if strike < surface.spot else ql.Option.Call, strike)
+        quotes.push_back((ql.VanillaOption(payoff, ql.EuropeanExercise(TODAY + day)), ql.SimpleQuote(volatility)))
     errors = []
 
     def ask(_: float) -> float:

@@ -45,7 +45,8 @@ internal static class SplineRegression
         var basis = Matrix<double>.Build.Dense(points.Length, knots.Length);
         for (var k = 0; k < knots.Length; k++)
             ClampedSpline.Cardinal(knots, k).Sample(points, 0, basis.AsColumnMajorArray().AsSpan(k * points.Length, points.Length));
-        var (normal, right, weighted) = (Matrix<double>.Build.Dense(knots.Length, knots.Length), Vector<double>.Build.Dense(knots.Length), new double[points.Length]);
+        var (normal, right) = (Matrix<double>.Build.Dense(knots.Length, knots.Length), Vector<double>.Build.Dense(knots.Length));
+        var weighted = new double[points.Length];
         for (var k = 0; k < knots.Length; k++)
         {
             TensorPrimitives.Multiply(Column(k), weights, weighted);

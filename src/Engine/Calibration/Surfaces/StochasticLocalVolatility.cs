@@ -38,10 +38,12 @@ public static class StochasticLocalVolatility
         var key = new Key(surface.Data, basis.Shape, string.Join(' ', basis.Parameters.Select(BitConverter.DoubleToInt64Bits)));
         return new Sde(ShapeCache.Get(key, Build), [start, surface.Age]);
 
+        SdeShape With(Table table) => ShapeOf(surface.Data, basis.Shape, slots, start, table);
+
         SdeShape Build(Key _)
         {
-            var (found, miss) = Leverage.Find(surface.Data, table => new Sde(ShapeOf(surface.Data, basis.Shape, slots, start, table), [start, 0]), cancellation);
-            var shape = ShapeOf(surface.Data, basis.Shape, slots, start, found);
+            var (found, miss) = Leverage.Find(surface.Data, table => new Sde(With(table), [start, 0]), cancellation);
+            var shape = With(found);
             return shape with { Surfaces = [shape.Surfaces[0] with { MissOfLeverage = miss }] };
         }
     }
