@@ -19,8 +19,8 @@ EXPIRIES = [1 / 52, 1 / 12, 2 / 12, 0.25, 0.5, 0.75, 1, 1.5, 2]
 # A flat surface costs QuantLib least to read, and its prices are exact.
 FLAT, DAYS = 0.25, (91, 182, 365)
 
-# QuantLib's spots, variances and steps a year. The search ends at the first that is as accurate as we are.
-PEER_GRIDS = [(51, 31, 100), (101, 51, 200), (201, 101, 400), (301, 201, 800)]
+# QuantLib's spots, variances and steps a year. The search ends at the first that is as accurate as we are, or else at the last.
+PEER_GRIDS = [(51, 31, 50), (101, 51, 100), (201, 101, 100)]
 
 
 class Timing(NamedTuple):
@@ -114,7 +114,7 @@ def peer_leverage(error: float) -> Timing:
         for days in DAYS:
             for strike in strikes_at(days):
                 put = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, strike), ql.EuropeanExercise(TODAY + days))
-                put.setPricingEngine(ql.FdHestonVanillaEngine(heston, 100, 301, 51, 0, ql.FdmSchemeDesc.ModifiedCraigSneyd(), function))
+                put.setPricingEngine(ql.FdHestonVanillaEngine(heston, 50, 201, 41, 0, ql.FdmSchemeDesc.ModifiedCraigSneyd(), function))
                 misses.append(abs(put.impliedVolatility(put.NPV(), black, 1e-8) - FLAT))
         if max(misses) <= error:
             break

@@ -75,6 +75,9 @@ internal sealed class GridDomain
     /// </summary>
     private const double LowNoiseWidth = 0.4, SmoothFocus = 0.2;
 
+    /// <summary>Of the horizon, for a surface's focus on two states. Cells that are much finer than a variance's turn unstable beside its floor.</summary>
+    private const double LeastShareOfSurface = 0.025;
+
     private readonly Process _process;
     private readonly MeshDemands _demands;
     private readonly StateRange[] _ranges;
@@ -251,7 +254,9 @@ internal sealed class GridDomain
         var volatility = Math.Sqrt(_process.Dynamics.Covariance[state][state].Evaluate(_process.Slots)) * map.Slope(start);
         volatility = volatility > 0 ? Math.Min(volatility, deviation / Math.Sqrt(_horizon)) : deviation / Math.Sqrt(_horizon);
         // A surface's features are as narrow as the deviation until its first expiry, and widen with the distance from the spot.
-        var soonest = Math.Min(_demands.AtSpot?.Time ?? double.PositiveInfinity, _process.FirstSurfaceExpiry() / Math.Pow(MeshDemands.FocusDeviations, 2));
+        var ofSurface = _process.FirstSurfaceExpiry() / Math.Pow(MeshDemands.FocusDeviations, 2);
+        ofSurface = Math.Max(ofSurface, _process.Dimension > 1 ? LeastShareOfSurface * _horizon : 0);
+        var soonest = Math.Min(_demands.AtSpot?.Time ?? double.PositiveInfinity, ofSurface);
         var hasFocusAtSpot = _demands.AtSpot is not null || soonest < _horizon * MeshDemands.MostShare;
         var foci = hasFocusAtSpot ? _demands.AtLevels.Append(new(start, soonest)) : _demands.AtLevels;
         return [.. foci.Where(focus => focus.Level >= _ranges[state].Least && focus.Level <= _ranges[state].Greatest).Select(focus =>
