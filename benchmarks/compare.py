@@ -71,7 +71,7 @@ def compare_smiles() -> None:
         ladder.warm(service)
         for smile in (*smiles.MARKET, smiles.PAPER):
             exact = smiles.truth(service, smile)
-            us, hagan, them = smiles.ours(service, smile, "auto", exact), smiles.ours(service, smile, "hagan", exact), smiles.peer(smile, exact)
+            us, hagan, them = smiles.ours(service, smile, "auto", exact), smiles.ours(service, smile, "hagan", exact), smiles.peer(service, smile)
             ratios.append(them.seconds / us.seconds)
             rows.append([f"{smile.title}: β = {smile.beta}, ν = {smile.nu}, ρ = {smile.rho}", us.how, f"{duration(us.seconds)} ({us.error:.0e})",
                          f"{duration(them.seconds)} ({them.error:.0e})", them.how, ("over " if them.error > smiles.TOLERANCE else "") + times(ratios[-1]),

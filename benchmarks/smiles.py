@@ -13,6 +13,12 @@ FORWARD, VOLATILITY, TOLERANCE = 100, 0.2, 1e-3
 # The search for QuantLib's grid ends at a solve this slow, so its time is then only a lower bound.
 MOST_SECONDS = 1.5
 
+# Doubling a size must leave less than this share of the error, or else all three grow.
+LEAST_GAIN = 0.7
+
+# QuantLib refuses a beta of 1, and overflows just below it. So it gets this one, and is judged against that model's own prices.
+PEER_BETA = 0.99
+
 
 class Smile(NamedTuple):
     title: str
@@ -62,8 +68,8 @@ def ours(service: Service, smile: Smile, method: str, exact: list[float]) -> Tim
 
 
 def solve(smile: Smile, strike: float, exact: float, grid: tuple[int, ...]) -> Timing:
-    """The grid is time steps, forwards and volatilities. QuantLib refuses a beta of 1."""
-    beta = min(smile.beta, 0.9999)
+    """The grid is time steps, forwards and volatilities."""
+    beta = smile.beta
     option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, strike), ql.EuropeanExercise(TODAY + smile.days))
     option.setPricingEngine(ql.FdSabrVanillaEngine(FORWARD, smile.volatility * FORWARD ** (1 - beta), beta, smile.nu, smile.rho, curve(0), *grid, 0, 1, 1e-5))
     start = time.perf_counter()
@@ -71,13 +77,18 @@ def solve(smile: Smile, strike: float, exact: float, grid: tuple[int, ...]) -> T
     return Timing(time.perf_counter() - start, error, " × ".join(map(str, grid)))
 
 
-def peer(smile: Smile, exact: list[float]) -> Timing:
+def peer(service: Service, smile: Smile) -> Timing:
     """One strike's solve, on a grid that doubles whichever size helps most until three of the strikes are within the tolerance."""
+    smile = smile._replace(beta=min(smile.beta, PEER_BETA))
+    exact = truth(service, smile)
+
     def judged(grid: tuple[int, ...]) -> tuple[Timing, tuple[int, ...]]:
         solves = [solve(smile, smile.strikes()[k], exact[k], grid) for k in (2, 7, 12)]
         return Timing(min(one.seconds for one in solves), max(one.error for one in solves), solves[0].how), grid
 
     best, grid = judged((10, 50, 8))
     while best.error > TOLERANCE and best.seconds < MOST_SECONDS / 2:
-        best, grid = min((judged((*grid[:axis], 2 * size, *grid[axis + 1:])) for axis, size in enumerate(grid)), key=lambda tried: tried[0].error)
+        tried = min((judged((*grid[:axis], 2 * size, *grid[axis + 1:])) for axis, size in enumerate(grid)), key=lambda one: one[0].error)
+        # Where the three errors cancel, no one size helps.
+        best, grid = tried if tried[0].error < LEAST_GAIN * best.error else judged(tuple(round(1.4 * size) for size in grid))
     return best
