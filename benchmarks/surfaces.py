@@ -85,18 +85,18 @@ def leverage(service: Service) -> Timing:
     """A client's time for a request that prices next to nothing. The error is the largest in the volatility of a repriced put."""
     surface = {"version": 1, "market": MARKET, "slices": [{"expiry": days / 365, "levels": [100], "localVolatilities": [FLAT]} for days in DAYS]}
 
-    def ask(factor: float, options: list[dict], **more: object) -> dict:
-        model = {"type": "stochasticLocalVolatility", "surface": surface, "base": {**HESTON, "xi": factor * 0.5}}
+    def ask(factor: float, options: list[dict], more: dict) -> dict:
+        model = {"type": "stochasticLocalVolatility", "surface": surface, "base": HESTON | {"xi": factor * 0.5}}
         return service.call("POST", "/v1/prices", {"model": model, "market": MARKET, "options": options, **more})
 
     def seconds(factor: float) -> float:
         start = time.perf_counter()
-        ask(factor, [{"type": "european", "right": "put", "strike": 100, "expiry": 0}])
+        ask(factor, [{"type": "european", "right": "put", "strike": 100, "expiry": 0}], {})
         return time.perf_counter() - start
 
     puts = [{"type": "european", "right": "put", "strike": strike, "expiry": days / 365} for days in DAYS for strike in strikes_at(days)]
     taken = least(seconds)
-    results = ask(1, puts, method={"type": "adaptive", "tolerance": 1e-4}, outputs=["impliedVolatility"])["results"]
+    results = ask(1, puts, {"method": {"type": "adaptive", "tolerance": 1e-4}, "outputs": ["impliedVolatility"]})["results"]
     return Timing(taken, max(abs(result["impliedVolatility"] - FLAT) for result in results))
 
 
