@@ -133,13 +133,8 @@ internal sealed unsafe class BrennanSchwartz : IDisposable
             for (var next = 0; ; next++)
             {
                 var (until, isFree) = (next < _crossingCount ? _crossings![next].Node + stride : end, LaneMath.Mask(free));
-                // Two nodes at a time, since each waits for the one before.
-                for (; free == AllLanes && j != until && j + stride != until; j += 2 * stride)
-                {
-                    Lanes own = result[j], coupling = LaneMath.All(couplings[j]), nextCoupling = LaneMath.All(couplings[j + stride]);
-                    result[j] = LaneMath.Fma(run, coupling, own);
-                    result[j + stride] = run = LaneMath.Fma(run, coupling * nextCoupling, LaneMath.Fma(own, nextCoupling, result[j + stride]));
-                }
+                for (; free == AllLanes && j != until; j += stride)
+                    result[j] = run = LaneMath.Fma(run, LaneMath.All(couplings[j]), result[j]);
                 for (; j != until; j += stride)
                 {
                     var obstacle = intercept + LaneMath.All(slope * nodes[j]);
