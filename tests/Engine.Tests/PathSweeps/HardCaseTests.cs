@@ -55,6 +55,8 @@ public class HardCaseTests
 
     [Theory]
     [InlineData(5013, "a mixed book")]
+    [InlineData(1001537, "a weekly Bermudan's price, where coarse cells agree by luck")]
+    [InlineData(1007555, "a dated barrier's error in time, which coarse nodes hide")]
     [InlineData(906542, "a long put's rho, with few steps between dividends")]
     [InlineData(902585, "a Bermudan's rho between two exercise boundaries")]
     [InlineData(706993, "a Bermudan's theta where coarse meshes agree by luck")]

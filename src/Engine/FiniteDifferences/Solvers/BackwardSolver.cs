@@ -16,6 +16,9 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
     /// </summary>
     private const double ReducedTimeOrder = 2.5, ReducedSpaceOrder = 5, TimeOrderOfChoice = 1.8, SpaceOrderOfChoice = 4;
 
+    /// <summary>With more, the deviation between two is under a tenth of that until expiry, and about a first grid's cell.</summary>
+    private const int MostSparseDates = 100;
+
     private const int Value = 0, TruncationCost = 1, UndefinedProbability = 2;
 
     /// <summary>Along the first axis, which several sweeps share.</summary>
@@ -29,6 +32,8 @@ internal sealed class BackwardSolver(PricingRequest request, Contract contract, 
         contract.EarlierEvents.Any(@event => @event.Choice is not null) && Math.Min(Request.Process.Rate, Request.Process.ZeroRate(Horizon)) < 0;
 
     protected override bool HasFreeBoundary => contract.HasContinuousChoice;
+
+    protected override bool HasDenseChoices => contract.EarlierEvents.Any(@event => @event.Choice is not null && @event.Times.Dates.Length > MostSparseDates);
 
     protected override double TimeOrder => HasFreeBoundary ? TimeOrderOfChoice : HasReducedOrder ? ReducedTimeOrder : base.TimeOrder;
 

@@ -72,6 +72,9 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
 
     protected virtual bool HasFreeBoundary => false;
 
+    /// <summary>Whether choices follow each other too soon for the noise to smooth a kink over a coarse cell.</summary>
+    protected virtual bool HasDenseChoices => false;
+
     /// <summary>Per node, of all that is not stepping.</summary>
     protected abstract double ReadingOperations { get; }
 
@@ -110,7 +113,7 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
         // Beside a free boundary, errors of two signs can hold a value still for a level.
         regularity = Domain.IsNearExercise ? Regularity.Unproven : regularity;
 
-        // An error in time can show late: a dividend stretches a peak that coarse nodes could not see.
+        // An error in time can show late: a dividend stretches a peak that coarse nodes could not see, and they blur a jump.
         if (dimension == process.Dimension)
         {
             var firstFactor = FirstMarginInTime / (Math.Pow(TimeGrowth, TimeOrder) - 1);
@@ -118,14 +121,14 @@ internal abstract class GridSolver(PricingRequest request, TimeMesh mesh, GridPl
             {
                 MayStopEarly = mayStopEarly,
                 IsNoisy = HasFreeBoundary && Combines,
-                DependsOnOtherAxes = paysDividend && !Combines,
+                DependsOnOtherAxes = (paysDividend || (LeavesJumps && process.Dimension == 1)) && !Combines,
             };
         }
 
         // Only one state can afford to treat kinks as erratic where a dividend or a strong drift moves them.
         var isNoisy = _noisiness[dimension] >= LeastNoisiness;
         var areMoved = paysDividend || !isNoisy || (LeavesJumps && request.CarryInDeviations(Horizon) > StrongCarry);
-        var isKinked = process.Dynamics.IsKinkedInStates || (areMoved && process.Dimension == 1 && LeavesKinks);
+        var isKinked = process.Dynamics.IsKinkedInStates || ((areMoved || HasDenseChoices) && process.Dimension == 1 && LeavesKinks);
         regularity = isKinked ? Regularity.Erratic : !isNoisy || (LeavesJumps && dimension == State) ? Regularity.Unproven : regularity;
         return new(GridDomain.Growth, OrderInSpace, regularity, FirstFactorInSpace)
         {
