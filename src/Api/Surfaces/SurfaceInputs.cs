@@ -16,7 +16,7 @@ internal sealed class SurfaceInputs(SurfaceRequest request)
     public SurfacePlan Plan(double work, CancellationToken cancellation) => new(_quotes.Prepare(work, cancellation), work);
 
     public IShardedWork<FittedSurface> AsJob(double work) =>
-        _quotes.AsJob(cancellation => Plan(work, cancellation), cancellation => Plan(work, cancellation).Run(cancellation));
+        _quotes.AsJob(cancellation => new UnshardedWork<FittedSurface>(Plan(work, cancellation).Run), cancellation => Plan(work, cancellation).Run(cancellation));
 
     public SurfaceResponse Answer(FittedSurface fit)
     {

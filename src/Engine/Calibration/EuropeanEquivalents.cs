@@ -57,7 +57,7 @@ internal sealed class EuropeanEquivalents
 
     /// <summary>An American's quoted volatility is that of the spot, which cash dividends set apart from Black's.</summary>
     private OptionQuote WithVolatility(OptionQuote quote, European terms, VolatilityQuote map, double volatility) =>
-        _market.Dividends is [var first, ..] && first.Time <= terms.Expiry
+        _market.PaysDividendBy(terms.Expiry)
             && map.VolatilityOver(_inversion.EuropeanPrice(_market, terms, volatility) - map.Floor) is > 0 and < double.MaxValue and var black
             ? quote with { ImpliedVolatility = black }
             : quote;

@@ -29,7 +29,6 @@ internal sealed record QuoteVolatilities(QuoteVolatility[] Quotes, PartialMarket
         return new(results, chain.Market, [.. chain.Warnings, .. assumed]);
 
         QuoteVolatility Invert(MarketQuote quote) => Of(quote, markets.GetValueOrDefault(quote.Expiry), inversion.Both);
-
     }
 
     private static QuoteVolatilities OfEuropeans(PreparedQuotes prepared, CancellationToken cancellation)

@@ -33,7 +33,7 @@ internal sealed class AdaptiveExpansion
     private const double HigherOrderGapPerError = 3, HigherStepGapPerError = 5;
 
     /// <summary>What a European's error of one deviation amounts to for a digital, and for a density times the deviation. Empirical.</summary>
-    private const double DigitalUnit = 2, DensityUnit = 5;
+    public const double DigitalUnit = 2, DensityUnit = 5;
 
     /// <summary>A lognormal's deviation is taken as its median times that of its logarithm, which counts up to this. Empirical.</summary>
     private const double MostLogDeviation = 1.5;

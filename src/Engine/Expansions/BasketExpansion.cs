@@ -17,9 +17,6 @@ internal sealed class BasketExpansion
     /// <summary>It is not tried where a state's noise changes by more than this share of itself over one deviation. Empirical.</summary>
     private const double MostNoiseChange = 0.4;
 
-    /// <summary>What a European's error of one deviation amounts to for a digital, as in <see cref="AdaptiveExpansion"/>.</summary>
-    private const double DigitalUnit = 2;
-
     /// <summary>Of the level, for a step's arithmetic.</summary>
     private const double Rounding = 1e-13;
 
@@ -83,7 +80,7 @@ internal sealed class BasketExpansion
     public double Value(Vanilla vanilla, int ordersBelow = 0) => _orders[ordersBelow].Value(vanilla, vanilla.Strike)[0];
 
     /// <summary>What one deviation amounts to in a vanilla's value.</summary>
-    public double Unit(Vanilla vanilla) => vanilla.IsDigital ? DigitalUnit : Deviation;
+    public double Unit(Vanilla vanilla) => vanilla.IsDigital ? AdaptiveExpansion.DigitalUnit : Deviation;
 
     /// <summary>The series is asymptotic and one term may vanish by luck, so this is the last two together. NaN if the proxy has no density.</summary>
     public double Error(Vanilla vanilla)

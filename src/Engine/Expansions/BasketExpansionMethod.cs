@@ -16,9 +16,6 @@ internal sealed class BasketExpansionMethod(PricingRequest request, ErrorToleran
     /// <summary>In deviations. Past the first the series is not yet in its asymptotic range, and derivatives need the second. Empirical.</summary>
     private const double MostError = 3e-4, MostErrorForGreeks = 1e-4;
 
-    /// <summary>As in a simulation: a Greek's relative error, the price's tolerance up to which that holds, and the spot's least weight.</summary>
-    private const double GreekError = 0.01, LoosestPriceShare = 1e-3, LeastSpotSlope = 0.05;
-
     /// <summary>Each takes up to a millisecond, and with Greeks some tens.</summary>
     private const int MostExpiries = 100;
 
@@ -78,9 +75,12 @@ internal sealed class BasketExpansionMethod(PricingRequest request, ErrorToleran
         var (expiry, process) = (strip[0].Expiry, request.Process);
         Valuation[] both = [.. valuations, .. valuations];
         new Bumps(request, expiry, Reprice(process), Reprice).AddRisk(both);
-        var slope = Math.Max(Math.Abs(process.Dynamics.Underlying.Derivative(Symbol.State(0)).Evaluate(process.Slots)), LeastSpotSlope);
-        return [.. strip.Select((vanilla, i) => new GreekTolerance(request, tolerance, vanilla, GreekError, LoosestPriceShare, slope)
+        var slope = Math.Max(Math.Abs(process.Dynamics.Underlying.Derivative(Symbol.State(0)).Evaluate(process.Slots)), GreekTolerance.LeastSpotSlope);
+        return [.. strip.Select((vanilla, i) => Allowed(vanilla)
             .Checked(both[i], both[i].Risk!.Combined(both[strip.Length + i].Risk!, (own, lower) => Math.Abs(own - lower))))];
+
+        GreekTolerance Allowed(Vanilla vanilla) =>
+            new(request, tolerance, vanilla, GreekTolerance.ErrorOnManyStates, GreekTolerance.LoosestShareOnManyStates, slope);
 
         double[] Reprice(Process bumped)
         {

@@ -39,7 +39,7 @@ internal sealed class FourierStrip(PricingRequest request, ErrorTolerance tolera
     private const double SimulatedDefaults = 50;
 
     /// <summary>Those Greeks are held to a simulation's relative error, and stand with a warning up to a multiple of it.</summary>
-    private const double SplitGreekError = 0.01, SplitGreekSlack = 100;
+    private const double SplitGreekError = GreekTolerance.ErrorOnManyStates, SplitGreekSlack = 100;
 
     /// <summary>The prices plan on so many frequencies at their finest level, and the Greeks on as many as the prices took.</summary>
     private const int UsualFrequencies = 3 * FrequencyPanel.Nodes;

@@ -103,6 +103,8 @@ public sealed class Market
         && VolatilityShift == other.VolatilityShift && Dividends.SequenceEqual(other.Dividends)
         && Curves.Rates.Nodes.SequenceEqual(other.Curves.Rates.Nodes) && Curves.Yields.Nodes.SequenceEqual(other.Curves.Yields.Nodes);
 
+    internal bool PaysDividendBy(double time) => Dividends is [var first, ..] && first.Time <= time;
+
     internal double Discount(double time) => Math.Exp(-Curves.Rates.At(time) * time);
 
     /// <summary>The forward over the spot, but for cash dividends.</summary>

@@ -96,7 +96,7 @@ internal sealed class AmericanInversion(double work, CancellationToken cancellat
         Math.Clamp(ShareOfTimeValue * (map.PriceAt(volatility) - map.Floor), FinestShare * Scale(market), ErrorTolerance.DefaultShare * Scale(market));
 
     private static bool IsBlack(Market market, European option) =>
-        !(market.Dividends is [var first, ..] && first.Time <= option.Expiry) && (market.VolatilityShift == 0 || market.IsForward);
+        !market.PaysDividendBy(option.Expiry) && (market.VolatilityShift == 0 || market.IsForward);
 
     /// <summary>Waiting costs nothing if what exercise would bring earns nothing, and what it would give up does.</summary>
     private static bool IsNeverExercised(Market market, European terms)

@@ -48,8 +48,8 @@ internal sealed class AdaptiveSimulation
         _request.Meter.Require(_stripCount * _store.Cost(prices.Samples), 0, "Ask for fewer expiries, dates or options.");
         Quantity[] pilots = _request.WantsGreeks ? [.. quantities.Zip(_strip.Contracts, ForGreeks)] : quantities;
         var choice = NodeChoice.Of(_store, pilots, _request.WantsGreeks, budget);
-        if (choice.Nodes > 0 && _store.Affords(OnLineOf(choice).Samples))
-            prices = OnLineOf(choice);
+        if (choice.Nodes > 0 && OnLineOf(choice) is var onLine && _store.Affords(onLine.Samples))
+            prices = onLine;
         else
             choice = choice with { Nodes = 0 };
         Finish([prices]);

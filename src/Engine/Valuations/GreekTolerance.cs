@@ -11,6 +11,15 @@ internal sealed class GreekTolerance
 {
     public const string WarningCode = "greekUncertain";
 
+    /// <summary>The error allowed on many states, as a share of a Greek, whichever method prices them.</summary>
+    public const double ErrorOnManyStates = 0.01;
+
+    /// <summary>Up to this tolerance of the price, as a share of its scale, that stays as it is. A looser one loosens it in proportion.</summary>
+    public const double LoosestShareOnManyStates = 1e-3;
+
+    /// <summary>A state that the payoff hardly reads still has Greeks of some size to compare with.</summary>
+    public const double LeastSpotSlope = 0.05;
+
     private const double RelativeError = 1e-3;
 
     /// <summary>An option at the money is worth this many deviations of the underlying, and has this delta.</summary>

@@ -18,7 +18,7 @@ internal sealed class SliceTangents(double[] knots, Market market)
     private readonly ClampedSpline[] _cardinals = [.. knots.Select((_, k) => ClampedSpline.Cardinal(knots, k))];
 
     private readonly List<(double Time, double Length, double[] Gains)> _steps = [];
-    private (double Time, double[] Values)[] _bases = [];
+    private double[][] _bases = [];
     private double[] _gains = [], _tangents = [];
     private double _from, _to, _latest;
 
@@ -47,7 +47,7 @@ internal sealed class SliceTangents(double[] knots, Market market)
         var (rows, width, top) = (((law.Masses.Length - 1) / Stride) + 1, knots.Length, law.Masses.Length - 1);
         _tangents = new double[rows * width];
         if (_bases.Length != _steps.Count)
-            _bases = [.. _steps.Select(step => (step.Time, Basis(law, rows, step.Time)))];
+            _bases = [.. _steps.Select(step => Basis(law, rows, step.Time))];
         var couplings = new double[rows];
         foreach (var (index, (_, length, gains)) in _steps.Index())
         {
@@ -59,7 +59,7 @@ internal sealed class SliceTangents(double[] knots, Market market)
                 var pivot = 1 / (1 + (diffusion / up * (1 - couplings[row - 1])) + (diffusion / down));
                 couplings[row] = diffusion / down * pivot;
                 var own = Row(row);
-                TensorPrimitives.MultiplyAdd(_bases[index].Values.AsSpan(row * width, width), 2 * gains[row], own, own);
+                TensorPrimitives.MultiplyAdd(_bases[index].AsSpan(row * width, width), 2 * gains[row], own, own);
                 TensorPrimitives.MultiplyAdd(Row(row - 1), diffusion / up, own, own);
                 TensorPrimitives.Multiply(own, pivot, own);
             }

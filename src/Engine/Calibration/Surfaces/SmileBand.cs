@@ -11,9 +11,6 @@ internal sealed record SmileBand(Target Target, double Middle, double HalfWidth)
     /// <summary>Of its volatility: the band of a quote with no spread, if its smile is smooth; and the narrowest that a spread gives.</summary>
     private const double WithoutSpread = 5e-4, LeastOfSpread = 5e-4;
 
-    /// <summary>Of the usual distance of a volatility from the cubic through its four neighbours, which is mostly noise.</summary>
-    private const double FactorOfNoise = 1;
-
     /// <summary>Of its neighbours' median. A locked quote says no more than they do.</summary>
     private const double LeastOfNeighbours = 0.25;
 
@@ -26,7 +23,7 @@ internal sealed record SmileBand(Target Target, double Middle, double HalfWidth)
     {
         var targets = smile.OrderBy(target => target.Option.Strike).ToArray();
         var spreads = Array.ConvertAll(targets, target => (Bid: target.BidVolatility, Ask: target.AskVolatility ?? 2 * target.Volatility));
-        var noise = FactorOfNoise * Noise(targets);
+        var noise = Noise(targets);
         return [.. targets.Select((target, i) =>
         {
             var weight = Math.Sqrt(target.Quote.Weight ?? 1);
@@ -38,6 +35,7 @@ internal sealed record SmileBand(Target Target, double Middle, double HalfWidth)
         })];
     }
 
+    /// <summary>The usual distance of a volatility from the cubic through its four neighbours, which is mostly noise.</summary>
     private static double Noise(Target[] targets)
     {
         var apart = targets.DistinctBy(target => target.Option.Strike).ToArray();

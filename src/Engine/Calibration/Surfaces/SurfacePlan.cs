@@ -1,14 +1,10 @@
 using AeWeak.Engine.Numerics;
-using AeWeak.Engine.Sharding;
 
 namespace AeWeak.Engine.Calibration.Surfaces;
 
 /// <summary>A surface's fit: its market, and its quotes by expiry. Each slice needs the one before, so a job runs it whole.</summary>
-internal sealed class SurfacePlan : IShardedWork<FittedSurface>
+internal sealed class SurfacePlan
 {
-    /// <summary>Years: five minutes. Expiries that are nearer to each other are one.</summary>
-    private const double SameExpiry = 1e-5;
-
     private readonly double _work;
     private readonly ChainMarket _chain;
     private readonly PartialMarket _terms;
@@ -55,15 +51,12 @@ internal sealed class SurfacePlan : IShardedWork<FittedSurface>
         };
     }
 
-    public Standing<FittedSurface> Advance(IReadOnlyDictionary<string, double[]> finished, CancellationToken cancellation) => new(Run(cancellation), [], 1);
-
-    public double[] RunShard(string key, CancellationToken cancellation) => throw new NotSupportedException("A surface's fit has no shards.");
-
+    /// <summary>Expiries that are too near each other to be two nodes of a curve are one.</summary>
     private static OptionQuote[] WithSharedExpiries(IReadOnlyList<OptionQuote> quotes)
     {
         var (shared, first) = (new Dictionary<double, double>(), double.NegativeInfinity);
         foreach (var expiry in quotes.Select(quote => quote.Expiry).Where(expiry => expiry >= LiveQuotes.LeastExpiry).Distinct().Order())
-            shared[expiry] = first = expiry - first < SameExpiry ? first : expiry;
+            shared[expiry] = first = expiry - first < ChainMarket.LeastNodeGap ? first : expiry;
         return [.. quotes.Select(quote => quote with { Expiry = shared.GetValueOrDefault(quote.Expiry) })];
     }
 }

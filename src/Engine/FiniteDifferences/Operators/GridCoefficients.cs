@@ -24,7 +24,6 @@ internal sealed class GridCoefficients(Grid grid, Process process, Tangent[] tan
 {
     private readonly double[] _knots = [.. (process.Curves?.Knots ?? []).Distinct().Order()];
     private readonly double[]? _jumps = JumpsOf(process, tangents);
-    private bool _isEvaluated;
     private int _piece;
 
     public Grid Grid => grid;
@@ -66,12 +65,12 @@ internal sealed class GridCoefficients(Grid grid, Process process, Tangent[] tan
     {
         if (_jumps is not null && _jumps.AsSpan().BinarySearch(span.Middle) is var piece)
         {
-            if (_isEvaluated && piece == _piece)
+            if (Version > 0 && piece == _piece)
                 return;
             _piece = piece;
         }
 
-        var hasChanged = !_isEvaluated || process.Dynamics.DependsOnTime;
+        var hasChanged = Version == 0 || process.Dynamics.DependsOnTime;
         if (hasChanged)
         {
             meter.Spend(OfModel.Operations);
@@ -88,7 +87,5 @@ internal sealed class GridCoefficients(Grid grid, Process process, Tangent[] tan
             Derivatives[i].Differentiate(OfModel, tangents[i].Bump);
             DerivativeVersions[i]++;
         }
-
-        _isEvaluated = true;
     }
 }

@@ -10,19 +10,13 @@ namespace AeWeak.Engine.Simulation.Sensitivities;
 internal sealed class SimulatedRisk
 {
     /// <summary>The error allowed, as a share of a Greek. A barrier's differences are noisier, and are allowed more.</summary>
-    private const double RelativeError = 0.01, BarrierRelativeError = 0.02;
-
-    /// <summary>Up to this tolerance of the price, as a share of its scale, that stays as it is. A looser one loosens it in proportion.</summary>
-    private const double LoosestPriceShare = 1e-3;
+    private const double RelativeError = GreekTolerance.ErrorOnManyStates, BarrierRelativeError = 0.02;
 
     /// <summary>The share of a Greek's tolerance that is set aside for the bump's own size and for the line's interpolation.</summary>
     private const double BumpErrorShare = 0.2;
 
     /// <summary>Of the work for Greeks, delta and gamma may take this share, and each other factor so many times an even share of the rest.</summary>
     private const double SpotWorkShare = 0.4, EvenShares = 2;
-
-    /// <summary>A state that the payoff hardly reads still has Greeks of some size to compare with.</summary>
-    private const double LeastSpotSlope = 0.05;
 
     /// <summary>
     /// Of sampled payoffs, the weight's noise lies in the first dimensions of the coarsest mesh, and falls faster than a bump's. So it is
@@ -43,8 +37,9 @@ internal sealed class SimulatedRisk
 
         // A typed switch may have any unit, so its slope is also measured in deviations.
         var inDeviations = request.Scales.Deviation(_strip.Expiry) / _strip.Directions.StateScales[0];
-        var slope = Math.Max(Math.Min(_strip.Directions.SpotSlope, inDeviations), LeastSpotSlope);
-        _tolerances = Array.ConvertAll(_strip.Contracts, contract => new GreekTolerance(request, tolerance, contract, relative, LoosestPriceShare, slope));
+        var slope = Math.Max(Math.Min(_strip.Directions.SpotSlope, inDeviations), GreekTolerance.LeastSpotSlope);
+        _tolerances = Array.ConvertAll(
+            _strip.Contracts, contract => new GreekTolerance(request, tolerance, contract, relative, GreekTolerance.LoosestShareOnManyStates, slope));
         var factors = Array.FindAll(request.RiskFactors.All, _strip.Bumps.Has);
         foreach (var factor in factors)
             _runs[factor] = Run(factor, isWeighted: false);
